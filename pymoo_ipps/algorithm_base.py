@@ -39,6 +39,8 @@ class ShopAlgorithm(Algorithm):
         With one objective, a proven lower bound, if the algorithm has one.
     proven
         Whether ``opt`` is proven to be the optimum, or the whole front.
+    notes
+        What the user should know of this run, such as why nothing could be proven.
     """
 
     single_objective: ClassVar[bool] = False
@@ -55,6 +57,7 @@ class ShopAlgorithm(Algorithm):
         super().__init__(**options)
         self.bound: float | None = None
         self.proven = False
+        self.notes: list[str] = []
         self.interrupted = False
 
     def setup(self, problem: IPPSProblem, verbose: bool | None = None, **kwargs: Any) -> Any:

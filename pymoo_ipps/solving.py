@@ -142,6 +142,8 @@ def solve_problem(
         **_verdict(run, [*solutions[0].objectives.values()]),
         "seconds": round(run.clock(), 4),
     }
+    if notes := list(getattr(solver, "notes", ())):
+        record["notes"] = notes
     return Result(problem.instance, solutions, record)
 
 
