@@ -16,6 +16,7 @@ from pymoo_ipps.algorithms.description import describe
 from pymoo_ipps.algorithms.names import entry_of, make_algorithm, maker_of
 from pymoo_ipps.budget import Budget
 from pymoo_ipps.datasets import read
+from pymoo_ipps.kernels.flat import imprecision
 from pymoo_ipps.kernels.jit import Array
 from pymoo_ipps.kernels.threads import thread_count, using_threads
 from pymoo_ipps.operators.guards import count
@@ -25,7 +26,7 @@ from pymoo_ipps.result import Result
 from pymoo_ipps.running import Clock, Progress, Run
 from pymoo_ipps.shop import InputError, Instance, NoFeasibleScheduleError, Schedule
 from pymoo_ipps.shop.feasibility import tool_use
-from pymoo_ipps.shop.limits import FOREVER, TOLERANCE
+from pymoo_ipps.shop.limits import FOREVER
 from pymoo_ipps.shop.objectives import Objective, default_objectives
 from pymoo_ipps.shop.schedule import tidy
 from pymoo_ipps.version import __version__
@@ -139,23 +140,29 @@ def solve_problem(
         "versions": dict(library_versions()),
         "evaluations": int(solver.evaluator.n_eval),
         "generations": run.generations,
-        **_verdict(run, [*solutions[0].objectives.values()]),
+        **_verdict(run, solutions),
         "seconds": round(run.clock(), 4),
     }
-    if notes := list(getattr(solver, "notes", ())):
-        record["notes"] = notes
     return Result(problem.instance, solutions, record)
 
 
-def _verdict(run: Run, values: Sequence[float]) -> dict[str, Any]:
-    proven, verdict = bool(getattr(run.algorithm, "proven", False)), {}
-    if len(values) == 1 and run.problem.lower_bounds[0] >= 0:
-        bound = max(run.problem.lower_bounds[0], getattr(run.algorithm, "bound", None) or 0)
-        proven |= bool(values[0] <= bound + TOLERANCE)
-        bound = values[0] if proven else bound
-        verdict = {"bound": tidy(bound), "gap": 0 if proven else tidy(1 - bound / values[0])}
+def _verdict(run: Run, solutions: Sequence[Schedule]) -> dict[str, Any]:
+    """The status, the bound and the gap, and the notes that say what could not be proven."""
+    problem, verdict = run.problem, dict[str, Any]()
+    proven = bool(getattr(run.algorithm, "proven", False))
+    notes = list(getattr(run.algorithm, "notes", ()))
+    doubt = imprecision(problem.encoding.flat, max(one.makespan for one in solutions))
+    if problem.n_obj == 1 and problem.lower_bounds[0] >= 0:
+        (value,) = solutions[0].objectives.values()
+        bound = max(problem.lower_bounds[0], getattr(run.algorithm, "bound", None) or 0)
+        proven = not doubt and (proven or value <= bound)
+        bound = value if proven else min(value, bound)
+        verdict = {"bound": tidy(bound), "gap": 0 if bound == value else tidy(1 - bound / value)}
+    elif doubt:
+        proven = False
+    notes += [doubt] if doubt else []
     status = "optimal" if proven else "interrupted" if run.interrupted else "feasible"
-    return {"status": status, **verdict}
+    return {"status": status, **verdict, **({"notes": notes} if notes else {})}
 
 
 def _why_infeasible(problem: IPPSProblem, X: Array, keeps_limits: bool) -> str:

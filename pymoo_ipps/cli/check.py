@@ -9,7 +9,6 @@ from pymoo_ipps import shop
 from pymoo_ipps.cli.options import Format
 from pymoo_ipps.cli.terminal import say
 from pymoo_ipps.shop.errors import MOST_FAULTS_SHOWN
-from pymoo_ipps.shop.limits import TOLERANCE
 from pymoo_ipps.shop.objectives import OBJECTIVES
 
 
@@ -60,8 +59,8 @@ def _remarks(schedules: Sequence[shop.Schedule]) -> Iterator[str]:
         yield f"not recomputed, since a schedule alone does not give them: {', '.join(unknown)}"
     F = np.array([[one.objectives[name] for name in names] for one in schedules], float)
     for index, values in enumerate(F if names else ()):
-        no_worse = (values + TOLERANCE >= F).all(axis=1)
-        better = no_worse & (values - TOLERANCE > F).any(axis=1)
+        no_worse = (values >= F).all(axis=1)
+        better = no_worse & (values > F).any(axis=1)
         if better.any():
             yield f"solution {index} is dominated by solution {better.argmax()}"
         elif no_worse.argmax() < index:

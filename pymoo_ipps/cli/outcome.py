@@ -74,11 +74,13 @@ def show_result(result: "Result") -> None:
         run["status"], run["status"]
     )
     if run.get("gap"):
-        verdict += f", gap {run['gap']:.1%} to the lower bound {run['bound']:g}"
+        verdict += f", gap {run['gap']:.1%} to the lower bound {run['bound']}"
     say(
         f"Status: {verdict}. {run['algorithm']}, seed {run['seed']}, "
         f"{run['evaluations']:,} evaluations, {run['seconds']:.2f} s."
     )
+    for note in run.get("notes", ()):
+        say(f"Note: {note}")
 
 
 def write_outputs(result: "Result", folder: Path) -> None:

@@ -31,7 +31,7 @@ def complain(text: str) -> None:
 
 def _cell(value: object) -> Text:
     if isinstance(value, float):
-        value = f"{value:.4f}".rstrip("0").rstrip(".")
+        value = f"{value:.4g}" if abs(value) < 0.1 else f"{value:.4f}".rstrip("0").rstrip(".")
     return Text(_printable("" if value is None else str(value), sys.stdout))
 
 

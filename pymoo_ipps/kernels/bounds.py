@@ -1,12 +1,15 @@
 """Lower bounds that follow from the shop alone."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from pymoo_ipps.kernels.flat import NONE, FlatShop
 from pymoo_ipps.kernels.jit import Array, kernel
+from pymoo_ipps.kernels.precision import EPSILON, common_step, round_all, ticks_of
 from pymoo_ipps.kernels.timetable import COMPILED_OBJECTIVES
+from pymoo_ipps.shop.limits import TOLERANCE
 
 _PRICE_WORK = 6_000_000  # options looked at in the search for machine prices
 
@@ -106,62 +109,55 @@ def machine_prices(shop: FlatShop, base: Array) -> tuple[float, Array]:
     return _price_machines(shop, base, rounds, even, prices, cost, x, totals, by_job, loads), prices
 
 
-def time_step(shop: FlatShop) -> float:
-    """A step of which every time in the shop is a multiple, or 0 if there is no simple one."""
-    times = [
-        *(shop.options[field] for field in ("time", "first_begin")),
-        *(part["ready"] for part in (shop.jobs, shop.machines)),
-        *(table.ravel() for table in (shop.transport, shop.job_change, shop.downtime)),
-        shop.machines["load"],
-        shop.operations["planned_start"],
-        np.array([shop.tool_change, shop.setup_change]),
-    ]
-    thousandths = np.unique(np.concatenate(times)) * 1000
-    thousandths = thousandths[thousandths < 1e15]
-    if np.abs(thousandths - np.rint(thousandths)).max(initial=0) > 1e-7:
-        return 0.0
-    return float(np.gcd.reduce(np.rint(thousandths).astype(np.int64))) / 1000
-
-
 def lower_bounds(shop: FlatShop, columns: Array) -> Array:
     """For each wanted objective, a value that no schedule beats."""
-    jobs, step = shop.jobs, time_step(shop)
+    jobs = shop.jobs
 
-    def round_up(value: float) -> float:
-        return math.ceil(value / step - 1e-6) * step if step else value
+    def proven(value: Any, origin: Any = 0.0, step: float = shop.time_step) -> Any:
+        """``origin + value`` less its rounding error, then up to the next multiple of the step."""
+        terms = len(shop.operations) + len(shop.machines)
+        least = origin + value - EPSILON * (terms * value + 4 * (origin + value))
+        if not step:
+            return least
+        ticks = ticks_of(np.array([step]))
+        return np.ceil(least / step) * np.rint(step * ticks) / ticks
 
     work = cheapest_plan(shop, shop.options["time"])[1]
     loading = (shop.tool_change + shop.setup_change) * (jobs["last"] == NONE)
     has_work = cheapest_plan(shop, np.ones(len(shop.options)))[1] > 0
-    ends = np.where(
-        has_work, np.maximum(jobs["ready"], shop.machines["ready"].min()), jobs["ready"]
-    )
-    ends = ends + loading + work
+    ready = np.maximum(jobs["ready"], shop.machines["ready"].min())
+    ends = np.where(has_work, proven(loading + work, ready), jobs["ready"])
     late = np.maximum(0, ends - jobs["due"])
     workload, transition = (
         shop.machines["load"].sum() + work.sum(),
         shop.fixed_transition + loading.sum(),
     )
+    cost = shop.fixed_cost + cheapest_plan(shop, shop.options["cost"])[1].sum()
     bounds = {
-        "total_tardiness": jobs["weight"] @ late,
+        # Added up in the kernels' order, so that equal ends give equal sums.
+        "total_tardiness": np.cumsum(jobs["weight"] * late)[-1],
         "max_tardiness": late.max(),
-        "tardy_jobs": (late > 1e-6).sum(),
-        "total_flow_time": (ends - jobs["release"]).sum(),
-        "transition_time": transition,
-        "production_time": workload + transition,
-        "total_workload": workload,
-        "total_cost": shop.fixed_cost + cheapest_plan(shop, shop.options["cost"])[1].sum(),
+        "tardy_jobs": (late > TOLERANCE).sum(),
+        "total_flow_time": np.cumsum(ends - jobs["release"])[-1],
+        "transition_time": proven(transition),
+        "production_time": proven(workload + transition),
+        "total_workload": proven(workload),
+        "total_cost": proven(cost, step=common_step(np.r_[shop.options["cost"], shop.fixed_cost])),
         "machine_changes": shop.dropped,
     }
     names = [COMPILED_OBJECTIVES[column] if column != NONE else "" for column in columns]
     if "max_workload" in names:
-        bounds["max_workload"] = round_up(machine_prices(shop, shop.machines["load"])[0])
+        bounds["max_workload"] = proven(machine_prices(shop, shop.machines["load"])[0])
     if "makespan" in names or "makespan_plus_deviation" in names:
         # A machine that is ready late may stay idle, so it counts only up to a proven makespan.
-        base = np.minimum(_first_work(shop), ends.max())
-        busiest = max(round_up(machine_prices(shop, base)[0]), _bottleneck(shop))
-        bounds["makespan"] = bounds["makespan_plus_deviation"] = max(ends.max(), busiest)
-    return np.array([round(float(bounds.get(name, 0)), 9) for name in names])
+        first = _first_work(shop)
+        base, origin = np.minimum(first, ends.max()), min(first.min(), ends.max())
+        busiest = max(machine_prices(shop, base - origin)[0], _bottleneck(shop, origin))
+        makespan = max(ends.max(), proven(busiest, origin))
+        bounds["makespan"] = bounds["makespan_plus_deviation"] = makespan
+    values = np.array([bounds.get(name, 0) for name in names], float) + 0.0
+    round_all(values)
+    return values
 
 
 def _first_work(shop: FlatShop) -> Array:
@@ -170,7 +166,7 @@ def _first_work(shop: FlatShop) -> Array:
     return np.maximum(shop.machines["ready"], open_jobs["ready"].min(initial=np.inf))
 
 
-def _bottleneck(shop: FlatShop) -> float:
+def _bottleneck(shop: FlatShop, origin: float) -> float:
     """The work that only one machine can do, with the least that must come before and after."""
     heads, tails = np.zeros(len(shop.operations)), np.zeros(len(shop.operations))
     operations, options = shop.operations, shop.options[shop.options["operation"] != NONE]
@@ -181,10 +177,11 @@ def _bottleneck(shop: FlatShop) -> float:
     _chain_lengths(shop, times, heads, tails)
     machine = np.minimum.reduceat(options["machine"], first)
     tied = needed & (machine == np.maximum.reduceat(options["machine"], first))
-    heads += shop.jobs["ready"][operations["job"]]
+    heads += shop.jobs["ready"][operations["job"]] - origin
+    ready = shop.machines["ready"] - origin
     return max(
         (
-            max(heads[own].min(), shop.machines["ready"][m]) + times[own].sum() + tails[own].min()
+            max(heads[own].min(), ready[m]) + times[own].sum() + tails[own].min()
             for m in np.unique(machine[tied])
             for own in [tied & (machine == m)]
         ),

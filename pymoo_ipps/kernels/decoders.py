@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from pymoo_ipps.kernels.flat import NONE, SLACK, FlatShop
+from pymoo_ipps.kernels.flat import NONE, FlatShop
 from pymoo_ipps.kernels.hybrid import hybrid
 from pymoo_ipps.kernels.jit import Array, inline
 from pymoo_ipps.kernels.ordering import sequence_performed
+from pymoo_ipps.kernels.precision import slack, snapped
 from pymoo_ipps.kernels.timetable import (
     Timetable,
     append,
@@ -81,20 +82,21 @@ def _insert(shop: FlatShop, table: Timetable, op: int, hold: bool) -> float:
     start, change, travel = next_start(shop, table, o, hold)
     there, _ = arrival(shop, o, job.last, job.free)
     machine_job, follower, candidate = machine.job, NONE, machine.last
-    while candidate != NONE and table.slots[candidate].start >= there + option.time - SLACK:
+    soonest_end = there + option.time - slack(there + option.time)
+    while candidate != NONE and table.slots[candidate].start >= soonest_end:
         behind = table.slots[candidate]
         free, earlier_job = shop.machines[option.machine].ready, shop.machines[option.machine].job
         if behind.before != NONE:
             free, earlier_job = table.slots[behind.before].end, shop.operations[behind.before].job
-        begin, limit = max(there, free), behind.start - behind.change + SLACK
+        begin, limit = max(there, free), behind.start - behind.change + slack(behind.start)
         if begin + option.time <= limit and _may_precede(shop, table, option.job, candidate):
             needed = change_time(shop, o, job.last, earlier_job)
-            begin = first_opening(shop, o, begin, needed, hold) + needed
+            begin = snapped(first_opening(shop, o, begin, needed, hold) + needed, shop.snap)
             # Two operations of no duration at one instant could not be told apart by their times.
-            if begin + option.time <= limit and begin < behind.end - SLACK:
+            if begin + option.time <= limit and begin < behind.end - slack(behind.end):
                 start, change, machine_job, follower = begin, needed, earlier_job, candidate
         candidate = behind.before
-    slot.start, slot.end, slot.change = start, start + option.time, change
+    slot.start, slot.end, slot.change = start, snapped(start + option.time, shop.snap), change
     slot.stays = shop.has_changes and part_stays(shop, o, job.last, machine_job)
     if follower == NONE:
         slot.before, machine.last = machine.last, op

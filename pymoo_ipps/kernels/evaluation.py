@@ -11,9 +11,9 @@ from pymoo_ipps.kernels.objectives import (
     measure_operations,
     measure_tools,
     needs_operations,
-    rounded,
 )
 from pymoo_ipps.kernels.ordering import sort_by_time, write_order
+from pymoo_ipps.kernels.precision import rounded, snapped
 from pymoo_ipps.kernels.timetable import Timetable
 
 
@@ -59,8 +59,10 @@ def evaluate(
         hurry = hurry and append_unrecorded(shop, table, X[row])  # the rest is likely as shuffled
         if not hurry:
             length, transition = decode(shop, table, X[row], decoder, theta)
+        for m in range(len(shop.machines) if shop.snap else 0):
+            table.machines[m].load = snapped(table.machines[m].load, shop.snap)
         measure_loads(table)
-        measure_ends(shop, table, transition)
+        measure_ends(shop, table, snapped(transition, shop.snap))
         if needs_operations(wanted):
             measure_operations(shop, table)
         measure_tools(shop, table)

@@ -9,10 +9,11 @@ import numpy as np
 
 from pymoo_ipps.kernels.bundle import Bundle
 from pymoo_ipps.kernels.jit import Array
+from pymoo_ipps.kernels.precision import FINEST, MOST_TICKS
+from pymoo_ipps.shop.limits import TOLERANCE
 
 GENE = np.int32
 NONE = -1
-SLACK = 1e-9  # rounding error that a comparison of times forgives
 
 
 def record(times: str = "", indices: str = "") -> np.dtype:
@@ -69,6 +70,9 @@ class FlatShop(Bundle):
     fixed_cost: float
     dropped: float  # planned operations that no route can keep
     hold_gene: int  # where in X it says that nothing starts before its planned time, or NONE
+    ticks: float  # a power of ten that makes every time whole, or 0
+    time_step: float  # every time is a multiple of it, or it is 0
+    snap: float  # the ticks, where times are so large and fine that each end must be snapped
     has_changes: bool
     is_plain: bool  # no transport, change, downtime or hold: a start is the later of two ends
 
@@ -78,3 +82,19 @@ def upper_genes(shop: FlatShop) -> Array:
     n = len(shop.operations)
     counts = [np.full(n, n), shop.operations["n_options"], shop.choices["n_branches"]]
     return np.concatenate(counts).astype(GENE) - 1
+
+
+def imprecision(shop: FlatShop, makespan: float) -> str | None:
+    """Why floats cannot tell schedules of this length apart well enough for a proof, if so."""
+    times = shop.options["time"]
+    if makespan * (shop.ticks or FINEST) >= MOST_TICKS:
+        return (
+            f"No proof is claimed: times up to {makespan:.3g} with their decimals need more than "
+            "the 15 digits of a float. Count time from a nearer origin, or round the times."
+        )
+    if not shop.ticks and times[times > 0].min(initial=1) < TOLERANCE:
+        return (
+            "No proof is claimed: schedules keep nine decimals, too few for times below "
+            f"{TOLERANCE:g}. Use a smaller unit of time."
+        )
+    return None

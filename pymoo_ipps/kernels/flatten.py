@@ -22,7 +22,9 @@ from pymoo_ipps.kernels.flat import (
     FlatShop,
 )
 from pymoo_ipps.kernels.jit import Array
+from pymoo_ipps.kernels.precision import EXACT_BELOW, common_step, ticks_of
 from pymoo_ipps.shop import Instance, Job, Option, Schedule
+from pymoo_ipps.shop.limits import FOREVER
 from pymoo_ipps.shop.network import Branch, choice_tree, in_precedence_order
 from pymoo_ipps.shop.objectives import OBJECTIVES
 from pymoo_ipps.shop.past import Past
@@ -52,6 +54,13 @@ def flatten(instance: Instance, jobs: Sequence[Job], past: Past, may_hold: bool)
     transport = _dense(instance.transport, machine_index)
     has_changes = bool(instance.has_change_times)
     n_genes = 2 * len(operations) + len(tree["choices"])
+    changes = np.array([instance.tool_change, instance.setup_change], float)
+    spans = [options["time"], transport.ravel(), job_change.ravel(), changes, machines["load"]]
+    instants = [options["first_begin"], job_rows["ready"], machines["ready"], downtime.ravel()]
+    times = np.unique(np.concatenate([*spans, *instants, operations["planned_start"]]))
+    times = times[times < FOREVER]
+    ticks, horizon = ticks_of(times), times[-1] + len(operations) * np.concatenate(spans).max()
+    snap = ticks if ticks > 1 and horizon > EXACT_BELOW else 0.0
     return FlatShop(
         operations=operations,
         options=options,
@@ -70,8 +79,11 @@ def flatten(instance: Instance, jobs: Sequence[Job], past: Past, may_hold: bool)
         fixed_cost=float(OBJECTIVES["total_cost"](history)),
         dropped=float(len(planned)),
         hold_gene=n_genes - 1 if may_hold else NONE,
+        ticks=ticks,
+        time_step=common_step(times),
+        snap=snap,
         has_changes=has_changes,
-        is_plain=not (has_changes or transport.any() or len(downtime) or may_hold),
+        is_plain=not (has_changes or transport.any() or len(downtime) or may_hold or snap),
         **network,
         **tree,
     )

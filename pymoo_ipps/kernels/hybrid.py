@@ -6,8 +6,9 @@ looked at in whole blocks, and those not in use hold values that never win.
 
 import numpy as np
 
-from pymoo_ipps.kernels.flat import SLACK, FlatShop
+from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.jit import Array, inline
+from pymoo_ipps.kernels.precision import slack
 from pymoo_ipps.kernels.timetable import LANE_BLOCK, NEVER, Timetable, append, next_start
 from pymoo_ipps.shop.limits import MAX_MACHINES
 
@@ -108,7 +109,7 @@ def _choose(table: Timetable, width: int, theta: float) -> int:
     for k in range(width):
         soonest = min(soonest, _unless(machines[k] != machine, _bits(begins[k])))
     begin, end = np.int64(soonest).view(np.float64), np.int64(first_end).view(np.float64)
-    latest = max(begin, theta * end + (1 - theta) * begin) + SLACK
+    latest = max(begin, theta * end + (1 - theta) * begin) + slack(end)
     for k in range(width):
         is_out = (machines[k] != machine) | (begins[k] > latest)
         chosen = min(chosen, _unless(is_out, ranks[k]))

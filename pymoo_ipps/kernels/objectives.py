@@ -22,8 +22,7 @@ from pymoo_ipps.kernels.timetable import (
     TRANSITION_TIME,
     Timetable,
 )
-
-_LATE = 1e-6
+from pymoo_ipps.shop.limits import TOLERANCE
 
 
 @inline
@@ -51,7 +50,7 @@ def measure_ends(shop: FlatShop, table: Timetable, transition: float) -> None:
         late = max(0.0, end - job.due)
         makespan, latest = max(makespan, end), max(latest, late)
         tardiness += job.weight * late
-        tardy += late > _LATE
+        tardy += late > TOLERANCE
         flow += end - job.release
     values = table.values
     values[MAKESPAN], values[TOTAL_FLOW_TIME] = makespan, flow
@@ -124,9 +123,3 @@ def measure_tools(shop: FlatShop, table: Timetable) -> float:
         if table.performed[op]:
             violation += mount(shop, table, shop.options[table.slots[op].option].mount, 1)
     return violation
-
-
-@inline
-def rounded(value: float) -> float:
-    """Nine decimals, so that the order of a sum cannot make two equal values differ."""
-    return float(np.rint(value * 1e9) / 1e9) if value < 1e6 else value

@@ -3,8 +3,9 @@
 import numpy as np
 
 from pymoo_ipps.kernels.bundle import Bundle
-from pymoo_ipps.kernels.flat import GENE, NONE, SLACK, FlatShop, record
+from pymoo_ipps.kernels.flat import GENE, NONE, FlatShop, record
 from pymoo_ipps.kernels.jit import Array, inline, routine
+from pymoo_ipps.kernels.precision import slack, snapped
 
 # before, change and stays serve the filling of gaps.
 SLOT = record("start end change", "option before stays")
@@ -174,7 +175,7 @@ def first_opening(shop: FlatShop, o: int, begin: float, change: float, hold: boo
         begin = max(begin, shop.operations[option.operation].planned_start - change)
     machine = shop.machines[option.machine]
     for w in range(machine.first_downtime, machine.end_downtime):
-        if begin + change + option.time <= shop.downtime[w, 0] + SLACK:
+        if begin + change + option.time <= shop.downtime[w, 0] + slack(begin + option.time):
             break
         begin = max(begin, shop.downtime[w, 1])
     return begin
@@ -189,7 +190,8 @@ def next_start(shop: FlatShop, table: Timetable, o: int, hold: bool) -> tuple[fl
         return max(job.free, machine.free), 0.0, 0.0
     there, travel = arrival(shop, o, job.last, job.free)
     change = change_time(shop, o, job.last, machine.job)
-    return first_opening(shop, o, max(there, machine.free), change, hold) + change, change, travel
+    begin = first_opening(shop, o, max(there, machine.free), change, hold)
+    return snapped(begin + change, shop.snap), change, travel
 
 
 @inline
@@ -207,6 +209,6 @@ def append(shop: FlatShop, table: Timetable, op: int, hold: bool) -> float:
     """Schedule an operation behind all others; return its transport and change time."""
     slot = table.slots[op]
     start, change, travel = next_start(shop, table, slot.option, hold)
-    slot.start, slot.end = start, start + shop.work[slot.option].time
+    slot.start, slot.end = start, snapped(start + shop.work[slot.option].time, shop.snap)
     occupy(shop, table, slot.option, slot.end)
     return change + travel

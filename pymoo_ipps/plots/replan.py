@@ -11,7 +11,7 @@ from pymoo_ipps.plots import timeline
 from pymoo_ipps.plots.canvas import add_legend, new_figure
 from pymoo_ipps.plots.colours import ALERT, INK
 from pymoo_ipps.shop import InputError, Schedule, ScheduledOperation
-from pymoo_ipps.shop.limits import TOLERANCE
+from pymoo_ipps.shop.limits import tolerance_at
 from pymoo_ipps.shop.schedule import tidy
 
 FILLS = {
@@ -91,6 +91,6 @@ def _fate(old: ScheduledOperation | None, new: ScheduledOperation | None) -> str
         return "new" if old is None else "dropped"
     if old.machine != new.machine:
         return "other machine"
-    if max(abs(old.start - new.start), abs(old.end - new.end)) > TOLERANCE:
+    if max(abs(old.start - new.start), abs(old.end - new.end)) > tolerance_at(old.end):
         return "moved in time"
     return "unchanged" if (old.tool, old.tad) == (new.tool, new.tad) else "other tool or TAD"

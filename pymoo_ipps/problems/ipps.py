@@ -21,7 +21,7 @@ from pymoo_ipps.problems.encoding import Encoding, as_rows
 from pymoo_ipps.shop import InputError, Instance, Job, Operation, Schedule
 from pymoo_ipps.shop.objectives import OBJECTIVES, Objective, as_list, objective_names
 from pymoo_ipps.shop.past import Past
-from pymoo_ipps.shop.schedule import tidy
+from pymoo_ipps.shop.schedule import as_written
 
 
 class IPPSProblem(Problem):
@@ -139,7 +139,7 @@ class IPPSProblem(Problem):
         rows = self.encoding.checked(x)
         if len(rows) != 1:
             raise InputError(f"schedule() takes one row of X, not the shape {rows.shape}")
-        values = dict(zip(self.objectives, map(tidy, self.measure(rows)[0][0]), strict=True))
+        values = dict(zip(self.objectives, map(as_written, self.measure(rows)[0][0]), strict=True))
         return Schedule(self.instance, self._decode(rows[0]).operations, values)
 
     @property

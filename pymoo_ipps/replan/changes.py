@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from pymoo_ipps.shop import Schedule, ScheduledOperation
-from pymoo_ipps.shop.limits import TOLERANCE
+from pymoo_ipps.shop.limits import tolerance_at
 
 
 class Change(NamedTuple):
@@ -38,9 +38,10 @@ def changes(before: Schedule, after: Schedule) -> list[Change]:
 def _kind(was: ScheduledOperation, now: ScheduledOperation) -> str | None:
     if was.machine != now.machine:
         return "machine"
-    other_time = abs((was.end - was.start) - (now.end - now.start)) > TOLERANCE
+    tolerance = tolerance_at(max(was.end, now.end))
+    other_time = abs((was.end - was.start) - (now.end - now.start)) > tolerance
     if (was.tool, was.tad) != (now.tool, now.tad) or other_time:
         return "tooling"
-    if abs(was.start - now.start) > TOLERANCE:
+    if abs(was.start - now.start) > tolerance:
         return "earlier" if now.start < was.start else "later"
     return None

@@ -11,7 +11,7 @@ from typing import Any
 from pymoo_ipps.datasets import read
 from pymoo_ipps.shop import InputError, Instance, Machine, ScheduledOperation
 from pymoo_ipps.shop.errors import suggestion
-from pymoo_ipps.shop.limits import FOREVER, TOLERANCE
+from pymoo_ipps.shop.limits import FOREVER, tolerance_at
 from pymoo_ipps.shop.network import precedence_among
 from pymoo_ipps.shop.schedule import tidy
 from pymoo_ipps.shop.validation import number_faults
@@ -72,7 +72,7 @@ class Maintenance(Event):
         if self.begin < time:
             raise InputError(f"{place}, before the time of replanning, {time:g}")
         for row in fixed:
-            if row.machine == self.machine and row.end > self.begin + TOLERANCE:
+            if row.machine == self.machine and row.end > self.begin + tolerance_at(row.end):
                 raise InputError(
                     f"{place}, but job {row.job!r}, operation {row.operation!r} runs there until "
                     f"{row.end:g}; begin later, or report a breakdown"

@@ -22,7 +22,7 @@ from pymoo_ipps.shop.feasibility import tool_use
 from pymoo_ipps.shop.limits import FOREVER
 from pymoo_ipps.shop.objectives import OBJECTIVES, Objective, as_list, objective_names
 from pymoo_ipps.shop.past import Past
-from pymoo_ipps.shop.schedule import tidy
+from pymoo_ipps.shop.schedule import as_written, tidy
 from pymoo_ipps.solving import decoder_for, solve_problem
 
 # Memetic's default budget here: a planner is waiting, and the old plan is a good start.
@@ -137,7 +137,8 @@ def _pushed(
         plain, uses = Schedule(shop, rows), tool_use(shop, [*rows, *past.interrupted])
         if plain.makespan < FOREVER and all(use.needed <= use.limit for use in uses):
             values = {
-                name: tidy(function(plain)) for name, function in zip(names, functions, strict=True)
+                name: (tidy if name in known else as_written)(function(plain))
+                for name, function in zip(names, functions, strict=True)
             }
             schedules.append(Schedule(shop, rows, values))
     return schedules

@@ -1,10 +1,10 @@
 """From a plan and events to the shop as it then is, and the past that is fixed."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pymoo_ipps.formats.result_file import operation_from_dict
-from pymoo_ipps.kernels.flat import SLACK
 from pymoo_ipps.replan.events import Breakdown, Cancellation, Event, NewOrder, require_time
 from pymoo_ipps.shop import InputError, Instance, Schedule, ScheduledOperation, check
 from pymoo_ipps.shop.past import Past
@@ -24,10 +24,10 @@ def situation(
     interrupted = _earlier_attempts(replans, time)
     broken = {event.machine for event in events if isinstance(event, Breakdown)}
     cancelled = {event.job for event in events if isinstance(event, Cancellation)}
-    fixed, planned = [], []
+    fixed, planned, noise = [], [], 1e-9 + 2 * math.ulp(time)
     for step in plan.steps:
-        row, finished = step.row, step.row.end <= time + SLACK
-        begun = finished or row.start - step.change < time - SLACK
+        row, finished = step.row, step.row.end <= time + noise
+        begun = finished or row.start - step.change < time - noise
         if finished or (begun and row.machine not in broken):
             fixed.append(row)
             continue

@@ -28,12 +28,14 @@ def result_data(result: Result) -> dict[str, Any]:
         events = [row for replan in result.replans for row in _event_rows(replan)]
         tables.append(table("Events", ["time", "event", "details"], events))
     about = {**({"shop's source": shop.source} if shop.source else {}), **run}
+    told = about.pop("notes", [])
+    notes = [worded(note) for note in (told if isinstance(told, list | tuple) else [told])]
     if about:
         tables.append(table("Run", ["entry", "value"], [(k, worded(v)) for k, v in about.items()]))
     explorer = explorer_data(shop, points, result.choose(), label_colours([""]), time)
     view = {"name": shop.name, "facts": [], "tables": tables, "explorer": explorer}
     title = shop.name or "Result"
-    return {"title": title, "facts": facts, "notes": [], "tables": [], "views": [view]}
+    return {"title": title, "facts": facts, "notes": notes, "tables": [], "views": [view]}
 
 
 def _event_rows(replan: Mapping[str, Any]) -> list[tuple[object, ...]]:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from pymoo_ipps.kernels.bounds import time_step
 from pymoo_ipps.kernels.flat import NONE
 from pymoo_ipps.kernels.jit import Array
 from pymoo_ipps.kernels.search.walk import GOAL
@@ -67,7 +66,7 @@ class Landscape:
         }
         self.units = np.array([special.get(c, self.time_unit) or 1.0 for c in self.columns])
         off_the_grid = [BALANCE, LOAD_DEVIATION, MAKESPAN_PLUS_DEVIATION, TOTAL_COST]
-        self.steps = np.maximum(time_step(flat), 0.02 * self.units)
+        self.steps = np.maximum(flat.time_step, 0.02 * self.units)
         self.steps = np.where(np.isin(self.columns, off_the_grid), 0.02 * self.units, self.steps)
         self.steps[np.isin(self.columns, [TARDY_JOBS, MACHINE_CHANGES])] = 1
         self.has_makespan = MAKESPAN in self.columns
@@ -104,7 +103,7 @@ class Landscape:
     def goal_at_end(self, point: Array, k: int, rng: np.random.Generator) -> Array:
         """Take the front's best in objective k further, or hold it and improve the others."""
         alone = np.arange(len(point)) == k
-        if point[k] <= self.floors[k] + 1e-9 or rng.random() < 0.25:
+        if point[k] <= self.floors[k] or rng.random() < 0.25:
             targets = np.where(alone, point, point - self.steps)
             return self.goal(targets, np.where(alone, 3.0, 0.5), np.where(alone, 0.1, 0.5))
         return self.goal(point - self.steps, 0.7 * alone, np.where(alone, 0.3, 0.002))

@@ -110,7 +110,7 @@ class Searcher:
         price = work_price / self.landscape.time_unit
         anneal_plan(self.flat, self.table, self.walk, moves, hot, cold, stretch, price)
         known = self.walk.front_F[: self.walk.state["found"][0]]
-        return not (known <= self.walk.goal["relaxed"] + 1e-7).all(axis=1).any()
+        return not (known <= self.walk.goal["relaxed"] * (1 + 1e-15) + 1e-9).all(axis=1).any()
 
     def tabu(
         self, allowance: Allowance, work_price: float, keeps_options: bool, tenure: int

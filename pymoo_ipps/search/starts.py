@@ -44,8 +44,9 @@ def dispatched(
     if rng.random() < by_makespan**0.3:
         priority = -(whole if flat.has_changes and rng.random() < 0.5 else left) * noise
     else:
-        due = flat.jobs["due"][jobs]
-        finish = flat.jobs["ready"][jobs] + whole
+        origin = flat.jobs["ready"].min()  # or on a Unix clock the noise would drown the dates
+        due = flat.jobs["due"][jobs] - origin
+        finish = flat.jobs["ready"][jobs] - origin + whole
         due = np.where(np.isfinite(due), due, 2 * finish) * noise
         priority = due + rng.random() * whole - rng.random() * left
     x[:n] = order[np.argsort(priority, kind="stable")]

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pymoo_ipps.shop.instance import Instance
-from pymoo_ipps.shop.limits import TOLERANCE
+from pymoo_ipps.shop.limits import tolerance_at
 from pymoo_ipps.shop.network import cheapest_routes, choice_tree, in_precedence_order
 from pymoo_ipps.shop.objectives import OBJECTIVES
 from pymoo_ipps.shop.parts import Job
@@ -118,7 +118,7 @@ def _precedence_faults(job: Job, rows: Sequence[ScheduledOperation]) -> Iterator
 def _timing_faults(schedule: Schedule) -> Iterator[str]:
     machines = {machine.id: machine for machine in schedule.instance.machines}
     for row, on_machine, in_job, transport, change in schedule.steps:
-        machine, begin = machines[row.machine], row.start - change
+        machine, begin, tolerance = machines[row.machine], row.start - change, tolerance_at(row.end)
         waits = {
             "its job is released": schedule.instance.job(row.job).release,
             f"machine {row.machine!r} is available": machine.available,
@@ -127,15 +127,19 @@ def _timing_faults(schedule: Schedule) -> Iterator[str]:
         }
         what = f"{_place(row)}{' with its change' if change else ''}"
         for event, time in waits.items():
-            if begin < time - TOLERANCE:
+            if begin < time - tolerance:
                 yield f"{what} begins at {tidy(begin)}, before {event} at {tidy(time)}"
         for down, up in machine.downtime:
-            if row.end > down + TOLERANCE and begin < up - TOLERANCE:
+            if row.end > down + tolerance and begin < up - tolerance:
                 yield f"{what} overlaps the downtime of {row.machine!r} from {down} to {up}"
 
 
 def _value_faults(schedule: Schedule) -> Iterator[str]:
+    # On a Unix clock a billionth of the makespan is a second, so only the time worked counts.
+    end = schedule.makespan
+    share = 1 - schedule.operations[0].start / end if end else 1
+    noise = tolerance_at(end * len(schedule.instance.machines))
     for name, told in schedule.objectives.items():
         true = OBJECTIVES[name](schedule) if name in OBJECTIVES else told
-        if not math.isclose(told, true, abs_tol=TOLERANCE):
+        if not math.isclose(told, true, rel_tol=max(1e-14, 1e-9 * share), abs_tol=noise):
             yield f"{name} is {tidy(true)}, not {told}"

@@ -12,3 +12,8 @@ FOREVER = MAX_NUMBER
 
 # Times and objective values that differ by less are the same.
 TOLERANCE = 1e-6
+
+
+def tolerance_at(time: float) -> float:
+    """`TOLERANCE`, or more where floats lie further apart, as they do on a Unix clock."""
+    return max(TOLERANCE, 4.5e-16 * time)

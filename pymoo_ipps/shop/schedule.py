@@ -6,15 +6,19 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from pymoo_ipps.shop.instance import Instance
-from pymoo_ipps.shop.limits import TOLERANCE
+from pymoo_ipps.shop.limits import tolerance_at
 from pymoo_ipps.shop.parts import Operation, Option
 from pymoo_ipps.shop.tables import FrozenMap
 
 
 def tidy(number: float) -> float:
     """The number as people write it: 3 for 3.0, and 0.3 for 0.1 + 0.2."""
-    rounded = round(float(number), 9)
-    return int(rounded) if rounded.is_integer() else rounded
+    return as_written(round(float(number), 9))
+
+
+def as_written(number: float) -> float:
+    """3 for 3.0, and any other number as it is: a user's objective may be far below 1e-9."""
+    return int(number) if float(number).is_integer() else float(number)
 
 
 class ScheduledOperation(NamedTuple):
@@ -46,11 +50,12 @@ class Step(NamedTuple):
 
 def option_of(operation: Operation, row: ScheduledOperation) -> Option | None:
     """The option that the row uses, if the operation has such a one."""
+    found, least = None, tolerance_at(row.end)
     for option in operation.options:
-        same = (option.machine, option.tool, option.tad) == (row.machine, row.tool, row.tad)
-        if same and abs(row.end - row.start - option.time) < TOLERANCE:
-            return option
-    return None
+        if option.machine == row.machine and (option.tool, option.tad) == (row.tool, row.tad):
+            error = abs(row.end - row.start - option.time)
+            found, least = (option, error) if error < least else (found, least)
+    return found
 
 
 @dataclass(frozen=True, repr=False)
@@ -109,8 +114,15 @@ class Schedule:
         """Each machine's processing time, without changes."""
         loads = {machine.id: 0.0 for machine in self.instance.machines}
         for row in self.operations:
-            loads[row.machine] += row.end - row.start
+            loads[row.machine] += self._time_of(row)
         return loads
+
+    def _time_of(self, row: ScheduledOperation) -> float:
+        if row.end < 1e6:  # beyond, end - start loses decimals that the option has
+            return row.end - row.start
+        operations = self.instance.job(row.job).operations
+        used = (option_of(op, row) for op in operations if op.id == row.operation)
+        return next((option.time for option in used if option), row.end - row.start)
 
     @property
     def job_ends(self) -> dict[str, float]:

@@ -200,7 +200,7 @@ class Memetic(ShopAlgorithm):
         return self.problem.start is not None and self.termination.perc < _HURRIED_SHARE
 
     def _at_floor(self, F: Array) -> bool:
-        return self._all_compiled and bool((self._landscape.floors + 1e-7 >= F).all(axis=1).any())
+        return self._all_compiled and bool((self._landscape.floors >= F).all(axis=1).any())
 
     def _set_optimum(self) -> None:
         """``opt`` is the archive, which `_advance` keeps."""

@@ -34,7 +34,7 @@ def best_and_apart(order: Array, distance: Array, size: int, spacing: float) -> 
 def best_along(F: Array, violation: Array, direction: Array, front: Array) -> int:
     """The least violating row with the best Tchebycheff value, on the scale of the front."""
     span = np.ptp(front, axis=0)
-    span = np.where(span > 0, span, np.maximum(np.ptp(F, axis=0), 1e-9))
+    span = np.where(span > 0, span, np.maximum(np.ptp(F, axis=0), 1e-300))
     weighted = (F - front.min(axis=0)) / span * (direction + 1e-3)
     return int(np.lexsort([weighted.max(axis=1) + 0.05 * weighted.sum(axis=1), violation])[0])
 

@@ -60,7 +60,7 @@ def schedule_cost(shop: FlatShop, table: Timetable, walk: Walk) -> float:
         elif column == TARDY_JOBS and table.values[column] > target:
             for j in range(len(shop.jobs)):
                 late = max(0.0, table.jobs[j].free - shop.jobs[j].due)
-                crowd += late / (late + 0.1 * table.jobs[j].free + 1e-9)
+                crowd += late / (late + 0.1 * (table.jobs[j].free - shop.jobs[j].release) + 1e-9)
         elif column == MAX_WORKLOAD:
             _, crowd = _overload(walk, target)
         total += _charge(walk, k, table.values[column], crowd)

@@ -7,8 +7,9 @@ import numpy as np
 
 from pymoo_ipps.kernels.bundle import Bundle
 from pymoo_ipps.kernels.chance import uniform
-from pymoo_ipps.kernels.flat import GENE, NONE, SLACK, FlatShop, record
+from pymoo_ipps.kernels.flat import GENE, NONE, FlatShop, record
 from pymoo_ipps.kernels.jit import Array, inline, routine
+from pymoo_ipps.kernels.precision import slack
 from pymoo_ipps.kernels.search.walk import Walk
 from pymoo_ipps.kernels.timetable import Timetable, arrival, change_time, first_opening
 
@@ -139,16 +140,16 @@ def retime(
 def critical_path(shop: FlatShop, walk: Walk, graph: Graph, makespan: float) -> int:
     """Put a random critical path into ``graph.path[1:]``, last operation first; return its size."""
     n, nodes = len(shop.operations), graph.nodes
-    op, ties, size = n, 0, 0
+    op, ties, size, noise = n, 0, 0, slack(makespan)
     for ring in range(n, n + len(shop.jobs)):
-        if nodes[nodes[ring].job_before].end >= makespan - SLACK:
+        if nodes[nodes[ring].job_before].end >= makespan - noise:
             ties += 1
             op = nodes[ring].job_before if uniform(walk.rng) * ties < 1 else op
     while op < n:
         size += 1
         graph.path[size], node = op, nodes[op]
         lead = nodes[node.job_before].end + node.lag - nodes[node.machine_before].end
-        by_job = lead > SLACK or (lead > -SLACK and uniform(walk.rng) < 0.5)
+        by_job = lead > noise or (lead > -noise and uniform(walk.rng) < 0.5)
         op = node.job_before if by_job else node.machine_before
     graph.path[0] = graph.path[size + 1] = NONE
     return size
@@ -164,8 +165,8 @@ def cannot_reach(shop: FlatShop, walk: Walk, graph: Graph, origin: int, target: 
         return False
     return bool(
         walk.place[origin] > walk.place[target]
-        or a.end > b.end - b.span + 1e-6
-        or b.tail > a.tail - a.span + 1e-6
+        or a.end + b.span > b.end  # summed as in `retime`, so rounding cannot mislead
+        or b.tail + a.span > a.tail
     )
 
 

@@ -4,7 +4,7 @@ A place is priced by the longest path through it, estimated from the ends and ta
 """
 
 from pymoo_ipps.kernels.chance import uniform
-from pymoo_ipps.kernels.flat import SLACK, FlatShop, record
+from pymoo_ipps.kernels.flat import FlatShop, record
 from pymoo_ipps.kernels.jit import Array, inline, routine
 from pymoo_ipps.kernels.search.graph import Graph, cannot_reach, pair_cell
 from pymoo_ipps.kernels.search.plan_edits import added_violation
@@ -12,7 +12,7 @@ from pymoo_ipps.kernels.search.walk import Walk, precedence_limit
 from pymoo_ipps.kernels.timetable import Timetable, change_time
 
 # The search's settings and standing. work_price is charged for added processing time.
-ROUND = record("makespan best work_price most_evaluations", "iteration keeps_options")
+ROUND = record("makespan best noise work_price most_evaluations", "iteration keeps_options")
 _JOB_REACH = 6  # how many of its job's operations one may pass in a move
 
 
@@ -229,7 +229,7 @@ def _consider(
         return
     walk.state[0].evaluations += 1
     length = max(length, graph.job_places[p].detour)
-    if length + extra <= graph.moves[0].score + SLACK:
+    if length + extra <= graph.moves[0].score + now[0].noise:
         _record(
             shop,
             walk,
@@ -263,16 +263,16 @@ def _record(
 ) -> None:
     place = graph.job_places[p]
     # Reordering a job that stays as long would keep the search on a plateau for ever.
-    if p and o == graph.nodes[op].option and abs(length - now[0].makespan) < SLACK:
+    if p and o == graph.nodes[op].option and abs(length - now[0].makespan) < now[0].noise:
         return
     if not (
         cannot_reach(shop, walk, graph, b, place.before)
         and cannot_reach(shop, walk, graph, place.after, a)
     ):
         return
-    forbidden = is_tabu and length >= now[0].best - SLACK
+    forbidden = is_tabu and length >= now[0].best - now[0].noise
     move = graph.moves[1 if forbidden else 0]
-    if not forbidden and length + extra < move.score - SLACK:
+    if not forbidden and length + extra < move.score - now[0].noise:
         move.score, move.ties = length + extra, 0
     move.ties += 1
     if move.ties == 1 or uniform(walk.rng) * move.ties < 1:

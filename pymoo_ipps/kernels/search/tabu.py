@@ -3,9 +3,10 @@
 import numpy as np
 
 from pymoo_ipps.kernels.chance import below, uniform
-from pymoo_ipps.kernels.flat import SLACK, FlatShop
+from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.jit import Array, inline, kernel
 from pymoo_ipps.kernels.ordering import sequence_performed
+from pymoo_ipps.kernels.precision import slack
 from pymoo_ipps.kernels.search.graph import Graph, build, critical_path, pair_cell, relink, retime
 from pymoo_ipps.kernels.search.plan_edits import load_plan, set_option
 from pymoo_ipps.kernels.search.reinsertion import price_operation
@@ -32,10 +33,11 @@ def tabu_search(
     state.length = sequence_performed(shop, table, walk.x)
     build(shop, table, walk, graph)
     standing.makespan = standing.best = retime(shop, table, walk, graph, 0, state.length - 1)
+    standing.noise = slack(standing.makespan)
     write_solution(shop, table, walk, walk.best)
     state.evaluations += 1
     for _ in range(iterations):
-        if standing.best <= floor + SLACK or walk.stop[0]:
+        if standing.best <= floor + standing.noise or walk.stop[0]:
             break
         standing.iteration += 1
         size = critical_path(shop, walk, graph, standing.makespan)
@@ -52,8 +54,8 @@ def tabu_search(
         state.edits = 0
         low, high = relink(shop, table, walk, graph)
         standing.makespan = retime(shop, table, walk, graph, low, high)
-        if standing.makespan < standing.best - SLACK or (
-            standing.makespan < standing.best + SLACK and uniform(walk.rng) < 0.1
+        if standing.makespan < standing.best - standing.noise or (
+            standing.makespan < standing.best + standing.noise and uniform(walk.rng) < 0.1
         ):
             standing.best = standing.makespan
             write_solution(shop, table, walk, walk.best)

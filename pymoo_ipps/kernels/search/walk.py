@@ -5,8 +5,8 @@ import numpy as np
 from pymoo_ipps.kernels.bundle import Bundle
 from pymoo_ipps.kernels.flat import GENE, NONE, FlatShop, record
 from pymoo_ipps.kernels.jit import Array, inline, routine
-from pymoo_ipps.kernels.objectives import rounded
 from pymoo_ipps.kernels.ordering import write_order
+from pymoo_ipps.kernels.precision import rounded, slack
 from pymoo_ipps.kernels.timetable import Timetable
 
 # An objective costs weight for each unit above its target, and slope for each above its floor.
@@ -73,9 +73,14 @@ def write_solution(shop: FlatShop, table: Timetable, walk: Walk, out: Array) -> 
 
 
 @inline
+def _exceeds(value: float, other: float) -> bool:
+    return value > other + 0.6 * slack(2 * other)
+
+
+@inline
 def _covers(walk: Walk, entry: int, values: Array) -> bool:
     for k in range(len(walk.goal)):
-        if walk.front_F[entry, k] > values[walk.goal[k].column] + 1e-7:
+        if _exceeds(walk.front_F[entry, k], values[walk.goal[k].column]):
             return False
     return True
 
@@ -99,7 +104,7 @@ def _keep(shop: FlatShop, table: Timetable, walk: Walk) -> None:
     for entry in range(state.found - 1, -1, -1):
         beaten = True
         for k in range(len(walk.goal)):
-            beaten &= table.values[walk.goal[k].column] <= walk.front_F[entry, k] + 1e-7
+            beaten &= not _exceeds(table.values[walk.goal[k].column], walk.front_F[entry, k])
         if beaten:
             state.found -= 1
             rows[entry], rows[state.found] = rows[state.found], rows[entry]
@@ -118,7 +123,7 @@ def _keep(shop: FlatShop, table: Timetable, walk: Walk) -> None:
 def at_floor(walk: Walk, values: Array) -> bool:
     """Whether the solution is feasible and no objective can get any lower."""
     for k in range(len(walk.goal)):
-        if values[walk.goal[k].column] > walk.goal[k].floor + 1e-7:
+        if _exceeds(values[walk.goal[k].column], walk.goal[k].floor):
             return False
     return bool(walk.state[0].violation == 0)
 
