@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from reprlib import repr as brief
+from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
 from pymoo_ipps.formats.words import parse_number
@@ -22,15 +23,37 @@ class Unreadable:
 
     cause: str
 
+    def __str__(self) -> str:
+        return self.cause
 
-Cell: TypeAlias = str | float | Unreadable
+
+@dataclass(frozen=True)
+class Labelled:
+    """A number that its format shows with text, such as % or a unit."""
+
+    number: float
+    label: str
+
+    def __str__(self) -> str:
+        return f"{self.number} {self.label}"
+
+
+Cell: TypeAlias = str | float | Labelled | Unreadable
 
 
 class Row(NamedTuple):
-    """A row's number as a spreadsheet shows it, and its non-empty cells by column index."""
+    """A row's number as a spreadsheet shows it, and its non-empty cells by column index.
+
+    A cell merged across columns is in its first column, and ``merged`` has its last.
+    """
 
     number: int
     cells: dict[int, Cell]
+    merged: Mapping[int, int] = MappingProxyType({})
+
+    def span(self, column: int) -> range:
+        """The columns that a cell covers."""
+        return range(column, self.merged.get(column, column) + 1)
 
 
 class Sheet(NamedTuple):
@@ -38,7 +61,9 @@ class Sheet(NamedTuple):
 
     title: str
     rows: list[Row]
-    delimiter: str = ""
+    notes: Sequence[str] = ()  # for the user, if the sheet is read
+    is_hidden: bool = False
+    point_is_usual: bool = False  # whether the kind of file suggests that 1.125 is a fraction
 
 
 class CellError(Exception):
@@ -47,12 +72,18 @@ class CellError(Exception):
 
 DATE_CAUSE = "is a calendar date or a time of day"
 NUMBER_ADVICE = "give a plain number, such as the hours from the start of the plan"
+NOT_COMPUTED = Unreadable(
+    "the cell is a formula with no saved value, or with 0 in its place; open the workbook, "
+    "recalculate it (in LibreOffice with Ctrl+Shift+F9) and save it"
+)
 
 _PADDING = re.compile(r"^[\s\u200b\ufeff]+")
 _WHOLE = re.compile(r"([0-9]+)[.,]0+")
 _ROUNDED = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+")
-_ERROR_VALUE = re.compile(r"#(N/A|NAME\?|REF!|VALUE!|DIV/0!|NUM!|NULL!|#+)")
-_THOUSAND_OR_FRACTION = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_ERROR_VALUE = re.compile(r"#(N/[AD]|NV|DIV/0!|¡?[^\W\da-z]{3,}!|¿?[^\W\da-z]{3,}\?|#+)|Err:5\d\d")
+THOUSAND_OR_FRACTION = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_SIGNS = str.maketrans("−．，٫\xa0\u202f\u2009", "-.,.   ")
+_OTHER_MARK = {".": ",", ",": "."}
 _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([., '’])[0-9]{3}(?:\2[0-9]{3})*)(?:([.,])([0-9]+))?")
 _FRACTION = re.compile(r"[0-9]*([.,])[0-9]+")
 _DATE = re.compile(
@@ -69,44 +100,73 @@ def trimmed(text: str) -> str:
     return _PADDING.sub("", _PADDING.sub("", text)[::-1])[::-1]
 
 
+def letters(column: int) -> str:
+    """A column's name in a spreadsheet: A for 0, AA for 26."""
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
 def as_id(cell: Cell) -> str:
     """The id in a cell. One that a spreadsheet made 1.0 is 1."""
-    if isinstance(cell, Unreadable):
-        raise CellError(f"{cell.cause}, where an id is due; format the column as text and retype")
     if isinstance(cell, Verbatim):
         return str(cell)
+    if isinstance(cell, Unreadable):
+        advice = "" if cell is NOT_COMPUTED else ", where an id is due; format the column as text"
+        raise CellError(f"{cell}{advice}")
     if not isinstance(cell, str):
-        return str(cell) if isinstance(cell, int) else f"{cell:.15g}"
+        number = cell.number if isinstance(cell, Labelled) else cell
+        return str(number) if isinstance(number, int) else f"{number:.15g}"
     if _ROUNDED.fullmatch(cell) or _ERROR_VALUE.fullmatch(cell):
         raise CellError(f"{cell!r} is what a spreadsheet left of an id; format the column as text")
     return whole[1] if (whole := _WHOLE.fullmatch(cell)) else cell
 
 
-def decimal_mark(cell: Cell | None) -> str | None:
-    """The decimal mark that the cell shows beyond doubt, if any."""
-    if not isinstance(cell, str) or _THOUSAND_OR_FRACTION.fullmatch(cell):
-        return None
-    if grouped := _GROUPED.fullmatch(cell):
-        return grouped[3]
-    return found[1] if (found := _FRACTION.fullmatch(cell)) else None
+def decimal_mark(texts: Iterable[str], point_is_usual: bool) -> tuple[str | None, list[str]]:
+    """The decimal mark of these numbers, if it is settled, and a note if it had to be inferred."""
+    shown: dict[str, str] = {}  # each mark, with a number that shows it beyond doubt
+    doubtful: dict[str, str] = {}  # each number such as 1.200, with its mark
+    for text in map(_in_ascii, texts):
+        if found := THOUSAND_OR_FRACTION.fullmatch(text):
+            doubtful[text] = found[1]
+        elif found := _GROUPED.fullmatch(text):
+            if mark := found[3] or _OTHER_MARK.get(found[2]):
+                shown.setdefault(mark, text)
+        elif found := _FRACTION.fullmatch(text):
+            shown.setdefault(found[1], text)
+    if len(shown) == 1:
+        ((mark, witness),) = shown.items()
+        return mark, [
+            f"{text!r} and the like are read as thousands ({text.replace(own, '')}), because of "
+            f"{witness!r}; for a fraction, write {text.replace(own, mark)}"
+            for text, own in doubtful.items()
+            if own != mark
+        ][:1]
+    # Programs write a fraction without a last zero, and a thousand with it.
+    if point_is_usual and not shown and all(m == "." and t[-1] != "0" for t, m in doubtful.items()):
+        return ".", [
+            f"{text!r} and the like are read as fractions; "
+            f"for thousands, write {text.replace('.', '')}"
+            for text in doubtful
+        ][:1]
+    return None, []
 
 
-def as_number(cell: Cell, decimal_marks: Collection[str]) -> float:
-    """The number in a cell. 1,234 or 1.234 is a fraction if its mark is among those given."""
+def as_number(cell: Cell, decimal_mark: str | None) -> float:
+    """The number in a cell. Without a decimal mark, 1,234 and 1.234 are refused."""
     if isinstance(cell, Unreadable):
-        raise CellError(f"{cell.cause}; {NUMBER_ADVICE}")
+        raise CellError(cell if cell is NOT_COMPUTED else f"{cell}; {NUMBER_ADVICE}")
     if not isinstance(cell, str):
-        return cell
+        return cell.number if isinstance(cell, Labelled) else cell
     if len(cell) < 16 and cell.isascii() and cell.isdigit():
         return int(cell)
     text = _in_ascii(cell)
-    if doubtful := _THOUSAND_OR_FRACTION.fullmatch(text):
-        if doubtful[1] not in decimal_marks:
-            whole, fraction = text.replace(doubtful[1], ""), f"{text}0"
+    if doubtful := THOUSAND_OR_FRACTION.fullmatch(text):
+        whole = text.replace(doubtful[1], "")
+        if decimal_mark is None:
             raise CellError(
                 f"{cell!r} is ambiguous: its mark may part thousands or decimals; "
-                f"write {whole} or {fraction}"
+                f"write {whole} or {text}0"
             )
+        text = text if doubtful[1] == decimal_mark else whole
     elif (grouped := _GROUPED.fullmatch(text)) and grouped[2] != grouped[3]:
         text = f"{grouped[1].replace(grouped[2], '')}.{grouped[4] or 0}"
     if (number := parse_number(text.replace(",", "."))) is not None:
@@ -119,14 +179,7 @@ def as_number(cell: Cell, decimal_marks: Collection[str]) -> float:
 def _in_ascii(text: str) -> str:
     """Digits of any script and width as 0 to 9, without a currency sign or a text mark."""
     if not text.isascii():
-        plain = {
-            "−": "-",
-            "．": ".",
-            "，": ",",
-            "٫": ".",
-            "\xa0": " ",
-            "\u202f": " ",
-            "\u2009": " ",
-        }
-        text = "".join(str(unicodedata.decimal(char, plain.get(char, char))) for char in text[:400])
+        text = "".join(
+            str(unicodedata.decimal(char, char)) for char in text[:400].translate(_SIGNS)
+        )
     return text.removeprefix("'").strip("$€£¥ ")

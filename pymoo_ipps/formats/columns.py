@@ -72,17 +72,19 @@ class Columns:
 
     def header(self, rows: Sequence[Row]) -> "Header":
         """The first row that has all required columns, or else the one that comes closest."""
-        best = Header(0, {}, self.required)
+        best, is_found = Header(0, {}, self.required), False
         for position, row in enumerate(rows[:MOST_TITLE_ROWS]):
             claims = self.claims(row)
             missing = tuple(name for name in self.required if name not in claims)
-            # A title such as "Machines" names one column too; the header below it names more.
+            if is_found and (missing or len(claims) <= len(best.claims)):
+                break
+            # A title such as "Machines" names one column too, and so does the upper of two rows
+            # of headings; the row below names more.
             if len(missing) < len(best.missing) or (
                 len(missing) == len(best.missing) and len(claims) > len(best.claims)
             ):
                 best = Header(position, claims, missing)
-            if not missing and len(row.cells) > 1:
-                break
+            is_found = is_found or (not missing and len(row.cells) > 1)
         return best
 
 

@@ -6,15 +6,23 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from sys import intern
 
-from pymoo_ipps.formats.cells import Cell, Row, Sheet, Verbatim, trimmed
+from pymoo_ipps.formats.cells import (
+    THOUSAND_OR_FRACTION,
+    Cell,
+    Row,
+    Sheet,
+    Verbatim,
+    letters,
+    trimmed,
+)
 from pymoo_ipps.formats.columns import MOST_TITLE_ROWS, ROUTING, Header
 from pymoo_ipps.formats.faults import within
 from pymoo_ipps.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_LINES
 from pymoo_ipps.formats.routing import Routing
-from pymoo_ipps.formats.routing_writer import fits_plan_column, routing_rows
+from pymoo_ipps.formats.routing_writer import HEADER, fits_plan_column, routing_rows
 from pymoo_ipps.formats.source import Source
 from pymoo_ipps.formats.spreadsheet import NEEDS_GUARD, csv_bytes
-from pymoo_ipps.formats.table import Reading, letters
+from pymoo_ipps.formats.table import Reading
 from pymoo_ipps.formats.words import from_header
 from pymoo_ipps.shop import InputError, Instance
 from pymoo_ipps.shop.limits import MAX_OPERATIONS
@@ -33,7 +41,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> Instance:
     """Read a routing table."""
     reading = Reading(source.notes)
-    routing = Routing(_sheet(source.text, reading), reading)
+    routing = Routing(_sheet(source, reading), reading)
     jobs = routing.build()
     reading.faults.raise_any()
     return Instance(routing.machines_in_order(), jobs, name=source.stem)
@@ -42,7 +50,19 @@ def read(source: Source) -> Instance:
 def write(instance: Instance, delimiter: str = ",") -> bytes:
     """The content of the shop's file."""
     header, *rows = routing_rows(instance, {j.id for j in instance.jobs if fits_plan_column(j)})
-    return csv_bytes([str(name) for name in header], rows, delimiter)
+    return csv_bytes(list(map(str, header)), ([*map(_beyond_doubt, r)] for r in rows), delimiter)
+
+
+def _beyond_doubt(value: object) -> object:
+    """1.125 as 1.1250, which nobody takes for a thousand."""
+    is_doubtful = not isinstance(value, str) and THOUSAND_OR_FRACTION.fullmatch(str(value))
+    return f"{value}0" if is_doubtful else value
+
+
+def _is_our_tsv(data: bytes) -> bool:
+    """Whether the file begins as those of release 1.0 do, which has 1.125 for a fraction."""
+    names = data[:200].decode("utf-8-sig", "replace").partition("\r\n")[0].split("\t")
+    return names == [name for name in HEADER if name in names]
 
 
 def _records(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -76,8 +96,8 @@ def _find_header(text: str) -> tuple[str, Header]:
     return min(found, key=lambda one: (len(one[1].missing), -len(one[1].claims)))
 
 
-def _sheet(text: str, reading: Reading) -> Sheet:
-    faults = reading.faults
+def _sheet(source: Source, reading: Reading) -> Sheet:
+    text, faults = source.text, reading.faults
     delimiter, header = _find_header(text)
     within(text.count("\n"), MAX_LINES, "lines")
     within(text.count(delimiter), MAX_CELLS, "cells")
@@ -112,7 +132,7 @@ def _sheet(text: str, reading: Reading) -> Sheet:
     # Some programs leave out empty cells at the end of a row, but then not of the last alone.
     if len(short) == 1 and short[0][0] == number - 1 and not text.endswith("\n"):
         faults.add(f"row {number - 1} ends after {short[0][1]} of {width} cells (truncated?)")
-    return Sheet("", rows, delimiter)
+    return Sheet("", rows, point_is_usual=delimiter == "," or _is_our_tsv(source.data))
 
 
 def _shape_faults(row: Row, width: int, delimiter: str) -> Iterator[str]:

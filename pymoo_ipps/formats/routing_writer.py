@@ -5,7 +5,7 @@ from collections.abc import Collection
 from pymoo_ipps.shop import Instance, Job
 
 _DEFAULTS = {"cost": 0, "release": 0, "weight": 1}
-_HEADER = (
+HEADER = (
     *("job", "plan", "operation", "after", "machine", "tool", "tad"),
     *("time", "cost", "release", "due", "weight"),
 )
@@ -41,11 +41,11 @@ def routing_rows(instance: Instance, with_plans: Collection[str]) -> list[list[o
     in_row_order = not with_plans and all(map(is_chain, instance.jobs))
     kept = [
         index
-        for index, name in enumerate(_HEADER)
+        for index, name in enumerate(HEADER)
         if (
             not in_row_order
             if name == "after"
             else any(row[index] != _DEFAULTS.get(name) for row in rows)
         )
     ]
-    return [[row[index] for index in kept] for row in (_HEADER, *rows)]
+    return [[row[index] for index in kept] for row in (HEADER, *rows)]

@@ -75,7 +75,7 @@ def read_machines(sheet: Sheet, reading: Reading) -> list[Machine]:
             own = facts.setdefault(name, Facts(f"machine {name!r}"))
             within(len(facts), limits.MAX_MACHINES, "machines")
             own.take(table, row, "available")
-            own.take(table, row, "magazine", whole=True)
+            own.take(table, row, "magazine")
             downtime[name] += _downtime(table, row)
     return [Machine(name, downtime=downtime[name], **own.values) for name, own in facts.items()]
 
@@ -92,7 +92,7 @@ def _downtime(table: Table, row: Row) -> Iterator[tuple[float, float]]:
         try:
             if len(part) > 100 or not (window := _WINDOW.fullmatch(part)):
                 raise CellError(f"{brief(part)} is no downtime; write such as 40-55; 90-100")
-            yield as_number(window[1], "."), as_number(window[2], ".")
+            yield as_number(window[1], table.decimal_mark), as_number(window[2], table.decimal_mark)
         except CellError as error:
             table.fault(row.number, "downtime", error)
 
@@ -104,8 +104,8 @@ def read_tools(sheet: Sheet, reading: Reading) -> list[Tool]:
     for row in table.rows:
         if name := table.id(row, "tool", required=True):
             own = facts.setdefault(name, Facts(f"tool {name!r}"))
-            own.take(table, row, "copies", whole=True)
-            own.take(table, row, "slots", whole=True)
+            own.take(table, row, "copies")
+            own.take(table, row, "slots")
     return [Tool(name, **own.values) for name, own in facts.items()]
 
 
@@ -190,23 +190,37 @@ def _listed(table: Table) -> Iterator[_Entry]:
 def _matrix(grid: Grid) -> Iterator[_Entry]:
     rows = grid.sheet.rows
     side = min(rows[-1].cells)
-    # Titles keep to the left; the header is the first row that reaches beyond the side.
-    start = next((n for n, row in enumerate(rows) if max(row.cells) > side), None)
+    # Titles keep to the left or are merged; the header is the first row with more than that.
+    start = next(
+        (n for n, row in enumerate(rows) if max(row.cells) > side and not _is_title(row)), None
+    )
     if start is None or start == len(rows) - 1:
         grid.fault_at(rows[-1].number, side, "give a matrix, or the columns from, to and time")
         return
-    side = min(min(row.cells) for row in rows[start + 1 :])
-    grid.headings = rows[start].cells
-    for row in rows[start + 1 :]:
-        for column in row.cells.keys() - {side}:
-            yield row, side, (rows[start], column), column
+    header, *rows = rows[start:]
+    side = min(min(row.cells) for row in rows)
+    grid.headings = header.cells
+    rows = grid.aligned(header, [n for n in header.cells if n > side], rows, may_share=True)
+    times = [(row, column) for row in rows for column in row.cells if column != side]
+    grid.settle_decimal_mark(row.cells[column] for row, column in times)
+    yield from ((row, side, (header, column), column) for row, column in times)
+
+
+def _is_title(row: Row) -> bool:
+    return len(row.cells) == len(row.merged) == 1
 
 
 def read_settings(sheet: Sheet, reading: Reading) -> dict[str, Any]:
     """The shop's single values: each to the right of its name, or all below a row of names."""
     grid = Grid(sheet, reading)
     settings: dict[str, Any] = {}
-    for label, name_column, row, column in _labelled(sheet.rows):
+    places = list(_labelled(grid))
+    grid.settle_decimal_mark(
+        row.cells.get(column)
+        for label, name_column, row, column in places
+        if _SETTINGS.meaning(label.cells[name_column]) not in _TEXTS
+    )
+    for label, name_column, row, column in places:
         heading = label.cells[name_column]
         if (name := _SETTINGS.meaning(heading)) is None:
             hint = suggestion(heading, _SETTINGS.names) or f"; known: {', '.join(_SETTINGS.names)}"
@@ -219,16 +233,18 @@ def read_settings(sheet: Sheet, reading: Reading) -> dict[str, Any]:
     return settings
 
 
-def _labelled(rows: list[Row]) -> Iterator[tuple[Row, int, Row, int]]:
+def _labelled(grid: Grid) -> Iterator[tuple[Row, int, Row, int]]:
     """The row and column of each setting's name, and those of its value."""
-    rows = (
+    rows = grid.sheet.rows
+    top, *below = (
         list(dropwhile(lambda row: len(row.cells) == 1 and not _SETTINGS.claims(row), rows)) or rows
     )
-    names = _SETTINGS.claims(rows[0])
-    if len(rows) == 2 and not _SETTINGS.claims(rows[1]) and len(names) > (len(rows[0].cells) > 1):
-        yield from ((rows[0], column, rows[1], column) for column in rows[0].cells)
+    names = _SETTINGS.claims(top)
+    if len(below) == 1 and not _SETTINGS.claims(below[0]) and len(names) > (len(top.cells) > 1):
+        (row,) = grid.aligned(top, top.cells, below, may_share=True)
+        yield from ((top, column, row, column) for column in top.cells)
         return
-    values = [n for n, cell in rows[0].cells.items() if columns.key_of(cell) in ("value", "values")]
-    for row in rows[1:] if values else rows:
+    values = [n for n, cell in top.cells.items() if columns.key_of(cell) in ("value", "values")]
+    for row in grid.aligned(top, top.cells, below) if values else (top, *below):
         first, *others = sorted(row.cells)
         yield row, first, row, [*values, *others, first + 1][0]

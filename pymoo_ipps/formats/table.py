@@ -1,12 +1,23 @@
 """A sheet under its header. Every fault names the sheet, the row and the column."""
 
+import re
 import unicodedata
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Collection, Iterable
 from reprlib import repr as brief
 from typing import Any
 
-from pymoo_ipps.formats.cells import Cell, CellError, Row, Sheet, as_id, as_number, decimal_mark
+from pymoo_ipps.formats.cells import (
+    NOT_COMPUTED,
+    Cell,
+    CellError,
+    Labelled,
+    Row,
+    Sheet,
+    as_id,
+    as_number,
+    decimal_mark,
+    letters,
+)
 from pymoo_ipps.formats.columns import Columns, key_of, unit_of
 from pymoo_ipps.formats.faults import Faults
 from pymoo_ipps.shop import InputError
@@ -16,11 +27,8 @@ from pymoo_ipps.shop.validation import number_faults
 _DASHES = ("-", "–", "—")
 _NO_NUMBER = (*_DASHES, "n/a", "na", "none", "null")
 _TIMES = ("time", "release", "due", "available", "downtime", "down from", "down to")
-
-
-def letters(column: int) -> str:
-    """A column's name in a spreadsheet: A for 0, AA for 26."""
-    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+_COUNTS = ("magazine", "copies", "slots")
+_NUMBERS = (*_TIMES, *_COUNTS, "cost", "weight")
 
 
 class Reading:
@@ -53,6 +61,44 @@ class Grid:
         self.sheet, self.reading = sheet, reading
         self.prefix = f"sheet {sheet.title!r}, " if sheet.title else ""
         self.headings: dict[int, Cell] = {}
+        self.decimal_mark: str | None = None
+        self._labels: dict[tuple[int, float], str] = {}
+        reading.notes[:0] = (self.prefix + note for note in sheet.notes)  # first, never cut off
+
+    def settle_decimal_mark(self, cells: Iterable[Cell | None]) -> None:
+        """Learn from the cells that hold numbers what 1.200 means among them."""
+        texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
+        self.decimal_mark, notes = decimal_mark(texts, self.sheet.point_is_usual)
+        self.reading.notes[:0] = (self.prefix + note for note in notes)
+
+    def aligned(
+        self, header: Row, columns: Collection[int], rows: list[Row], may_share: bool = False
+    ) -> list[Row]:
+        """The rows, with each cell in those of the columns whose heading it lies under.
+
+        Cells and headings may be merged across columns. One cell counts under several headings
+        only with ``may_share``.
+        """
+        above = {covered: column for column in columns for covered in header.span(column)}
+
+        def align(row: Row) -> Row:
+            cells: dict[int, Cell] = {}
+            for first, cell in row.cells.items():
+                under = sorted({above[column] for column in row.span(first) if column in above})
+                if len(under) > 1 and not may_share:
+                    # Alone in its row, it is a subheading, such as the name of a job.
+                    is_subheading = len(row.cells) == 1 and first <= min(columns)
+                    if not is_subheading and cell not in _DASHES:
+                        cause = f"the cell is merged with column {letters(under[1])}"
+                        self.fault_at(row.number, under[0], f"{cause}; give each its own value")
+                    under = []
+                for column in under or [first]:
+                    if cells.setdefault(column, cell) != cell:
+                        cause = "two values lie under this merged heading; give each its own"
+                        self.fault_at(row.number, column, cause)
+            return Row(row.number, cells)
+
+        return [align(row) if row.merged or header.merged else row for row in rows]
 
     def place(self, row: int, column: int) -> str:
         """Where a cell is, as a message says it."""
@@ -66,42 +112,40 @@ class Grid:
 
     def id_at(self, row: Row, column: int) -> str | None:
         """The id in a cell."""
+        if (cell := row.cells.get(column)) is None:
+            return None
         try:
-            return self.reading.spelling(as_id(row.cells[column])) if column in row.cells else None
+            if isinstance(cell, Labelled):
+                first = self._labels.setdefault((column, cell.number), cell.label)
+                if first != cell.label:
+                    cause = f"only a format tells {first!r} from {cell.label!r}"
+                    raise CellError(f"{cause}, and both cells hold {cell.number}; type the ids out")
+            return self.reading.spelling(as_id(cell))
         except CellError as error:
             self.fault_at(row.number, column, error)
             return None
 
-    def number_at(self, row: Row, column: int, whole: bool = False) -> Any:
-        """The number in a cell; None also for a dash."""
+    def number_at(self, row: Row, column: int, name: str = "time") -> Any:
+        """The number in a cell, as a value of that name; None also for a dash."""
         cell = row.cells.get(column)
         if cell is None or (isinstance(cell, str) and cell.lower() in _NO_NUMBER):
             return None
         try:
-            number = as_number(cell, self.decimal_marks)
-            for cause in number_faults("the value", number, whole):
+            if isinstance(cell, Labelled) and cell.label == "%" and name != "weight":
+                raise CellError("the cell is a percentage; format it as a plain number")
+            if isinstance(cell, Labelled) and name in _TIMES:
+                self.reading.note_unit(cell.label, self.place(row.number, column))
+            number = as_number(cell, self.decimal_mark)
+            for cause in number_faults("the value", number, name in _COUNTS):
                 raise CellError(cause)
         except CellError as error:
             self.fault_at(row.number, column, error)
             return None
         return number
 
-    def _number_cells(self) -> Iterable[Cell | None]:
-        return (cell for row in self.sheet.rows for cell in row.cells.values())
-
-    @cached_property
-    def decimal_marks(self) -> set[str]:
-        """The one mark that the sheet's numbers show to be the decimal mark, if there is one."""
-        seen = {mark for cell in set(self._number_cells()) if (mark := decimal_mark(cell))}
-        if not seen:  # semicolons part the cells where the comma is the decimal mark
-            return set() if self.sheet.delimiter == ";" else {"."}
-        return seen if len(seen) == 1 else set()
-
 
 class Table(Grid):
     """Reads a sheet's cells by the name of their column."""
-
-    _NUMBERS = (*_TIMES, "cost", "weight")
 
     def __init__(self, sheet: Sheet, columns: Columns, reading: Reading) -> None:
         super().__init__(sheet, reading)
@@ -118,10 +162,14 @@ class Table(Grid):
                 faults.append(f"{where}: columns {both} both mean {name!r}; rename the other one")
             elif name in _TIMES:
                 reading.note_unit(header.cells[found[0]], self.place(header.number, found[0]))
+        for column in (column for column, cell in header.cells.items() if cell is NOT_COMPUTED):
+            faults.append(f"{self.place(header.number, column)}: {NOT_COMPUTED}")
         if faults:
             raise InputError(*faults)
         # Joined files and printed pages repeat the header.
-        self.rows = [row for row in sheet.rows[position + 1 :] if row.cells != header.cells]
+        rows = [row for row in sheet.rows[position + 1 :] if row.cells != header.cells]
+        self.rows = self.aligned(header, self.index.values(), rows)
+        self.settle_decimal_mark(self._number_cells())
         self._note_unused(columns)
 
     def _note_unused(self, columns: Columns) -> None:
@@ -137,8 +185,11 @@ class Table(Grid):
             self.reading.notes.append(f"{self.prefix}columns not used: {', '.join(unused)}")
 
     def _number_cells(self) -> Iterable[Cell | None]:
-        columns = [self.index[name] for name in self._NUMBERS if name in self.index]
-        return (row.cells.get(column) for row in self.rows for column in columns)
+        for name in (name for name in _NUMBERS if name in self.index):
+            cells = (self.cell(row, name) for row in self.rows)
+            if name == "downtime":  # which lists several
+                cells = (n for cell in cells for n in re.findall(r"\d+(?:[.,]\d+)*", str(cell)))
+            yield from cells
 
     def cell(self, row: Row, name: str) -> Cell | None:
         """The cell as it is."""
@@ -155,10 +206,10 @@ class Table(Grid):
         found = self.id_at(row, self.index.get(name, -1))
         return None if found in _DASHES and not required else found
 
-    def number(self, row: Row, name: str, required: bool = False, whole: bool = False) -> Any:
+    def number(self, row: Row, name: str, required: bool = False) -> Any:
         """The number in a cell."""
         before = len(self.reading.faults)
-        number = self.number_at(row, self.index.get(name, -1), whole)
+        number = self.number_at(row, self.index.get(name, -1), name)
         if required and number is None and len(self.reading.faults) == before:
             self.fault(row.number, name, "the cell is empty; a number is due")
         return number
@@ -172,9 +223,9 @@ class Facts:
         self._owner = owner
         self._rows: dict[str, str] = {}
 
-    def take(self, table: Table, row: Row, name: str, whole: bool = False) -> None:
+    def take(self, table: Table, row: Row, name: str) -> None:
         """Take the number in that column, if the row has one."""
-        if (value := table.number(row, name, whole=whole)) is None:
+        if (value := table.number(row, name)) is None:
             return
         first = self.values.setdefault(name, value)
         there = self._rows.setdefault(name, f"{table.prefix}row {row.number}")

@@ -72,15 +72,18 @@ def _read_fields(sheets: list[Sheet], reading: Reading) -> dict[str, Any]:
 def _routing_sheet(sheets: list[Sheet]) -> Sheet:
     if not sheets:
         raise InputError("the workbook is empty")
-    lacking = [len(ROUTING.header(sheet.rows).missing) for sheet in sheets]
-    best = [sheet for sheet, count in zip(sheets, lacking, strict=True) if count == min(lacking)]
-    best = [sheet for sheet in sheets if key_of(sheet.title) == "routing" and sheet in best] or best
-    if len(best) > 1 and min(lacking) == 0:
+
+    def rank(sheet: Sheet) -> tuple[int, bool, bool]:
+        lacking = len(ROUTING.header(sheet.rows).missing)
+        return lacking, sheet.is_hidden, key_of(sheet.title) != "routing"
+
+    best, *others = sorted(sheets, key=rank)
+    if others and rank(others[0]) == rank(best) and not rank(best)[0]:
         raise InputError(
-            f"sheets {best[0].title!r} and {best[1].title!r} both hold a routing table; "
+            f"sheets {best.title!r} and {others[0].title!r} both hold a routing table; "
             "name the one to read 'routing'"
         )
-    return best[0]
+    return best
 
 
 def _by_title(sheets: list[Sheet], reading: Reading) -> dict[str, Sheet]:
@@ -91,6 +94,8 @@ def _by_title(sheets: list[Sheet], reading: Reading) -> dict[str, Sheet]:
                 reading.faults.add(f"sheets {first.title!r} and {sheet.title!r} both mean {name}")
         elif key_of(sheet.title) not in _FOR_PEOPLE:
             hint = suggestion(sheet.title.lower(), _TITLES.names)
+            if sheet.is_hidden and not ROUTING.header(sheet.rows).missing:
+                hint = ", since it is hidden; to have it read, show it and name it 'routing'"
             reading.notes.append(f"sheet {sheet.title!r} is not used{hint}")
     return found
 

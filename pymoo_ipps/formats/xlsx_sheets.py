@@ -7,9 +7,21 @@ cells nor of formulas that were never computed. Both would read as empty cells, 
 import posixpath
 import re
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from pymoo_ipps.formats.cells import DATE_CAUSE, Cell, Row, Sheet, Unreadable, Verbatim, trimmed
+from pymoo_ipps.formats.cells import (
+    DATE_CAUSE,
+    NOT_COMPUTED,
+    Cell,
+    Labelled,
+    Row,
+    Sheet,
+    Unreadable,
+    Verbatim,
+    letters,
+    trimmed,
+)
 from pymoo_ipps.formats.faults import within
 from pymoo_ipps.formats.limits import MAX_CELL_CHARACTERS, MAX_CELLS, MAX_COLUMNS, MAX_LINES
 from pymoo_ipps.formats.words import parse_number
@@ -17,11 +29,14 @@ from pymoo_ipps.formats.xlsx_archive import Archive, damaged
 from pymoo_ipps.shop import InputError
 
 _DATE = Unreadable(f"the cell {DATE_CAUSE}")
-_NOT_COMPUTED = Unreadable("the cell is a formula with no saved value (open and save the workbook)")
-_DATE_FORMATS = {str(n) for n in (*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59))}
+_DATE_FORMATS = (*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59), *range(71, 82))
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0%", **{str(number): "d" for number in _DATE_FORMATS}}
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+_TRUE = ("1", "true")
 _NOT_A_DATE_PART = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general', re.IGNORECASE)
 _ESCAPE = re.compile(r"_x((?![dD][89a-fA-F])[0-9A-Fa-f]{4})_")
-_MOST_ENTRIES = 100_000  # of styles, links and merged ranges
+_MOST_ENTRIES = 100_000  # of styles and links
+_ROW_COST = MAX_CELLS // MAX_LINES  # in cells
 
 
 def read_sheets(data: bytes) -> list[Sheet]:
@@ -41,16 +56,30 @@ def _column(letters: str) -> int:
     return sum(26**power * (ord(char) - 64) for power, char in enumerate(letters[::-1])) - 1
 
 
-def _position(reference: str) -> tuple[int, int]:
-    letters = reference.rstrip("0123456789")
-    return int(reference[len(letters) :]), _column(letters)
+def _area(reference: str) -> tuple[range, range]:
+    """The rows and the columns of a range such as B2:D3."""
+    corners = [(part, part.rstrip("0123456789")) for part in reference.split(":")]
+    rows = [int(part[len(column) :]) for part, column in corners]
+    columns = [_column(column) for _, column in corners]
+    return range(min(rows), max(rows) + 1), range(min(columns), max(columns) + 1)
+
+
+def _format_label(code: str) -> str | Unreadable:
+    """The text that a number format shows beside a number, unless it makes a date of it."""
+    bare = _NOT_A_DATE_PART.sub("", code)
+    if re.search("[dmhysDMHYS]", bare):
+        return _DATE
+    literals = _LITERAL.findall(code.partition(";")[0])
+    return "%" if "%" in bare else "".join(map("".join, literals)).strip()
 
 
 class _Workbook:
     def __init__(self, archive: Archive) -> None:
         self.archive = archive
         self.strings: list[Verbatim | None] = []
-        self.date_styles: set[str] = set()
+        self.labels: dict[str, str | Unreadable] = {}  # by style
+        self.calculation: dict[str, str] = {}
+        self.has_calculation_chain = False
         self.n_cells = 0
 
     def _entries(self, part: str, *wanted: str) -> list[tuple[str, dict[str, str]]]:
@@ -86,6 +115,8 @@ class _Workbook:
             self._read_strings(parts["sharedStrings"])
         if parts.get("styles", "") in self.archive:
             self._read_styles(parts["styles"])
+        self.calculation = dict(self._entries(book, "workbook/calcPr")).get("calcPr", {})
+        self.has_calculation_chain = parts.get("calcChain", "xl/calcChain.xml") in self.archive
         sheets: list[Sheet] = []
         for _, entry in self._entries(book, "sheets/sheet"):
             within(len(sheets), 1_000, "sheets")
@@ -94,7 +125,8 @@ class _Workbook:
             kind, part = links[entry["id"]]
             if kind == "worksheet":
                 self.archive.scan(part, (reader := _SheetReader(self)).listen)
-                sheets.append(Sheet(entry.get("name", "")[:100], reader.finish()))
+                is_hidden = entry.get("state", "visible") != "visible"
+                sheets.append(reader.finish(entry.get("name", "")[:100], is_hidden))
         return sheets
 
     def count_cells(self, more: int) -> None:
@@ -118,22 +150,26 @@ class _Workbook:
 
     def _read_styles(self, part: str) -> None:
         entries = self._entries(part, "numFmts/numFmt", "cellXfs/xf")
-        is_date = dict.fromkeys(_DATE_FORMATS, True)
-        for entry in (entry for tag, entry in entries if tag == "numFmt"):
-            code = _NOT_A_DATE_PART.sub("", entry.get("formatCode", "")[:255])
-            is_date[entry.get("numFmtId", "")] = bool(re.search("[dmhysDMHYS]", code))
-        formats = [entry.get("numFmtId", "") for tag, entry in entries if tag == "xf"]
-        self.date_styles = {str(style) for style, code in enumerate(formats) if is_date.get(code)}
+        own = {e.get("numFmtId"): e.get("formatCode", "") for tag, e in entries if tag == "numFmt"}
+        labels = {key: _format_label(code[:255]) for key, code in (_BUILT_IN_FORMATS | own).items()}
+        formats = [entry.get("numFmtId") for tag, entry in entries if tag == "xf"]
+        self.labels = {str(style): labels.get(key, "") for style, key in enumerate(formats)}
 
 
 class _SheetReader:
     def __init__(self, book: _Workbook) -> None:
         self._book = book
-        self._rows: list[Row] = []
-        self._merged: list[tuple[int, int, int]] = []  # first row, last row, column
+        self._rows: dict[int, Row] = {}
+        self._merged: list[tuple[range, range]] = []
+        self._formulas: list[tuple[int, int]] = []  # the row and column of each result
+        self._hidden_rows: list[int] = []
+        self._hidden_columns: set[int] = set()
+        self._calculation = dict(book.calculation)
         self._cells: dict[int, Cell] = {}
+        self._formula_columns: list[int] = []
         self._number, self._column = 0, -1
-        self._value, self._has_formula = "", False
+        self._value: str | None = None
+        self._has_formula = False
 
     def listen(self, tag: str, attributes: dict[str, str], text: str, parent: str) -> None:
         if tag == "c":
@@ -143,47 +179,127 @@ class _SheetReader:
                 within(self._column + 1, MAX_COLUMNS, "columns")
             if (cell := self._cell(attributes)) is not None:
                 self._cells[self._column] = cell
-            self._value, self._has_formula = "", False
+            if self._has_formula:
+                self._formula_columns.append(self._column)
+            self._value, self._has_formula = None, False
         elif (tag == "v" and parent == "c") or (tag == "t" and parent in ("is", "r")):
-            self._value += text
+            self._value = (self._value or "") + text
             within(len(self._value), MAX_CELL_CHARACTERS, "characters in a cell")
         elif tag == "f" and parent == "c":
             self._has_formula = True
+            if attributes.get("t") in ("array", "dataTable") and "ref" in attributes:
+                rows, columns = _area(attributes["ref"])
+                self._book.count_cells(len(rows) * max(len(columns), _ROW_COST))
+                self._formulas += ((row, column) for row in rows for column in columns)
         elif tag == "row" and parent == "sheetData":
-            self._number = int(attributes.get("r", self._number + 1))
-            if self._cells:
-                self._rows.append(Row(self._number, self._cells))
-                self._book.count_cells(max(len(self._cells), MAX_CELLS // MAX_LINES))
-            self._cells, self._column = {}, -1
+            self._end_row(attributes)
+        elif tag == "col" and _is_hidden(attributes, "width"):
+            columns = range(int(attributes["min"]) - 1, min(int(attributes["max"]), MAX_COLUMNS))
+            self._book.count_cells(len(columns) // 100)
+            self._hidden_columns.update(columns)
         elif tag == "mergeCell":
-            first, _, last = attributes["ref"].partition(":")
-            top, column = _position(first)
-            self._merged.append((top, _position(last or first)[0], column))
-            self._book.count_cells(MAX_CELLS // MAX_LINES)
+            self._merged.append(_area(attributes["ref"]))
+            self._book.count_cells(_ROW_COST)
+        elif tag == "sheetCalcPr" and attributes.get("fullCalcOnLoad") in _TRUE:
+            self._calculation |= attributes
+
+    def _end_row(self, attributes: dict[str, str]) -> None:
+        self._number = number = int(attributes.get("r", self._number + 1))
+        if self._cells:
+            self._rows.setdefault(number, Row(number, {})).cells.update(self._cells)
+            self._book.count_cells(max(len(self._cells), _ROW_COST))
+            if _is_hidden(attributes, "ht"):
+                self._hidden_rows.append(number)
+        self._formulas += ((number, column) for column in self._formula_columns)
+        self._cells, self._formula_columns, self._column = {}, [], -1
 
     def _cell(self, attributes: dict[str, str]) -> Cell | None:
         kind, value = attributes.get("t", "n"), self._value
         if not value:
-            return _NOT_COMPUTED if self._has_formula and kind != "str" else None
+            is_empty_text = kind == "str" and value is not None
+            return NOT_COMPUTED if self._has_formula and not is_empty_text else None
         if kind == "s":
             return self._book.strings[abs(int(value))]
-        if kind == "d" or (kind == "n" and attributes.get("s", "0") in self._book.date_styles):
-            return _DATE
         if kind == "e":
             return Unreadable(f"the cell shows the error {value[:20]}")
         if kind == "b":
-            return Verbatim("TRUE" if value == "1" else "FALSE")
-        number = parse_number(value.strip()) if kind == "n" else None
-        return _text(value) if number is None else number
+            return Verbatim("TRUE" if value in _TRUE else "FALSE")
+        if kind != "n" or (number := parse_number(value.strip())) is None:
+            return _DATE if kind == "d" else _text(value)
+        label = self._book.labels.get(attributes.get("s", "0"))
+        return (
+            label if isinstance(label, Unreadable) else Labelled(number, label) if label else number
+        )
 
-    def finish(self) -> list[Row]:
-        """The rows, with a merged cell's value in each row that it spans."""
-        rows = sorted(self._rows, key=lambda row: row.number)
-        numbers = [row.number for row in rows]
-        for top, bottom, column in self._merged:
-            spanned = rows[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
-            self._book.count_cells(len(spanned))
-            if spanned and spanned[0].number == top and column in spanned[0].cells:
-                for row in spanned[1:]:
-                    row.cells[column] = spanned[0].cells[column]
-        return rows
+    def finish(self, title: str, is_hidden: bool) -> Sheet:
+        notes = [*self._distrust_formulas(), *self._hidden_notes(is_hidden)]
+        return Sheet(title, self._merged_rows(), notes, is_hidden)
+
+    def _distrust_formulas(self) -> Iterator[str]:
+        """Mark the results that only hold a place, and yield a note of those that may be old.
+
+        Libraries save 0 or nothing, and leave the work to the program that opens the file. Unlike
+        Excel they write no calculation chain, and LibreOffice does not put its work off.
+        """
+        settings, is_computed = self._calculation, self._book.has_calculation_chain
+        is_put_off = settings.get("fullCalcOnLoad") in _TRUE or (
+            settings.get("calcMode") == "manual"
+            and not (is_computed and settings.get("calcOnSave", "1") in _TRUE)
+        )
+        saved: dict[str, bool] = {}  # for each result that is taken, whether it is 0
+        for number, column in self._formulas:
+            cells = self._rows.setdefault(number, Row(number, {})).cells
+            cell = cells.get(column)
+            is_zero = (cell.number if isinstance(cell, Labelled) else cell) in (0, "0")
+            if is_put_off and not is_computed and (is_zero or cell is None):
+                cells[column] = NOT_COMPUTED
+            elif cell is not None and cell is not NOT_COMPUTED:
+                saved[f"{letters(column)}{number}"] = is_zero
+        # Unless told to recalculate, LibreOffice saves a library's zeros again.
+        only_zeros = len(saved) > 1 and all(saved.values()) and not is_computed
+        if saved and (is_put_off or only_zeros):
+            yield (
+                f"formulas ({_some(list(saved))}) are read as last saved, which may be out of "
+                "date; to be sure, recalculate the workbook and save it"
+            )
+
+    def _hidden_notes(self, is_hidden: bool) -> Iterator[str]:
+        filled = {column for row in self._rows.values() for column in row.cells}
+        columns = sorted(self._hidden_columns & filled)
+        if is_hidden:
+            yield "which is hidden, is read like any other; delete it to leave it out"
+        for noun, names in (("row", self._hidden_rows), ("column", [*map(letters, columns)])):
+            if names:
+                yield (
+                    f"{noun}{'s' * (len(names) > 1)} {_some(names)}: hidden, but treated like any "
+                    "other; delete what should not count"
+                )
+
+    def _merged_rows(self) -> list[Row]:
+        """The rows, with a merged cell's value in each that it spans, and not what it covers."""
+        numbers = sorted(number for number, row in self._rows.items() if row.cells)
+        merged: dict[int, dict[int, int]] = {}
+        for rows, columns in self._merged:
+            value = self._rows[rows[0]].cells.get(columns[0]) if rows[0] in self._rows else None
+            for number in numbers[bisect_left(numbers, rows[0]) : bisect_right(numbers, rows[-1])]:
+                self._book.count_cells(len(columns))
+                cells = self._rows[number].cells
+                for column in columns:
+                    cells.pop(column, None)
+                if value is not None:
+                    cells[columns[0]] = value
+                    if len(columns) > 1:
+                        merged.setdefault(number, {})[columns[0]] = columns[-1]
+        kept = (row for number in numbers if (row := self._rows[number]).cells)
+        return [r._replace(merged=merged[r.number]) if r.number in merged else r for r in kept]
+
+
+def _is_hidden(attributes: dict[str, str], size: str) -> bool:
+    """Filters and collapsed groups set ``hidden`` too. Below these sizes nothing can be seen."""
+    least = 2 if size == "ht" else 0.5
+    return attributes.get("hidden") in _TRUE or float(attributes.get(size, least)) < least
+
+
+def _some(names: Sequence[object]) -> str:
+    more = f" and {len(names) - 8:,} more" if len(names) > 8 else ""
+    return ", ".join(map(str, names[:8])) + more

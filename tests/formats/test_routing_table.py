@@ -93,7 +93,9 @@ def test_an_encoding_can_be_given(read, caplog):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("1200", '"1,234"', "row 5, column D ('time'): '1,234' is ambiguous"),
+        ("6.5", '"1,234"', "row 2, column D ('time'): '1,234' is ambiguous"),
+        ("M2,7", "#BEZUG!,7", "what a spreadsheet left of an id"),
+        ("6.5", "50%", "'50%' is not a number"),
         ("1200,", "1,234,9", "row 5, column F: the row has more cells than the header"),
         ("3,40", "3,2024-03-01", "row 4, column E ('due'): '2024-03-01' is a calendar date"),
         ("3,40", "3,1.3.2024", "calendar date"),
@@ -131,12 +133,49 @@ def test_all_faults_are_listed_together(refusal):
     ]
 
 
-def test_other_numbers_settle_the_decimal_mark(read, refusal):
-    table = "job;op;machine;time\na;1;M;{}\na;2;M;{}\n".format
-    for first, second in [("1,234", "6,5"), ("1.234", "6.5")]:
-        assert read(table(first, second)).jobs[0].operations[0].options[0].time == 1.234
-    for first, second in [("1,234", "6"), ("1.234", "6"), ("1.234", "6,5"), ("1,234", "6.5")]:
-        assert "ambiguous" in refusal(table(first, second))
+def times(delimiter, *cells):
+    rows = [["job", "op", "machine", "time"], *(["a", n, "M", c] for n, c in enumerate(cells))]
+    return "".join(delimiter.join(f'"{cell}"' for cell in row) + "\r\n" for row in rows)
+
+
+@pytest.mark.parametrize("delimiter", ",;\t|")
+@pytest.mark.parametrize(
+    ("doubtful", "other", "value"),
+    [
+        ("1,234", "6,5", 1.234),
+        ("1.234", "6.5", 1.234),
+        ("1.200", "0.500", 1.2),
+        ("1.200", "6,5", 1200),
+        ("1,200", "6.5", 1200),
+        ("1.200 €", "6,50 €", 1200),
+        ("1.200", "1.200.000", 1200),
+        ("1,200", "2,400.5", 1200),
+    ],
+)
+def test_other_numbers_settle_the_decimal_mark(read, caplog, delimiter, doubtful, other, value):
+    assert read(times(delimiter, doubtful, other)).jobs[0].operations[0].options[0].time == value
+    assert ("are read as thousands (1200)" in caplog.text) == (value == 1200)
+
+
+@pytest.mark.parametrize("delimiter", ",;\t|")
+@pytest.mark.parametrize(
+    "cells", [["1.200", "900"], ["1,200", "9"], ["1.125", "1.200"], ["1.125", "6,5", "6.5"]]
+)
+def test_a_mark_that_nothing_settles_is_refused(refusal, delimiter, cells):
+    whole = cells[0][0] + cells[0][2:]
+    faults = refusal(times(delimiter, *cells))
+    assert faults.startswith(f"row 2, column D ('time'): '{cells[0]}' is ambiguous")
+    assert f"write {whole} or {cells[0]}0" in faults
+
+
+def test_a_fraction_that_the_first_release_wrote_stays_one(read, refusal, caplog):
+    written = "job,operation,machine,time\r\nä,1,M,1.125\r\n"
+    for text in (written, written.replace(",", "\t")):
+        assert read(text.encode("utf-8-sig")).jobs[0].operations[0].options[0].time == 1.125
+    assert caplog.text.count("read as fractions; for thousands, write 1125") == 2
+    assert "ambiguous" in refusal(text.encode("utf-16"))
+    assert "ambiguous" in refusal(text.replace("job", "Part"))
+    assert "ambiguous" in refusal(written.replace(",", ";"))
 
 
 def test_cut_or_mixed_encodings_are_refused(refusal):

@@ -51,6 +51,14 @@ def test_names_and_fractions_come_back_as_typed(tmp_path, suffix):
     assert back(named(NAMES), tmp_path / f"shop.{suffix}") == named(NAMES)
 
 
+@pytest.mark.parametrize("suffix", ["xlsx", "csv", "tsv"])
+@pytest.mark.parametrize("time", [1.125, np.float64(12.001), 1200])
+def test_what_we_write_leaves_no_doubt(tmp_path, caplog, suffix, time):
+    shop = Instance([Machine("M")], [Job("1.125", [Operation("o", [Option("M", time)])])], name="a")
+    assert back(shop, tmp_path / f"a.{suffix}") == shop
+    assert not caplog.text
+
+
 @settings(max_examples=40)
 @given(st.text(min_size=1, max_size=5).filter(str.strip), st.sampled_from(["json", "xlsx", "csv"]))
 def test_any_name_comes_back_or_is_refused(tmp_path, name, suffix):
