@@ -4,7 +4,8 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import chain
 from numbers import Integral, Real
 from reprlib import repr as brief
 from typing import Any
@@ -112,19 +113,38 @@ def json_ready(value: Any) -> Any:
 
 
 _SCALARS = frozenset([str, int, float, bool, type(None)])
-_one_line = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=json_ready).encode
+_one_line = json.JSONEncoder(
+    ensure_ascii=False, allow_nan=False, check_circular=False, default=json_ready
+).encode
 
 
-def _laid_out(value: Any, indent: str) -> str:
+def _pieces(value: Any, indent: str) -> Iterator[str]:
     inner = indent + " "
     if isinstance(value, dict) and not _SCALARS.issuperset(map(type, value.values())):
-        lines = [f"{inner}{_one_line(str(k))}: {_laid_out(v, inner)}" for k, v in value.items()]
-        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    if isinstance(value, list | tuple) and any(isinstance(item, dict) for item in value):
-        return "[\n" + ",\n".join(inner + _laid_out(v, inner) for v in value) + f"\n{indent}]"
-    return _one_line(value)
+        for index, (key, item) in enumerate(value.items()):
+            yield f"{',' if index else '{'}\n{inner}{_one_line(str(key))}: "
+            yield from _pieces(item, inner)
+        yield f"\n{indent}}}"
+    elif not isinstance(value, list | tuple) or not any(isinstance(one, dict) for one in value):
+        yield _one_line(value)
+    elif lines := _flat_objects(value):
+        yield f"[\n{inner}" + f"}},\n{inner}{{".join(lines) + f"\n{indent}]"
+    else:
+        for index, item in enumerate(value):
+            yield f"{',' if index else '['}\n{inner}"
+            yield from _pieces(item, inner)
+        yield f"\n{indent}]"
+
+
+def _flat_objects(items: Sequence[Any]) -> list[str]:
+    """If all are objects of single values, their text from one call, cut between them."""
+    values = chain.from_iterable(map(dict.values, items))
+    if set(map(type, items)) != {dict} or not _SCALARS.issuperset(map(type, values)):
+        return []
+    lines = _one_line(items)[1:-1].split("}, {")
+    return lines if len(lines) == len(items) else []  # or else some text holds that too
 
 
 def json_text(data: Mapping[str, Any]) -> str:
     """JSON with a line for each innermost object, such as an option or a scheduled operation."""
-    return _laid_out(dict(data), "") + "\n"
+    return "".join([*_pieces(dict(data), ""), "\n"])

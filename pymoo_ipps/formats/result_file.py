@@ -25,6 +25,7 @@ FORMAT, VERSION = "pymoo-ipps/result", 1
 
 _OWN_KEYS = ("format", "version", "instance", "solutions", "replans")
 _IDS, _TIMES = ("job", "operation", "machine"), ("start", "end")
+_LARGEST = float_info.max / 1e10  # so that sums stay finite
 
 # The shop, its schedules, the run, the replans.
 Contents: TypeAlias = tuple[
@@ -100,38 +101,43 @@ def result_from_dict(
 
 def operation_from_dict(data: Any, place: str = "operation") -> ScheduledOperation:
     """Make one scheduled operation of its object; InputError names ``place`` if it is malformed."""
+    if (rows := _rows([data])) is None:
+        raise InputError(*_row_faults(data, place))
+    return rows[0]
+
+
+def _rows(listed: list[Any]) -> list[ScheduledOperation] | None:
+    """The operations, or None if one is malformed. By column, since there may be a million."""
+    columns: list[Any] = []
     try:
-        tool, tad = data.get("tool"), data.get("tad")
-        # A large result repeats each id thousands of times; intern also refuses all but text.
-        row = ScheduledOperation(
-            intern(data["job"]),
-            intern(data["operation"]),
-            intern(data["machine"]),
-            data["start"],
-            data["end"],
-            None if tool is None else intern(tool),
-            None if tad is None else intern(tad),
-        )
-        if _is_number(row.start) and _is_number(row.end):
-            return row
-    except (AttributeError, KeyError, TypeError):
-        pass
-    raise InputError(*_row_faults(data, place))
+        for key in ScheduledOperation._fields:
+            values = [row.get(key) for row in listed]
+            if key in _TIMES and not _are_numbers(values):
+                return None
+            if key in _IDS:  # each is repeated many times; intern also refuses all but text
+                values = list(map(intern, values))
+            elif key not in _TIMES:
+                values = [None if value is None else intern(value) for value in values]
+            columns.append(values)
+    except (AttributeError, TypeError):
+        return None
+    return list(map(ScheduledOperation._make, zip(*columns, strict=True)))
 
 
-def _is_number(value: Any) -> bool:
-    is_real = isinstance(value, int | float) and not isinstance(value, bool)
-    return is_real and abs(value) <= float_info.max / 1e10  # so that sums stay finite
+def _are_numbers(values: list[Any]) -> bool:
+    kinds = set(map(type, values))
+    are_real = bool not in kinds and all(issubclass(kind, int | float) for kind in kinds)
+    return are_real and all(-_LARGEST <= value <= _LARGEST for value in values)
 
 
 def _row_faults(data: Any, place: str) -> Iterator[str]:
     # Other programs may add keys of their own to a row.
     yield from key_faults(place, data, _IDS + _TIMES, data if isinstance(data, Mapping) else ())
     for key, value in data.items() if isinstance(data, Mapping) else ():
-        is_id = key in _IDS or (key in ("tool", "tad") and value is not None)
+        is_id = key in _IDS or (key in ScheduledOperation._field_defaults and value is not None)
         if is_id and type(value) is not str:
             yield f"{place}: {key} must be text, not {brief(value)}"
-        elif key in _TIMES and not _is_number(value):
+        elif key in _TIMES and not _are_numbers([value]):
             yield f"{place}: {key} must be a finite number, not {brief(value)}"
 
 
@@ -146,17 +152,14 @@ def _schedules(instance: Instance, solutions: Any) -> tuple[Schedule, ...]:
         if not isinstance(values, Mapping) or not isinstance(listed, list):
             faults.add(f"{place} needs 'objectives' (an object) and 'operations' (a list)")
             continue
-        if wrong := [name for name, value in values.items() if not _is_number(value)]:
+        if wrong := [name for name, value in values.items() if not _are_numbers([value])]:
             faults.add(*(f"{place}: {brief(name)} must be a finite number" for name in wrong))
             continue
         if schedules and values.keys() != schedules[0].objectives.keys():
             faults.add(f"{place} has other objectives than the solutions before it")
-        rows = []
-        for number, row in enumerate(listed, 1):
-            try:
-                rows.append(operation_from_dict(row, f"{place}, operation {number}"))
-            except InputError as error:
-                faults.add(*error.faults)
-        schedules.append(Schedule(instance, rows, values))
+        if (rows := _rows(listed)) is None:
+            for number, row in enumerate(listed, 1):
+                faults.add(*_row_faults(row, f"{place}, operation {number}"))
+        schedules.append(Schedule(instance, rows or (), values))
     faults.raise_any()
     return tuple(schedules)

@@ -1,5 +1,6 @@
 """A schedule as a table, with a row for each operation."""
 
+from functools import cache
 from os import PathLike
 
 from pymoo_ipps.formats.spreadsheet import write_table
@@ -11,12 +12,10 @@ HEADER = ("job", "operation", "machine", "tool", "tad", "start", "end", "change"
 
 def schedule_rows(schedule: Schedule) -> list[tuple[object, ...]]:
     """The rows under `HEADER`, in time order. Transport and change come before ``start``."""
+    short = cache(tidy)  # times repeat
     return [
-        (
-            *(row.job, row.operation, row.machine, row.tool, row.tad),
-            *map(tidy, (row.start, row.end, change, transport)),
-        )
-        for row, _, _, transport, change in schedule.steps
+        (job, name, machine, tool, tad, short(start), short(end), short(change), short(transport))
+        for (job, name, machine, start, end, tool, tad), _, _, transport, change in schedule.steps
     ]
 
 

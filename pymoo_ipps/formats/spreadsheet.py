@@ -1,13 +1,15 @@
 """Write tables as CSV or XLSX, so that text stays text and never becomes a formula."""
 
-import csv
 import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from itertools import chain
 from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
+from types import NoneType
 from typing import Any, TypeAlias
 
 from pymoo_ipps.formats.atomic import replacing
@@ -39,14 +41,26 @@ def write_table(path: str | PathLike[str], header: Sequence[str], rows: Rows) ->
 
 def csv_text(header: Sequence[str], rows: Rows, delimiter: str = ",") -> str:
     """The table as CSV. None is an empty cell."""
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=delimiter)
-    for row in (header, *rows):
-        values = map(_value, row)
-        writer.writerow(
-            f"'{v}" if isinstance(v, str) and NEEDS_GUARD.match(v) else v for v in values
-        )
-    return text.getvalue()
+    rows = list(rows)
+    columns = ([row[index] for row in rows] for index in range(max(map(len, rows), default=0)))
+    body = zip(*(_csv_cells(column, delimiter) for column in columns), strict=True)
+    lines = map(delimiter.join, chain([_csv_cells(header, delimiter)], body))
+    return "".join([(line or '""') + "\r\n" for line in lines])
+
+
+def _csv_cells(values: Sequence[object], delimiter: str) -> Iterable[str]:
+    """A long column repeats its ids and times, so each is spelled once."""
+
+    def spelled(value: object) -> str:
+        if not isinstance(cell := _value(value), str):
+            return "" if cell is None else repr(cell)
+        text = f"'{cell}" if NEEDS_GUARD.match(cell) else cell
+        needs_quotes = any(char in text for char in f'{delimiter}"\r\n')
+        return '"' + text.replace('"', '""') + '"' if needs_quotes else text
+
+    if (kinds := set(map(type, values))) == {int}:
+        return map(repr, values)
+    return map(cache(spelled) if kinds <= {str, int, float, NoneType} else spelled, values)
 
 
 def csv_bytes(header: Sequence[str], rows: Rows, delimiter: str = ",") -> bytes:
@@ -105,6 +119,8 @@ def _escaped(text: str) -> str:
 def _value(value: object) -> str | float | None:
     if value is None or isinstance(value, str):
         return value
+    if isinstance(value, float):
+        return plain_number(value)
     if isinstance(value, bool) or not isinstance(value, Real):
         return str(value)
     return int(value) if isinstance(value, Integral) else plain_number(value)

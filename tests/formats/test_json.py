@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 
 from pymoo_ipps.formats.instance_json import instance_from_dict, instance_to_dict
+from pymoo_ipps.formats.json_text import json_text
 from pymoo_ipps.formats.registry import read_instance
 from pymoo_ipps.formats.result_file import (
     read_result_file,
@@ -103,6 +104,16 @@ def test_a_result_comes_back_and_opens_as_its_shop(tmp_path):
 def test_faults_of_a_result_are_named(old, new, message):
     with pytest.raises(InputError, match=f"(?s)^r.json: .*{message}"):
         result_from_dict(json.loads(json.dumps(result()).replace(old, new)), "r.json")
+
+
+@pytest.mark.parametrize("name", ["a", "}, {", '"}, {"'])
+def test_each_innermost_object_has_a_line(name):
+    data = {"rows": [{"id": name, "n": 1.5}, {"id": name}], "nested": [{"rows": [{}]}, 2]}
+    assert json.loads(text := json_text(data)) == data
+    assert text.splitlines()[2:4] == [
+        f"  {json.dumps(data['rows'][0])},",
+        f"  {json.dumps(data['rows'][1])}",
+    ]
 
 
 def test_the_schemas_accept_what_we_write():

@@ -1,4 +1,5 @@
 import csv
+import io
 from dataclasses import replace
 
 import numpy as np
@@ -138,6 +139,13 @@ def test_fjs_goes_through_ipps_and_back(read, tmp_path, caplog):
 def test_a_plain_table_is_plain_csv(tmp_path):
     write_table(tmp_path / "t.csv", ["a", "b"], [[np.int64(1), np.float64(-2.5)], [3.0, None]])
     assert (tmp_path / "t.csv").read_bytes() == b"a,b\r\n1,-2.5\r\n3,\r\n"
+
+
+@given(st.lists(st.tuples(st.text('a,;"\r\n '), st.integers(), st.none())))
+def test_csv_text_is_what_the_standard_library_writes(rows):
+    rows = [(f"a{text}", *others) for text, *others in rows]
+    csv.writer(expected := io.StringIO(), delimiter=";").writerows(["xyz", *rows])
+    assert csv_text("xyz", rows, ";") == expected.getvalue()
 
 
 def test_csv_text_is_never_a_formula(tmp_path):
