@@ -6,9 +6,9 @@ from itertools import combinations
 from numbers import Integral, Real
 from typing import Any
 
-from pymoo_ipps.datasets.dice import Dice
 from pymoo_ipps.datasets.random_network import RandomNetwork
 from pymoo_ipps.datasets.random_resources import RandomResources
+from pymoo_ipps.datasets.stable_rng import StableRng
 from pymoo_ipps.shop import InputError, Instance, Job, Machine, Operation, limits
 from pymoo_ipps.shop.network import cheapest_routes
 from pymoo_ipps.shop.tables import FromTo
@@ -69,11 +69,11 @@ def generate(
     seed
         Picks the shop.
     process_flexibility
-        The chance that a choice of two or three branches opens at an operation.
+        The probability that a choice of two or three branches opens at an operation.
     nesting
         How deep choices may lie within choices; 1 keeps them apart.
     sequence_flexibility
-        The chance that a step is free to go before the one ahead of it: 0 makes every route a
+        The probability that a step is free to go before the one ahead of it: 0 makes every route a
         chain, and 1 allows any order.
     options
         Each operation has from one to this many options.
@@ -107,7 +107,7 @@ def generate(
     machine_ids = [f"M{number + 1}" for number in range(machines)]
     names = [f"O{number + 1}" for number in range(operations)]
     resources = RandomResources(machine_ids, tools, tads, seed)
-    shapes, releases = Dice(seed, "networks"), Dice(seed, "releases")
+    shapes, releases = StableRng(seed, "networks"), StableRng(seed, "releases")
     parts = []
     for number in range(jobs):
         network = RandomNetwork(names, process_flexibility, sequence_flexibility, nesting, shapes)
@@ -115,13 +115,13 @@ def generate(
             Operation(name, resources.options(options, max_time, max_cost), network.after[name])
             for name in names
         ]
-        parts.append(Job(f"J{number + 1}", steps, network.choices, releases.between(0, release)))
+        parts.append(Job(f"J{number + 1}", steps, network.choices, releases.randint(0, release)))
     tool_list, magazines = ([], {}) if tool_tightness is None else resources.limits(tool_tightness)
     shop = Instance(
         [Machine(name, magazine=magazines.get(name)) for name in machine_ids],
         parts,
         tools=tool_list,
-        transport=_transport(machine_ids, transport, Dice(seed, "transport")),
+        transport=_transport(machine_ids, transport, StableRng(seed, "transport")),
         tool_change=tool_change,
         setup_change=setup_change,
         job_change=job_change,
@@ -163,12 +163,12 @@ def _call(settings: Mapping[str, Any]) -> str:
     return f"pymoo_ipps.datasets.generate({', '.join(given)})"
 
 
-def _transport(machines: Sequence[str], longest: int, dice: Dice) -> FromTo:
+def _transport(machines: Sequence[str], longest: int, rng: StableRng) -> FromTo:
     if not longest or len(machines) == 1:
         return 0
     table: dict[str, dict[str, float]] = {machine: {} for machine in machines}
     for one, other in combinations(machines, 2):
-        table[one][other] = table[other][one] = dice.between(1, longest)
+        table[one][other] = table[other][one] = rng.randint(1, longest)
     return table
 
 
@@ -184,19 +184,19 @@ def _with_calendar(
     alone = [loading + cheapest_routes(job, quickest)[None] for job in shop.jobs]
     work = [cheapest_routes(job, lambda op: loading + quickest(op))[None] for job in shop.jobs]
     span = max(*alone, sum(int(time) for time in work) / len(shop.machines))
-    jobs, dice = list(shop.jobs), Dice(seed, "due dates")
+    jobs, rng = list(shop.jobs), StableRng(seed, "due dates")
     if tightness is not None:
         for k, (job, time) in enumerate(zip(jobs, alone, strict=True)):
-            slack = int((1 - tightness) * (0.5 + dice.fraction()) * span)
+            slack = int((1 - tightness) * (0.5 + rng.random()) * span)
             end = job.release + time + slack
             jobs[k] = replace(job, due=int(end) if end == int(end) else round(end, 9))
-    dice, machines = Dice(seed, "downtime"), []
+    rng, machines = StableRng(seed, "downtime"), []
     period = max(2, int(span / max(1, downtime)))
     for machine in shop.machines:
         windows = []
         for k in range(downtime):
-            length = dice.between(1, max(1, min(max_time, period // 4)))
-            begin = k * period + dice.between(0, period - length - 1)
+            length = rng.randint(1, max(1, min(max_time, period // 4)))
+            begin = k * period + rng.randint(0, period - length - 1)
             windows.append((begin, begin + length))
         machines.append(replace(machine, downtime=windows))
     return replace(shop, jobs=jobs, machines=machines)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import TypeAlias
 
-from pymoo_ipps.datasets.dice import Dice
+from pymoo_ipps.datasets.stable_rng import StableRng
 from pymoo_ipps.shop import Option, Tool
 
 Mount: TypeAlias = tuple[str, str]  # a machine and a tool
@@ -15,34 +15,34 @@ class RandomResources:
 
     def __init__(self, machines: Sequence[str], tools: int, tads: int, seed: int) -> None:
         self._machines = machines
-        self._dice, self._tooling = Dice(seed, "options"), Dice(seed, "tools")
-        self._costs, self._directions = Dice(seed, "costs"), Dice(seed, "tads")
+        self._rng, self._tooling = StableRng(seed, "options"), StableRng(seed, "tools")
+        self._costs, self._directions = StableRng(seed, "costs"), StableRng(seed, "tads")
         self._tools = [f"T{number + 1}" for number in range(tools)]
         self._tads = [f"D{number + 1}" for number in range(tads)]
-        self._slots = {tool: self._tooling.between(1, 3) for tool in self._tools}
+        self._slots = {tool: self._tooling.randint(1, 3) for tool in self._tools}
         self._layout: dict[str, list[str]] = {machine: [] for machine in machines}
         for k in range(max(len(machines), tools) if tools else 0):
             self._layout[machines[k % len(machines)]].append(self._tools[k % tools])
-            if self._tooling.chance(0.5):
-                self._layout[self._tooling.pick(machines)].append(self._tools[k % tools])
+            if self._tooling.bernoulli(0.5):
+                self._layout[self._tooling.choice(machines)].append(self._tools[k % tools])
         self._needed: set[Mount] = set()
         self._offered: set[Mount] = set()
 
     def options(self, most: int, max_time: int, max_cost: int) -> list[Option]:
         """One operation's options: on different machines, as long as there are any."""
-        dice, count = self._dice, self._dice.between(1, most)
-        machines = dice.sample(self._machines, min(count, len(self._machines)))
-        typical, fitting = dice.between(1, max_time), dice.between(0, len(machines) - 1)
+        rng, count = self._rng, self._rng.randint(1, most)
+        machines = rng.sample(self._machines, min(count, len(self._machines)))
+        typical, fitting = rng.randint(1, max_time), rng.randint(0, len(machines) - 1)
         options: dict[tuple[str | None, ...], Option] = {}
         for k in range(count):
             machine, tool = machines[k % len(machines)], None
             if self._tools:
-                tool = self._tooling.pick(self._layout[machine] if k == fitting else self._tools)
+                tool = self._tooling.choice(self._layout[machine] if k == fitting else self._tools)
                 (self._needed if k == fitting else self._offered).add((machine, tool))
-            tad = self._directions.pick(self._tads) if self._tads else None
+            tad = self._directions.choice(self._tads) if self._tads else None
             spread = typical // 3 + 1
-            time = dice.between(max(1, typical - spread), min(max_time, typical + spread))
-            cost = self._costs.between(1, max_cost) if max_cost else 0
+            time = rng.randint(max(1, typical - spread), min(max_time, typical + spread))
+            cost = self._costs.randint(1, max_cost) if max_cost else 0
             options.setdefault((machine, tool, tad), Option(machine, time, tool, tad, cost))
         return list(options.values())
 

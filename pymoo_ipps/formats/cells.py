@@ -6,9 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from reprlib import repr as brief
 from types import MappingProxyType
-from typing import NamedTuple, TypeAlias
-
-from pymoo_ipps.formats.words import parse_number
+from typing import NamedTuple, SupportsFloat, TypeAlias
 
 
 class Verbatim(str):
@@ -77,7 +75,12 @@ NOT_COMPUTED = Unreadable(
     "recalculate it (in LibreOffice with Ctrl+Shift+F9) and save it"
 )
 
+# CSV cannot mark a cell as text, so an apostrophe goes before what a spreadsheet would run as a
+# formula, and before what our reader would take for a comment, or for a number made of an id.
+NEEDS_GUARD = re.compile(r"'*(\s*[=+\-@]|[\t\r]|#\s|\d+[.,](0+|\d+E\+\d+)$)")
+
 _PADDING = re.compile(r"^[\s\u200b\ufeff]+")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]{1,30}\.?[0-9]{0,340}|\.[0-9]{1,340})(?:[eE][+-]?[0-9]{1,3})?")
 _WHOLE = re.compile(r"([0-9]+)[.,]0+")
 _ROUNDED = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+")
 _ERROR_VALUE = re.compile(r"#(N/[AD]|NV|DIV/0!|¡?[^\W\da-z]{3,}!|¿?[^\W\da-z]{3,}\?|#+)|Err:5\d\d")
@@ -91,6 +94,17 @@ _DATE = re.compile(
     r"|.{0,12}\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)",
     re.IGNORECASE,
 )
+
+
+def parse_number(text: str) -> float | None:
+    """A number with a decimal point, as an int if it is whole; None if the text is no number."""
+    return plain_number(float(text)) if _NUMBER.fullmatch(text) else None
+
+
+def plain_number(value: SupportsFloat) -> float:
+    """The same value as a Python int if it is whole, else as a Python float."""
+    number = float(value)
+    return int(number) if number.is_integer() and abs(number) < 1e16 else number
 
 
 def trimmed(text: str) -> str:

@@ -1,8 +1,10 @@
 """Collect a file's faults, so that all are reported together, and tell of what was assumed."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from pymoo_ipps.formats.limits import MAX_FAULTS
+from pymoo_ipps.formats.file_limits import MAX_FAULTS
 from pymoo_ipps.shop import InputError
 
 
@@ -12,15 +14,20 @@ class Faults:
     def __init__(self) -> None:
         self._found: dict[str, None] = {}
 
-    def __len__(self) -> int:
-        return len(self._found)
-
     def add(self, *faults: str) -> None:
         """Note faults, each with its place and cause."""
         for fault in faults:
             self._found[fault] = None
             if len(self._found) >= MAX_FAULTS:
                 raise InputError(*self._found, "the search for faults stopped here")
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Note the faults of an InputError, and go on after the block."""
+        try:
+            yield
+        except InputError as error:
+            self.add(*error.faults)
 
     def raise_any(self) -> None:
         """Raise InputError if there is a fault."""

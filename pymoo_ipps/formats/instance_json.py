@@ -6,11 +6,11 @@ from dataclasses import MISSING, fields
 from reprlib import repr as brief
 from typing import Any
 
+from pymoo_ipps.formats.cells import plain_number
 from pymoo_ipps.formats.faults import Faults, within
 from pymoo_ipps.formats.json_text import check_format, json_text, key_faults
 from pymoo_ipps.formats.source import Source, blaming
-from pymoo_ipps.formats.words import plain_number
-from pymoo_ipps.shop import InputError, Instance, Job, Machine, Operation, Option, Tool, limits
+from pymoo_ipps.shop import Instance, Job, Machine, Operation, Option, Tool, limits
 
 FORMAT, VERSION = "pymoo-ipps/instance", 1
 
@@ -30,7 +30,6 @@ _DEFAULTS = {kind: {field.name: field.default for field in fields(kind)} for kin
 _REQUIRED = {
     kind: [key for key in keys if _DEFAULTS[kind][key] is MISSING] for kind, keys in _KEYS.items()
 }
-_OPTIONAL = {kind: [k for k in keys if k not in _REQUIRED[kind]] for kind, keys in _KEYS.items()}
 _PARTS: dict[str, type] = {
     "machines": Machine,
     "tools": Tool,
@@ -62,9 +61,7 @@ def _plain(value: Any) -> Any:
         if isinstance(value, kind):
             given = ((key, getattr(value, key)) for key in keys)
             return {key: _plain(item) for key, item in given if item != _DEFAULTS[kind][key]}
-    if isinstance(value, str):
-        return str(value)
-    return plain_number(value)  # NumPy's numbers, fractions
+    return str(value) if isinstance(value, str) else plain_number(value)  # NumPy's, fractions
 
 
 def instance_from_dict(data: Any, source: str | None = None) -> Instance:
@@ -79,10 +76,8 @@ def instance_from_dict(data: Any, source: str | None = None) -> Instance:
         check_format(data, FORMAT, VERSION)
         content = {key: value for key, value in data.items() if key not in _ENVELOPE}
         reader = _Reader()
-        try:
+        with reader.faults.collecting():
             shop = reader.part(Instance, content, "")
-        except InputError as error:
-            reader.faults.add(*error.faults)
         reader.faults.raise_any()
         return shop
 
@@ -103,13 +98,13 @@ class _Reader:
 
     def part(self, kind: type, data: Any, place: str) -> Any:
         where = place or "the shop"
-        for fault in key_faults(where, data, _REQUIRED[kind], _OPTIONAL[kind]):
+        for fault in key_faults(where, data, _REQUIRED[kind], _KEYS[kind]):
             self.faults.add(fault)
         if not isinstance(data, Mapping):
             return None
         given = {}
         for key in _KEYS[kind]:
-            if key not in data or (data[key] is None and key in _OPTIONAL[kind]):
+            if key not in data or (data[key] is None and key not in _REQUIRED[kind]):
                 continue
             value = given[key] = data[key]
             if key in _PARTS:

@@ -11,7 +11,7 @@ from reprlib import repr as brief
 from typing import Any
 
 from pymoo_ipps.formats.faults import Faults, within
-from pymoo_ipps.formats.limits import MAX_JSON_DEPTH, Size
+from pymoo_ipps.formats.file_limits import MAX_JSON_DEPTH, Size
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.shop.errors import suggestion
 
@@ -89,7 +89,7 @@ def key_faults(
         return
     for key in data:
         if key not in required and key not in optional:
-            known = [*required, *optional]
+            known = dict.fromkeys([*required, *optional])
             hint = suggestion(str(key).lower(), known) or f"; known are {', '.join(known)}"
             yield f"{place}: unknown key {brief(key)}{hint}"
     for key in required:

@@ -1,10 +1,13 @@
 """Compare a shop with what comes back from its file, field by field."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import fields
 from typing import Any
 
 from pymoo_ipps.shop import Instance, Job
-from pymoo_ipps.shop.tables import FromTo
+
+_COMPARED_APART = {"id", "name", "source", "machine", "after", "choices"}
+_COMPARED_APART |= {"machines", "tools", "jobs", "operations", "options"}
 
 
 def losses(shop: Instance, copy: Instance, original: Instance) -> dict[str, str]:
@@ -20,9 +23,7 @@ def losses(shop: Instance, copy: Instance, original: Instance) -> dict[str, str]
 
 
 def _differences(shop: Instance, copy: Instance, original: Instance) -> Iterator[tuple[str, str]]:
-    for field in ("transport", "tool_change", "setup_change", "job_change"):
-        if _times(getattr(shop, field)) != _times(getattr(copy, field)):
-            yield field, ""
+    yield from ((field, "") for field in _unequal(shop, copy))
     tools = set(copy.tools)
     yield from (("tools", f"tool {tool.id!r}") for tool in shop.tools if tool not in tools)
     machines = {machine.id: machine for machine in copy.machines}
@@ -30,10 +31,7 @@ def _differences(shop: Instance, copy: Instance, original: Instance) -> Iterator
     for machine, named in zip(shop.machines, original.machines, strict=True):
         place = f"machine {named.id!r}"
         if machine.id in machines:
-            fields = ("available", "downtime", "magazine")
-            yield from (
-                (field, place) for field in _unequal(machine, machines[machine.id], *fields)
-            )
+            yield from ((field, place) for field in _unequal(machine, machines[machine.id]))
         elif machine.id in used:
             yield "machine id", place
         else:
@@ -45,11 +43,14 @@ def _differences(shop: Instance, copy: Instance, original: Instance) -> Iterator
         yield from ((field, f"job {first.id!r}") for field in _job_differences(job, other))
 
 
-def _unequal(one: Any, other: Any, *fields: str) -> list[str]:
-    return [field for field in fields if getattr(one, field) != getattr(other, field)]
+def _unequal(one: Any, other: Any) -> list[str]:
+    """The fields in which two parts differ, whichever rules those belong to."""
+    names = (field.name for field in fields(one) if field.name not in _COMPARED_APART)
+    return [name for name in names if _plain(getattr(one, name)) != _plain(getattr(other, name))]
 
 
-def _times(table: FromTo) -> object:
+def _plain(table: object) -> object:
+    """A from-to table without the entries that say nothing; any other value as it is."""
     if not isinstance(table, Mapping):
         return table
     return {(a, b): t for a, row in table.items() for b, t in row.items() if t and a != b} or 0
@@ -57,17 +58,18 @@ def _times(table: FromTo) -> object:
 
 def _job_differences(job: Job, other: Job) -> Iterator[str]:
     yield from ["job id"] if job.id != other.id else []
-    yield from _unequal(job, other, "release", "due", "weight")
+    yield from _unequal(job, other)
     copies = {operation.id: operation for operation in other.operations}
     if copies.keys() != {operation.id for operation in job.operations}:
         yield "operation id"
         return
     for operation in job.operations:
         options = copies[operation.id].options
+        yield from _unequal(operation, copies[operation.id])
         if len(options) != len(operation.options):
             yield "options"
         for option, twin in zip(operation.options, options, strict=False):
-            yield from _unequal(option, twin, "time", "tool", "tad", "cost")
+            yield from _unequal(option, twin) if option != twin else ()
     if _choices(job) != _choices(other):
         yield "choices"
     if not (_implies(job, other) and _implies(other, job)):

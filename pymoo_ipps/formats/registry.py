@@ -6,21 +6,21 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-from pymoo_ipps.formats import (
-    delimited,
+from pymoo_ipps.formats import instance_json
+from pymoo_ipps.formats.atomic import replacing
+from pymoo_ipps.formats.benchmarks import (
     fjs,
     fjsplib,
-    instance_json,
-    ipps,
+    ipps_reader,
     ipps_writer,
     ippssol,
     job_shop,
     numbering,
-    workbook,
 )
-from pymoo_ipps.formats.atomic import replacing
 from pymoo_ipps.formats.faults import notice
 from pymoo_ipps.formats.losses import losses
+from pymoo_ipps.formats.routing import csv_table, workbook
+from pymoo_ipps.formats.routing.table_writer import write_csv, write_workbook
 from pymoo_ipps.formats.source import Source, blaming, opened
 from pymoo_ipps.shop import InputError, Instance
 from pymoo_ipps.shop.errors import suggestion
@@ -37,12 +37,12 @@ class Format(NamedTuple):
 
 # A file is of the first format that recognises it. A format's name is also its suffix.
 FORMATS = {
-    "xlsx": Format(workbook.recognises, workbook.read, workbook.write),
+    "xlsx": Format(workbook.recognises, workbook.read, write_workbook),
     "fjsplib": Format(fjsplib.recognises, fjsplib.read),
     "json": Format(instance_json.recognises, instance_json.read, instance_json.write),
-    "csv": Format(delimited.recognises, delimited.read, delimited.write),
-    "tsv": Format(delimited.recognises, delimited.read, partial(delimited.write, delimiter="\t")),
-    "ipps": Format(ipps.recognises, ipps.read, ipps_writer.write, numbering.as_ipps),
+    "csv": Format(csv_table.recognises, csv_table.read, write_csv),
+    "tsv": Format(csv_table.recognises, csv_table.read, partial(write_csv, delimiter="\t")),
+    "ipps": Format(ipps_reader.recognises, ipps_reader.read, ipps_writer.write, numbering.as_ipps),
     "jobshop": Format(job_shop.recognises, job_shop.read),
     "fjs": Format(fjs.recognises, fjs.read, fjs.write, numbering.as_fjs),
 }

@@ -6,9 +6,11 @@ from reprlib import repr as brief
 from sys import float_info, intern
 from typing import Any, TypeAlias
 
-from pymoo_ipps.formats import instance_json, ippssol
+from pymoo_ipps.formats import instance_json
 from pymoo_ipps.formats.atomic import write_text
+from pymoo_ipps.formats.benchmarks import ippssol
 from pymoo_ipps.formats.faults import Faults
+from pymoo_ipps.formats.file_limits import RESULT_FILE
 from pymoo_ipps.formats.instance_json import instance_from_dict, instance_to_dict
 from pymoo_ipps.formats.json_text import (
     check_depth,
@@ -17,7 +19,6 @@ from pymoo_ipps.formats.json_text import (
     json_text,
     key_faults,
 )
-from pymoo_ipps.formats.limits import RESULT_FILE
 from pymoo_ipps.formats.source import blaming, opened
 from pymoo_ipps.shop import InputError, Instance, Schedule, ScheduledOperation
 

@@ -8,10 +8,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from pymoo_ipps.formats.encoding import decode
 from pymoo_ipps.formats.faults import notice, within
+from pymoo_ipps.formats.file_limits import MAX_LINES, RESULT_FILE, SHOP_FILE, Size
 from pymoo_ipps.formats.json_text import parse_json
-from pymoo_ipps.formats.limits import MAX_LINES, RESULT_FILE, SHOP_FILE, Size
+from pymoo_ipps.formats.text.charsets import decode
 from pymoo_ipps.shop import InputError
 
 _HEAD = 65_536

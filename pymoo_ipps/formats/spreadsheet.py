@@ -13,15 +13,11 @@ from types import NoneType
 from typing import Any, TypeAlias
 
 from pymoo_ipps.formats.atomic import replacing
-from pymoo_ipps.formats.limits import MAX_CELL_CHARACTERS
-from pymoo_ipps.formats.words import plain_number
+from pymoo_ipps.formats.cells import NEEDS_GUARD, plain_number
+from pymoo_ipps.formats.file_limits import MAX_CELL_CHARACTERS
 from pymoo_ipps.shop import InputError
 
 Rows: TypeAlias = Iterable[Sequence[object]]
-
-# CSV cannot mark a cell as text, so an apostrophe goes before what a spreadsheet would run as a
-# formula, and before what our reader would take for a comment, or for a number made of an id.
-NEEDS_GUARD = re.compile(r"'*(\s*[=+\-@]|[\t\r]|#\s|\d+[.,](0+|\d+E\+\d+)$)")
 
 # XML cannot hold these characters; a workbook spells them _xHHHH_.
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")

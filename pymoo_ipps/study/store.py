@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 from pymoo_ipps.budget import Budget
 from pymoo_ipps.formats.atomic import write_text
+from pymoo_ipps.formats.file_limits import RESULT_FILE
 from pymoo_ipps.formats.json_text import check_format, json_text
-from pymoo_ipps.formats.limits import RESULT_FILE
 from pymoo_ipps.formats.source import blaming, opened
 from pymoo_ipps.shop import InputError
 

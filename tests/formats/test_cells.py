@@ -1,43 +1,15 @@
 """Cells of workbooks that show something other than what a naive reader finds in them."""
 
-import io
 import re
-import zipfile
 
-import openpyxl
 import pytest
 from openpyxl.worksheet.formula import ArrayFormula
 
-HEADER = ["job", "operation", "machine", "time"]
-ROUTING = [HEADER, ["a", 1, "M1", 2], ["a", 2, "M2", 3], ["b", 1, "M3", 4]]
-BY_LIBRARY = '<calcPr calcId="124519" fullCalcOnLoad="1"/>'
+from tests.formats.workbooks import BY_LIBRARY, HEADER, book, saved
+
 MANUAL = '<calcPr calcId="124519" calcMode="manual" calcOnSave="0"/>'
 BY_EXCEL = '<calcPr calcId="191029"/>'
 BY_LIBREOFFICE = '<calcPr iterateCount="100" refMode="A1" iterate="false" iterateDelta="0.001"/>'
-
-
-def book(merge=(), **sheets):
-    """A workbook, with the ranges merged in the last of the sheets that are given."""
-    made = openpyxl.Workbook()
-    for title, rows in ({"routing": ROUTING} | sheets).items():
-        sheet = made.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    for cells in merge:
-        sheet.merge_cells(cells)
-    return made
-
-
-def saved(made, result=b"<v/>", calculation=BY_LIBRARY, chain=False, edit=(b"", b"")):
-    """The file, with that result after each formula."""
-    made.save(plain := io.BytesIO())
-    with zipfile.ZipFile(plain) as old, zipfile.ZipFile(content := io.BytesIO(), "w") as new:
-        for name in old.namelist():
-            part = re.sub(rb"</f><v ?(/>|></v>)", b"</f>" + result, old.read(name))
-            new.writestr(name, re.sub(b"<calcPr[^>]*>", calculation.encode(), part).replace(*edit))
-        if chain:
-            new.writestr("xl/calcChain.xml", "<calcChain/>")
-    return content.getvalue()
 
 
 def first_time(shop):
@@ -243,3 +215,9 @@ def test_a_format_that_changes_the_meaning_is_refused(refusal, formats, message)
 def test_other_formats_change_nothing(read):
     formats = {"D2": '0.0 "min"', "D3": "#,##0.00_);[Red](#,##0.00)", "E2": "0%", "C2": '"M"0'}
     assert read(formatted(**formats)) == read(formatted())
+
+
+def test_a_heading_merged_downwards_is_no_machine(read):
+    rows = [["machine", "place"], [None, "hall", "bay"], ["M1"], ["M2"], ["M3"]]
+    shop = read(saved(book(["A1:A2", "B1:C1"], machines=rows)))
+    assert [machine.id for machine in shop.machines] == ["M1", "M2", "M3"]

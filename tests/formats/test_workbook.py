@@ -2,11 +2,11 @@ import datetime
 import io
 import zipfile
 
-import openpyxl
 import pytest
 
 from pymoo_ipps.formats.registry import read_instance
 from pymoo_ipps.shop import Machine, Tool
+from tests.formats.workbooks import book, saved
 from tests.support import ROOT
 
 ROUTING = [["job", "operation", "machine", "time"], ["a", 1, "M1", 2.5], ["a", 2.0, "M2", "3"]]
@@ -14,15 +14,7 @@ CSV = "job,operation,machine,time\na,1,M1,2.5\na,2,M2,3\n"
 
 
 def workbook(merge=(), **sheets):
-    book = openpyxl.Workbook()
-    for title, rows in ({"routing": ROUTING} | sheets).items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    for cells in merge:
-        book["routing"].merge_cells(cells)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
+    return saved(book(merge, **{"routing": ROUTING} | sheets))
 
 
 def test_the_sample_workbook_is_the_sample_json(caplog):

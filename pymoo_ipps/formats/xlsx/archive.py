@@ -7,7 +7,7 @@ from collections.abc import Callable
 from xml.parsers import expat
 
 from pymoo_ipps.formats.faults import within
-from pymoo_ipps.formats.limits import MAX_CELL_CHARACTERS, MAX_CELLS, MAX_UNPACKED_BYTES
+from pymoo_ipps.formats.file_limits import MAX_CELL_CHARACTERS, MAX_CELLS, MAX_UNPACKED_BYTES
 from pymoo_ipps.shop import InputError
 
 _MOST_PARTS, _MOST_DEPTH, _MOST_ATTRIBUTE_BYTES, _MOST_RATIO = 10_000, 50, 2_000_000, 200
@@ -39,17 +39,12 @@ class Archive:
             part.filename.replace("\\", "/").lower(): part for part in self._zip.filelist
         }
         self._bytes = self._elements = 0
-        self._check_size(sum(part.file_size for part in self._zip.filelist))
+        if (size := sum(part.file_size for part in self._zip.filelist)) > MAX_UNPACKED_BYTES:
+            limit = f"the limit is {MAX_UNPACKED_BYTES:,}"
+            raise InputError(f"the workbook unpacks to {size:,} bytes; {limit}")
 
     def __contains__(self, name: str) -> bool:
         return name.lower() in self._parts
-
-    @staticmethod
-    def _check_size(size: int) -> None:
-        if size > MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"the workbook unpacks to {size:,} bytes; the limit is {MAX_UNPACKED_BYTES:,}"
-            )
 
     def scan(self, name: str, listen: Listener) -> None:
         """Tell the listener of every element of a part."""
@@ -62,7 +57,7 @@ class Archive:
                 f"the workbook unpacks beyond the limit of {_MOST_RATIO} times its size"
             )
         self._bytes += part.file_size  # many sheets may point at one part
-        self._check_size(self._bytes)
+        within(self._bytes, MAX_UNPACKED_BYTES, "bytes in the workbook, once unpacked")
         parser = self._parser(listen)
         try:
             with self._zip.open(part) as file:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from pymoo_ipps.formats.cells import Cell, Row
 
@@ -45,15 +45,22 @@ def unit_of(cell: Cell | None) -> str | None:
     return _UNIT_OF.get(words[-1]) if words else None
 
 
-class Columns:
-    """The columns that a table may have: for each, its other names, parted by commas."""
+class Column(NamedTuple):
+    """A column's other names, parted by commas, and what its cells hold."""
 
-    def __init__(self, required: Mapping[str, str], optional: Mapping[str, str]) -> None:
-        self.required = tuple(required)
-        self.names = (*required, *optional)
+    synonyms: str = ""
+    kind: Literal["id", "time", "intervals", "count", "amount", "factor"] = "id"
+
+
+class Columns:
+    """The columns that a table may have, and those that it must."""
+
+    def __init__(self, columns: Mapping[str, Column], *required: str) -> None:
+        self.required = required
+        self.kinds = {name: column.kind for name, column in columns.items()}
         self._meanings: dict[str, tuple[str, int]] = {}  # key -> column, rank
-        for name, others in {**required, **optional}.items():
-            for other in filter(None, (*others.split(","), name)):
+        for name, column in columns.items():
+            for other in filter(None, (*column.synonyms.split(","), name)):
                 for ending, rank in _ENDINGS.items():
                     rank += _SYNONYM_RANK * (other != name)
                     self._meanings[key_of(other) + ending] = (name, rank)
@@ -104,31 +111,3 @@ class Header(NamedTuple):
     position: int
     claims: dict[str, list[int]]
     missing: tuple[str, ...]
-
-
-JOB_NAMES = "part,order,work order,production order,product,item,workpiece,lot"
-OPERATION_NAMES = "op,oper,step,task,activity"
-MACHINE_NAMES = "mach,mc,resource,work center,work centre,workstation,station,equipment"
-JOB_FIELDS = {
-    "release": "release date,release time,ready,ready time,arrival,arrival time,earliest start",
-    "due": "due date,due time,deadline,delivery date",
-    "weight": "job weight,tardiness weight",
-}
-ROUTING = Columns(
-    {
-        "job": JOB_NAMES,
-        "operation": OPERATION_NAMES,
-        "machine": MACHINE_NAMES,
-        "time": "duration,processing time,process time,proc time,run time,machining time,"
-        "operation time,op time,cycle time,minutes,hours",
-    },
-    {
-        "plan": "process plan,route,routing,alternative plan",
-        "after": "after operation,after op,predecessor,pred,precedence,preceded by,"
-        "depends on,follows",
-        "tool": "cutter,cutting tool",
-        "tad": "tool approach direction,approach direction,direction",
-        "cost": "processing cost,operation cost",
-        **JOB_FIELDS,
-    },
-)

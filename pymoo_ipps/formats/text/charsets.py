@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from itertools import islice
 
-from pymoo_ipps.formats.code_pages import likeliest_code_page
+from pymoo_ipps.formats.text.code_pages import likeliest_code_page
 from pymoo_ipps.shop import InputError
 
 _MARKS = (

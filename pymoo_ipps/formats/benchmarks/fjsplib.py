@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from reprlib import repr as brief
 from typing import Any
 
 from pymoo_ipps.formats import instance_json
 from pymoo_ipps.formats.faults import Faults, within
 from pymoo_ipps.formats.json_text import key_faults
-from pymoo_ipps.formats.routing_writer import is_chain
 from pymoo_ipps.formats.source import Source
 from pymoo_ipps.shop import InputError, Instance, Job, Machine, Operation, Option, limits
 from pymoo_ipps.shop.validation import number_faults
@@ -55,11 +55,11 @@ def read(source: Source) -> Instance:
             before[entry["after"]].append(entry["before"])
     faults.raise_any()
     jobs: list[Job] = []
-    for members in _jobs(data, before):
+    for members in (groups := _jobs(data, before)):
         ids = {member: f"O{number}" for number, member in enumerate(members, 1)}
         steps = [Operation(ids[m], options[m], [ids[p] for p in before[m]]) for m in members]
         jobs.append(Job(f"J{len(jobs) + 1}", steps))
-    if not all(map(is_chain, jobs)):
+    if any(before[b] != [a] for members in groups for a, b in pairwise(members)):
         source.notes.append("here a job does one operation at a time, also on parallel branches")
     name = data["instance"] if isinstance(data.get("instance"), str) else source.stem
     return Instance([Machine(f"M{m + 1}") for m in range(n_machines)], jobs, name=name)

@@ -20,12 +20,12 @@ from pymoo_ipps.formats.cells import (
     Unreadable,
     Verbatim,
     letters,
+    parse_number,
     trimmed,
 )
 from pymoo_ipps.formats.faults import within
-from pymoo_ipps.formats.limits import MAX_CELL_CHARACTERS, MAX_CELLS, MAX_COLUMNS, MAX_LINES
-from pymoo_ipps.formats.words import parse_number
-from pymoo_ipps.formats.xlsx_archive import Archive, damaged
+from pymoo_ipps.formats.file_limits import MAX_CELL_CHARACTERS, MAX_CELLS, MAX_COLUMNS, MAX_LINES
+from pymoo_ipps.formats.xlsx.archive import Archive, damaged
 from pymoo_ipps.shop import InputError
 
 _DATE = Unreadable(f"the cell {DATE_CAUSE}")

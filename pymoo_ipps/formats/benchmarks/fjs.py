@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
+from pymoo_ipps.formats.benchmarks.words import Words, from_header, read_header
+from pymoo_ipps.formats.cells import plain_number
 from pymoo_ipps.formats.faults import Faults, within
 from pymoo_ipps.formats.source import Source
-from pymoo_ipps.formats.words import Words, from_header, plain_number, read_header
 from pymoo_ipps.shop import InputError, Instance, Job, Operation, Option, limits
 
 # A job's operations, each a list of (line, machine number, time).
@@ -52,11 +53,9 @@ def read_chains(
     jobs: list[Steps] = []
     if len(lines) - 1 == count:
         for line in lines[1:]:
-            try:
+            with faults.collecting():
                 jobs.append(steps(words := Words([line], faults)))
                 words.finish("the job")
-            except InputError as error:
-                faults.add(*error.faults)
     else:
         mismatch = f"line {lines[0][0]} announces {count} jobs, but {len(lines) - 1} lines follow"
         if len(lines) <= count or not may_wrap:

@@ -5,16 +5,17 @@ import unicodedata
 from collections.abc import Collection, Iterable
 
 from pymoo_ipps.formats.cells import Row, Sheet
-from pymoo_ipps.formats.columns import JOB_FIELDS, ROUTING, key_of
 from pymoo_ipps.formats.faults import within
-from pymoo_ipps.formats.limits import MAX_ARCS
-from pymoo_ipps.formats.routing_job import JobRows, Step
-from pymoo_ipps.formats.table import Reading, Table
+from pymoo_ipps.formats.file_limits import MAX_ARCS
+from pymoo_ipps.formats.routing.columns import key_of
+from pymoo_ipps.formats.routing.fields import JOB_FIELDS, OPTION_FIELDS, ROUTING
+from pymoo_ipps.formats.routing.job_rows import JobRows, Step
+from pymoo_ipps.formats.routing.table import Reading, Table
 from pymoo_ipps.shop import Job, Machine, Option, limits
 from pymoo_ipps.shop.errors import suggestion
 
 _NUMBERED = ("id", "no", "nr", "number")
-_STEP_COLUMNS = ("operation", "machine", "time", "after", "tool", "tad", "cost")
+_STEP_COLUMNS = ("plan", "operation", "after", *OPTION_FIELDS)
 
 
 class Routing:
@@ -57,7 +58,7 @@ class Routing:
     def _take(self, row: Row) -> None:
         table = self._table
         if table.cell(row, "job") is not None:
-            name = table.id(row, "job", required=True) or f"of row {row.number}"
+            name = table.value(row, "job", required=True) or f"of row {row.number}"
             if name not in self.jobs:
                 self.jobs[name] = JobRows(name, row.number, table)
                 within(len(self.jobs), limits.MAX_OPERATIONS, "jobs")
@@ -68,20 +69,17 @@ class Routing:
         if self._job is None:
             table.fault(row.number, "job", "the cell is empty, and no row above names a job")
             return
-        for name in JOB_FIELDS:
-            self._job.facts.take(table, row, name)
-        if any(table.cell(row, name) is not None for name in (*_STEP_COLUMNS, "plan")):
+        self._job.facts.take(table, row, JOB_FIELDS)
+        if any(table.cell(row, name) is not None for name in _STEP_COLUMNS):
             self._take_option(row, self._job)
 
     def _take_option(self, row: Row, job: JobRows) -> None:
         table, last = self._table, self._step
-        plan = table.id(row, "plan")
-        if table.cell(row, "operation") is not None:
-            name = table.id(row, "operation", required=True) or f"of row {row.number}"
-        elif last is not None and plan in (None, last.plan):  # another option of the one above
-            name, plan = last.name, last.plan
+        plan = table.value(row, "plan")
+        if table.cell(row, "operation") is None and last and plan in (None, last.plan):
+            name, plan = last.name, last.plan  # another option of the one above
         else:
-            name = table.id(row, "operation", required=True) or f"of row {row.number}"
+            name = table.value(row, "operation", required=True) or f"of row {row.number}"
         if (plan, name) not in job.steps:
             job.steps[plan, name] = Step(name, plan, row.number)
             self._n_steps += 1
@@ -98,17 +96,19 @@ class Routing:
                 table.fault_at(row.number, column, f"{cause}; name the column of ids 'operation'")
         if (after := table.cell(row, "after")) is not None:
             step.after.setdefault(after, row.number)
-        machine = table.id(row, "machine", required=True)
-        time, cost = table.number(row, "time", required=True), table.number(row, "cost")
-        tool, tad = table.id(row, "tool"), table.id(row, "tad")
-        if machine is None or time is None:
+        given = {
+            name: value
+            for name in OPTION_FIELDS
+            if (value := table.value(row, name, name in ROUTING.required)) is not None
+        }
+        if (machine := given.get("machine")) is None or "time" not in given:
             return
         if self._known is not None and machine not in self._known:
             hint = suggestion(machine, self._known) or "; the sheet of machines must list it"
             table.fault(row.number, "machine", f"unknown machine {machine!r}{hint}")
-        self.machines[machine] = self._tools[tool] = None
+        self.machines[machine] = self._tools[given.get("tool")] = None
         within(len(self.machines), limits.MAX_MACHINES, "machines")
-        step.options.append(Option(machine, time, tool, tad, cost or 0))
+        step.options.append(Option(**given))
 
     def machines_in_order(self) -> list[Machine]:
         """The machines: by number if all are like M1, M2, M10, and else as they first appear."""

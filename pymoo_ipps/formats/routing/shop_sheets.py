@@ -8,86 +8,43 @@ from itertools import dropwhile
 from reprlib import repr as brief
 from typing import Any
 
-from pymoo_ipps.formats import columns
 from pymoo_ipps.formats.cells import CellError, Row, Sheet, as_number
-from pymoo_ipps.formats.columns import Columns
 from pymoo_ipps.formats.faults import within
-from pymoo_ipps.formats.routing import Routing
-from pymoo_ipps.formats.table import Facts, Grid, Reading, Table
+from pymoo_ipps.formats.routing import fields
+from pymoo_ipps.formats.routing.columns import key_of
+from pymoo_ipps.formats.routing.fields import PAIRS, SETTINGS
+from pymoo_ipps.formats.routing.option_rows import Routing
+from pymoo_ipps.formats.routing.table import Facts, Grid, Reading, Table
 from pymoo_ipps.shop import Job, Machine, Tool, limits
 from pymoo_ipps.shop.errors import suggestion
 
-_MACHINES = Columns(
-    {"machine": f"id,name,{columns.MACHINE_NAMES}"},
-    {
-        "available": "available from,available at,availability",
-        "magazine": "magazine size,magazine slots,magazine capacity,slots",
-        "downtime": "down,maintenance",
-        "down from": "downtime from,downtime start,downtime begin,down start",
-        "down to": "downtime to,downtime end,down until,down end",
-    },
-)
-_TOOLS = Columns({"tool": "id,name"}, {"copies": "quantity,count,stock", "slots": "slot,size"})
-_JOBS = Columns({"job": f"id,name,{columns.JOB_NAMES}"}, columns.JOB_FIELDS)
-_CHOICES = Columns(
-    {"job": columns.JOB_NAMES, "choice": "", "branch": "", "operation": columns.OPERATION_NAMES}, {}
-)
-_PAIRS = Columns(
-    {
-        "from": "from machine,from job,origin,source",
-        "to": "to machine,to job,target,destination",
-        "time": "duration,transport,transport time,change time,value",
-    },
-    {},
-)
-_TEXTS = ("name", "source")
-_SETTINGS = Columns(
-    {},
-    {
-        **dict.fromkeys(_TEXTS, ""),
-        "transport": "transport time",
-        "tool_change": "tool change time",
-        "setup_change": "setup change time,setup,setup time",
-        "job_change": "job change time",
-    },
-)
 _WINDOW = re.compile(r"([\d.,]+?)\s*(?:-|–|to|\.\.)\s*([\d.,]*\d)")
-
-
-def _is_known(
-    grid: Grid, row: Row, column: int, noun: str, name: str | None, known: Collection[str]
-) -> bool:
-    if name is not None and name not in known:
-        grid.fault_at(row.number, column, f"unknown {noun} {name!r}{suggestion(name, known)}")
-    return name in known
 
 
 def read_machines(sheet: Sheet, reading: Reading) -> list[Machine]:
     """The machines. One may take several rows, for several downtimes."""
-    table = Table(sheet, _MACHINES, reading)
+    table = Table(sheet, fields.MACHINES, reading)
     facts: dict[str, Facts] = {}
-    downtime: dict[str, list[tuple[float, float]]] = defaultdict(list)
     name = None
     for row in table.rows:
         if name is None or table.cell(row, "machine") is not None:
-            name = table.id(row, "machine", required=True)
+            name = table.value(row, "machine", required=True)
         if name is not None:
             own = facts.setdefault(name, Facts(f"machine {name!r}"))
             within(len(facts), limits.MAX_MACHINES, "machines")
-            own.take(table, row, "available")
-            own.take(table, row, "magazine")
-            downtime[name] += _downtime(table, row)
-    return [Machine(name, downtime=downtime[name], **own.values) for name, own in facts.items()]
+            own.take(table, row, fields.MACHINE_FIELDS)
+            own.values.setdefault("downtime", []).extend(_downtime(table, row))
+    return [Machine(name, **own.values) for name, own in facts.items()]
 
 
 def _downtime(table: Table, row: Row) -> Iterator[tuple[float, float]]:
-    begin, end = table.number(row, "down from"), table.number(row, "down to")
+    begin, end = table.value(row, "down from"), table.value(row, "down to")
     if begin is not None and end is not None and begin <= end:
         yield begin, end
     elif begin is not None or end is not None:
         column = "down to" if begin is None else "down from"
         table.fault(row.number, column, "a downtime needs 'down from', and a later 'down to'")
-    text = table.id(row, "downtime") or ""
+    text = table.value(row, "downtime") or ""
     for part in filter(None, map(str.strip, re.split(r"[;\n]|, ", text))):
         try:
             if len(part) > 100 or not (window := _WINDOW.fullmatch(part)):
@@ -99,44 +56,34 @@ def _downtime(table: Table, row: Row) -> Iterator[tuple[float, float]]:
 
 def read_tools(sheet: Sheet, reading: Reading) -> list[Tool]:
     """The tools that have limits."""
-    table = Table(sheet, _TOOLS, reading)
+    table = Table(sheet, fields.TOOLS, reading)
     facts: dict[str, Facts] = {}
     for row in table.rows:
-        if name := table.id(row, "tool", required=True):
-            own = facts.setdefault(name, Facts(f"tool {name!r}"))
-            own.take(table, row, "copies")
-            own.take(table, row, "slots")
+        if name := table.value(row, "tool", required=True):
+            facts.setdefault(name, Facts(f"tool {name!r}")).take(table, row, fields.TOOL_FIELDS)
     return [Tool(name, **own.values) for name, own in facts.items()]
 
 
 def read_job_facts(sheet: Sheet, reading: Reading, routing: Routing) -> None:
-    """Add release, due and weight to the routing table's jobs."""
-    table = Table(sheet, _JOBS, reading)
+    """Add the sheet's values to the routing table's jobs."""
+    table = Table(sheet, fields.JOBS, reading)
     for row in table.rows:
-        name = table.id(row, "job", required=True)
-        if name and _is_known(table, row, table.index["job"], "job", name, routing.jobs):
-            for field in columns.JOB_FIELDS:
-                routing.jobs[name].facts.take(table, row, field)
+        name = table.value(row, "job", required=True)
+        if table.is_known(row, table.index["job"], "job", routing.jobs):
+            routing.jobs[name].facts.take(table, row, fields.JOB_FIELDS)
 
 
 def with_choices(sheet: Sheet, reading: Reading, jobs: list[Job]) -> list[Job]:
     """Add choices, of which each row puts one operation in a branch, or none in an empty one."""
-    table = Table(sheet, _CHOICES, reading)
+    table = Table(sheet, fields.CHOICES, reading)
     known = {job.id: {operation.id for operation in job.operations} for job in jobs}
     found: dict[str, dict[str, dict[str, list[str]]]] = defaultdict(lambda: defaultdict(dict))
     for row in table.rows:
-        job, choice, branch = (table.id(row, name, required=True) for name in _CHOICES.names[:3])
-        if (
-            job
-            and choice
-            and branch
-            and _is_known(table, row, table.index["job"], "job", job, known)
-        ):
+        job, choice, branch = (table.value(row, name, True) for name in ("job", "choice", "branch"))
+        if table.is_known(row, table.index["job"], "job", known):
             members = found[job][choice].setdefault(branch, [])
-            column = table.index["operation"]
-            name = table.id_at(row, column)
-            if name and _is_known(table, row, column, "operation", name, known[job]):
-                members.append(name)
+            if table.is_known(row, column := table.index["operation"], "operation", known[job]):
+                members.append(table.value_at(row, column))
     return [
         replace(job, choices=[*job.choices, *(list(c.values()) for c in found[job.id].values())])
         for job in jobs
@@ -147,32 +94,22 @@ def read_from_to(
     sheet: Sheet, reading: Reading, noun: str, known: Collection[str]
 ) -> dict[str, dict[str, float]]:
     """A from-to table: a matrix with origins down its side, or columns from, to and time."""
-    is_list = not _PAIRS.header(sheet.rows).missing
-    grid = Table(sheet, _PAIRS, reading) if is_list else Grid(sheet, reading)
+    is_list = not PAIRS.header(sheet.rows).missing
+    grid = Table(sheet, PAIRS, reading) if is_list else Grid(sheet, reading)
     times: dict[str, dict[str, float]] = defaultdict(dict)
     cells = _listed(grid) if isinstance(grid, Table) else _matrix(grid)
     for row, side, (top, above), column in cells:
-        origin, target = grid.id_at(row, side), grid.id_at(top, above)
-        time = grid.number_at(row, column)
+        time = grid.value_at(row, column, "time")
         if time is not None and (side not in row.cells or above not in top.cells):
             grid.fault_at(row.number, column, f"the time needs a {noun} to go from and to")
-        are_known = [
-            _is_known(grid, row, side, noun, origin, known),
-            _is_known(grid, top, above, noun, target, known),
-        ]
-        if origin and target and all(are_known) and time is not None:
-            first = times[origin].setdefault(target, time)
-            if first != time:
+        are_known = grid.is_known(row, side, noun, known) & grid.is_known(top, above, noun, known)
+        if are_known and time is not None:
+            origin, target = grid.value_at(row, side), grid.value_at(top, above)
+            if (first := times[origin].setdefault(target, time)) != time:
                 cause = f"from {origin!r} to {target!r} takes {time} here and {first} before"
                 grid.fault_at(row.number, column, cause)
-    pairs = [
-        (origin, target) for origin, row in times.items() for target in row if target != origin
-    ]
-    if (
-        noun == "machine"
-        and pairs
-        and not any(origin in times.get(target, ()) for origin, target in pairs)
-    ):
+    has_way_back = [a in times.get(b, ()) for a, row in times.items() for b in row if a != b]
+    if noun == "machine" and has_way_back and not any(has_way_back):
         reading.notes.append(f"{grid.prefix}times are given one way only; the way back takes 0")
     return dict(times)
 
@@ -183,7 +120,7 @@ _Entry = tuple[Row, int, tuple[Row, int], int]
 
 def _listed(table: Table) -> Iterator[_Entry]:
     for row in table.rows:
-        table.number(row, "time", required=table.cell(row, "time") is None)
+        table.value(row, "time", required=table.cell(row, "time") is None)
         yield row, table.index["from"], (row, table.index["to"]), table.index["time"]
 
 
@@ -214,20 +151,18 @@ def read_settings(sheet: Sheet, reading: Reading) -> dict[str, Any]:
     """The shop's single values: each to the right of its name, or all below a row of names."""
     grid = Grid(sheet, reading)
     settings: dict[str, Any] = {}
-    places = list(_labelled(grid))
-    grid.settle_decimal_mark(
-        row.cells.get(column)
-        for label, name_column, row, column in places
-        if _SETTINGS.meaning(label.cells[name_column]) not in _TEXTS
-    )
-    for label, name_column, row, column in places:
+    places = []
+    for label, name_column, row, column in _labelled(grid):
         heading = label.cells[name_column]
-        if (name := _SETTINGS.meaning(heading)) is None:
-            hint = suggestion(heading, _SETTINGS.names) or f"; known: {', '.join(_SETTINGS.names)}"
+        if name := SETTINGS.meaning(heading):
+            reading.note_unit(heading, grid.place(label.number, name_column))
+            places.append((name, SETTINGS.kinds[name], row, column))
+        else:
+            hint = suggestion(heading, SETTINGS.kinds) or f"; known: {', '.join(SETTINGS.kinds)}"
             grid.fault_at(label.number, name_column, f"unknown setting {brief(str(heading))}{hint}")
-            continue
-        reading.note_unit(heading, grid.place(label.number, name_column))
-        value = grid.id_at(row, column) if name in _TEXTS else grid.number_at(row, column)
+    grid.settle_decimal_mark(row.cells.get(n) for _, kind, row, n in places if kind != "id")
+    for name, kind, row, column in places:
+        value = grid.value_at(row, column, kind)
         if value is not None and settings.setdefault(name, value) != value:
             grid.fault_at(row.number, column, f"{name} is given twice, with different values")
     return settings
@@ -237,14 +172,14 @@ def _labelled(grid: Grid) -> Iterator[tuple[Row, int, Row, int]]:
     """The row and column of each setting's name, and those of its value."""
     rows = grid.sheet.rows
     top, *below = (
-        list(dropwhile(lambda row: len(row.cells) == 1 and not _SETTINGS.claims(row), rows)) or rows
+        list(dropwhile(lambda row: len(row.cells) == 1 and not SETTINGS.claims(row), rows)) or rows
     )
-    names = _SETTINGS.claims(top)
-    if len(below) == 1 and not _SETTINGS.claims(below[0]) and len(names) > (len(top.cells) > 1):
+    names = SETTINGS.claims(top)
+    if len(below) == 1 and not SETTINGS.claims(below[0]) and len(names) > (len(top.cells) > 1):
         (row,) = grid.aligned(top, top.cells, below, may_share=True)
         yield from ((top, column, row, column) for column in top.cells)
         return
-    values = [n for n, cell in top.cells.items() if columns.key_of(cell) in ("value", "values")]
+    values = [n for n, cell in top.cells.items() if key_of(cell) in ("value", "values")]
     for row in grid.aligned(top, top.cells, below) if values else (top, *below):
         first, *others = sorted(row.cells)
         yield row, first, row, [*values, *others, first + 1][0]

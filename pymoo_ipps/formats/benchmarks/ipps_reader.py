@@ -4,11 +4,11 @@ import re
 from collections import defaultdict
 from reprlib import repr as brief
 
+from pymoo_ipps.formats.benchmarks.ipps_network import Network
+from pymoo_ipps.formats.benchmarks.words import Words, from_header, read_header
 from pymoo_ipps.formats.faults import Faults, within
-from pymoo_ipps.formats.ipps_network import Network
-from pymoo_ipps.formats.limits import MAX_ARCS, MAX_BRANCHES, MAX_NODES
+from pymoo_ipps.formats.file_limits import MAX_ARCS, MAX_BRANCHES, MAX_NODES
 from pymoo_ipps.formats.source import Source
-from pymoo_ipps.formats.words import Words, from_header, read_header
 from pymoo_ipps.shop import InputError, Instance, Job, Machine, Operation, Option, limits
 
 _SECTIONS = ("out", "in", "info")
@@ -58,7 +58,7 @@ class _File:
             if line.lower() in _SECTIONS:
                 section = line.lower()
                 continue
-            try:
+            with self.faults.collecting():
                 if section is None:
                     raise InputError(f"line {number}: 'out' is due, not {brief(line)}")
                 words = Words([(number, line)], self.faults)
@@ -66,8 +66,6 @@ class _File:
                     self._describe(words)
                 else:
                     self._link(words, line, is_out=section == "out")
-            except InputError as error:
-                self.faults.add(*error.faults)
             within(max(len(self.lines), len(self._mentions)), MAX_NODES, "nodes")
             within(len(self._options), limits.MAX_OPERATIONS, "operations")
 

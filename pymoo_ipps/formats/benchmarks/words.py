@@ -4,28 +4,16 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from reprlib import repr as brief
-from typing import SupportsFloat
 
+from pymoo_ipps.formats.cells import parse_number
 from pymoo_ipps.formats.faults import Faults, within
 from pymoo_ipps.formats.source import Source
 from pymoo_ipps.shop import InputError, Machine, limits
 
 _WORD = re.compile(r"\S+")
 _COUNT = re.compile(r"([0-9]{1,18})(?:\.0*)?")
-_NUMBER = re.compile(r"[+-]?(?:[0-9]{1,30}\.?[0-9]{0,340}|\.[0-9]{1,340})(?:[eE][+-]?[0-9]{1,3})?")
 _HEADER = re.compile(r"[0-9]+\s+[0-9]+(\s+[0-9][0-9.,]*)?")
 _RULE = re.compile(r"[+=*-]{3,}")
-
-
-def parse_number(text: str) -> float | None:
-    """A number with a decimal point, as an int if it is whole; None if the text is no number."""
-    return plain_number(float(text)) if _NUMBER.fullmatch(text) else None
-
-
-def plain_number(value: SupportsFloat) -> float:
-    """The same value as a Python int if it is whole, else as a Python float."""
-    number = float(value)
-    return int(number) if number.is_integer() and abs(number) < 1e16 else number
 
 
 class Words:
@@ -80,7 +68,7 @@ def from_header(source: Source) -> list[tuple[int, str]]:
     for index, (_, line) in enumerate(source.lines[:20]):
         if _HEADER.fullmatch(line):
             return [line for line in source.lines[index:] if not _RULE.match(line[1])]
-        if all(_NUMBER.fullmatch(word) for word in line.split(maxsplit=3)[:3]):
+        if all(parse_number(word) is not None for word in line.split(maxsplit=3)[:3]):
             break
     return []
 

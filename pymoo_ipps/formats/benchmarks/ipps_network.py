@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from pymoo_ipps.formats.faults import within
-from pymoo_ipps.formats.limits import MAX_ARCS
+from pymoo_ipps.formats.file_limits import MAX_ARCS
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.shop.limits import MAX_CHOICE_DEPTH
 

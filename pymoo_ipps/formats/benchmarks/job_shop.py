@@ -1,9 +1,9 @@
 """Job shop text, as in the OR-Library: for each job, pairs of machine and time."""
 
-from pymoo_ipps.formats import fjs
+from pymoo_ipps.formats.benchmarks import fjs
+from pymoo_ipps.formats.benchmarks.words import Words, from_header
 from pymoo_ipps.formats.faults import Faults, within
 from pymoo_ipps.formats.source import Source
-from pymoo_ipps.formats.words import Words, from_header
 from pymoo_ipps.shop import InputError, Instance, limits
 
 

@@ -1,7 +1,8 @@
 """The benchmark formats have no names: they number jobs, machines and operations."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields, replace
+from typing import Any
 
 from pymoo_ipps.shop import Instance, Job, Operation
 from pymoo_ipps.shop.network import in_precedence_order
@@ -50,7 +51,7 @@ def _renamed(instance: Instance, names: list[dict[str, str]]) -> tuple[Instance,
         by_id = {operation.id: operation for operation in job.operations}
         for old in map(by_id.__getitem__, new):
             options = [replace(option, machine=machines[option.machine]) for option in old.options]
-            yield Operation(new[old.id], options, [new[name] for name in old.after])
+            yield replace(old, id=new[old.id], options=options, after=[new[n] for n in old.after])
 
     made = [
         replace(
@@ -68,6 +69,8 @@ def _renamed(instance: Instance, names: list[dict[str, str]]) -> tuple[Instance,
             changed.setdefault(f"{noun} id", f"{old!r} would become {new[old]!r}")
     parts = [replace(machine, id=machines[machine.id]) for machine in instance.machines]
     # Neither format has from-to tables; a number in their place is enough to find them lost.
-    transport, change = (int(any(entries(t))) for t in (instance.transport, instance.job_change))
-    shop = replace(instance, machines=parts, jobs=made, transport=transport, job_change=change)
-    return shop, changed
+    values = {field.name: getattr(instance, field.name) for field in fields(instance)}
+    numbers: dict[str, Any] = {
+        n: int(any(entries(v))) for n, v in values.items() if isinstance(v, Mapping)
+    }
+    return replace(instance, machines=parts, jobs=made, **numbers), changed

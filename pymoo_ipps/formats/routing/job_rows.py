@@ -7,8 +7,8 @@ from reprlib import repr as brief
 
 from pymoo_ipps.formats.cells import Cell, CellError, as_id
 from pymoo_ipps.formats.faults import within
-from pymoo_ipps.formats.limits import MAX_ARCS
-from pymoo_ipps.formats.table import Facts, Table
+from pymoo_ipps.formats.file_limits import MAX_ARCS
+from pymoo_ipps.formats.routing.table import Facts, Table
 from pymoo_ipps.shop import InputError, Job, Operation, Option
 from pymoo_ipps.shop.errors import suggestion
 from pymoo_ipps.shop.network import in_precedence_order

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
 
-from pymoo_ipps.formats.fjs import options_text
+from pymoo_ipps.formats.benchmarks.fjs import options_text
 from pymoo_ipps.shop import Instance, Job
 from pymoo_ipps.shop.network import Branch, choice_tree
 
@@ -125,9 +125,8 @@ class _JobNetwork:
             for join in sorted(
                 {target for node in inside for target in self._after[node]} - inside
             ):
-                tails = [max(self._before[join] & branch, default=None) for branch in branches]
-                if None not in tails:
-                    yield "in", f"{number[join]} {group([t for t in tails if t is not None])}"
+                if all(tails := [self._before[join] & branch for branch in branches]):
+                    yield "in", f"{number[join]} {group([*map(max, tails)])}"
 
 
 def _dummies_last(item: tuple[int, str]) -> tuple[bool, int]:

@@ -18,17 +18,14 @@ from pymoo_ipps.formats.cells import (
     decimal_mark,
     letters,
 )
-from pymoo_ipps.formats.columns import Columns, key_of, unit_of
 from pymoo_ipps.formats.faults import Faults
+from pymoo_ipps.formats.routing.columns import Columns, key_of, unit_of
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.shop.errors import suggestion
 from pymoo_ipps.shop.validation import number_faults
 
 _DASHES = ("-", "–", "—")
 _NO_NUMBER = (*_DASHES, "n/a", "na", "none", "null")
-_TIMES = ("time", "release", "due", "available", "downtime", "down from", "down to")
-_COUNTS = ("magazine", "copies", "slots")
-_NUMBERS = (*_TIMES, *_COUNTS, "cost", "weight")
 
 
 class Reading:
@@ -110,38 +107,41 @@ class Grid:
         """Note what is wrong with a cell."""
         self.reading.faults.add(f"{self.place(row, column)}: {cause}")
 
-    def id_at(self, row: Row, column: int) -> str | None:
-        """The id in a cell."""
+    def value_at(self, row: Row, column: int, kind: str = "id") -> Any:
+        """The id in a cell, or its number, for which a dash stands for none."""
         if (cell := row.cells.get(column)) is None:
             return None
         try:
             if isinstance(cell, Labelled):
-                first = self._labels.setdefault((column, cell.number), cell.label)
-                if first != cell.label:
-                    cause = f"only a format tells {first!r} from {cell.label!r}"
-                    raise CellError(f"{cause}, and both cells hold {cell.number}; type the ids out")
-            return self.reading.spelling(as_id(cell))
-        except CellError as error:
-            self.fault_at(row.number, column, error)
-            return None
-
-    def number_at(self, row: Row, column: int, name: str = "time") -> Any:
-        """The number in a cell, as a value of that name; None also for a dash."""
-        cell = row.cells.get(column)
-        if cell is None or (isinstance(cell, str) and cell.lower() in _NO_NUMBER):
-            return None
-        try:
-            if isinstance(cell, Labelled) and cell.label == "%" and name != "weight":
-                raise CellError("the cell is a percentage; format it as a plain number")
-            if isinstance(cell, Labelled) and name in _TIMES:
-                self.reading.note_unit(cell.label, self.place(row.number, column))
+                self._check_label(cell, kind, row.number, column)
+            if kind in ("id", "intervals"):
+                return self.reading.spelling(as_id(cell))
+            if isinstance(cell, str) and cell.lower() in _NO_NUMBER:
+                return None
             number = as_number(cell, self.decimal_mark)
-            for cause in number_faults("the value", number, name in _COUNTS):
+            for cause in number_faults("the value", number, kind == "count"):
                 raise CellError(cause)
         except CellError as error:
             self.fault_at(row.number, column, error)
             return None
         return number
+
+    def _check_label(self, cell: Labelled, kind: str, row: int, column: int) -> None:
+        if cell.label == "%" and kind not in ("id", "factor"):
+            raise CellError("the cell is a percentage; format it as a plain number")
+        if kind == "time":
+            self.reading.note_unit(cell.label, self.place(row, column))
+        elif kind == "id":
+            first = self._labels.setdefault((column, cell.number), cell.label)
+            if first != cell.label:
+                cause = f"only a format tells {first!r} from {cell.label!r}"
+                raise CellError(f"{cause}, and both cells hold {cell.number}; type the ids out")
+
+    def is_known(self, row: Row, column: int, noun: str, known: Collection[str]) -> bool:
+        """Whether the cell names one of those; any other name is a fault."""
+        if (name := self.value_at(row, column)) is not None and name not in known:
+            self.fault_at(row.number, column, f"unknown {noun} {name!r}{suggestion(name, known)}")
+        return name in known
 
 
 class Table(Grid):
@@ -151,7 +151,7 @@ class Table(Grid):
         super().__init__(sheet, reading)
         position, claims, missing = columns.header(sheet.rows)
         header = sheet.rows[position] if sheet.rows else Row(1, {})
-        self.headings = header.cells
+        self.headings, self.kinds = header.cells, columns.kinds
         self.index = {name: found[0] for name, found in claims.items()}
         where = f"{self.prefix}row {header.number}"
         shown = ", ".join(brief(str(cell)) for cell in list(header.cells.values())[:15])
@@ -160,21 +160,22 @@ class Table(Grid):
             if len(found) > 1:
                 both = " and ".join(f"{letters(i)} ({header.cells[i]!r})" for i in found[:2])
                 faults.append(f"{where}: columns {both} both mean {name!r}; rename the other one")
-            elif name in _TIMES:
+            elif self.kinds[name] in ("time", "intervals"):
                 reading.note_unit(header.cells[found[0]], self.place(header.number, found[0]))
         for column in (column for column, cell in header.cells.items() if cell is NOT_COMPUTED):
             faults.append(f"{self.place(header.number, column)}: {NOT_COMPUTED}")
         if faults:
             raise InputError(*faults)
-        # Joined files and printed pages repeat the header.
-        rows = [row for row in sheet.rows[position + 1 :] if row.cells != header.cells]
+        # Joined files and printed pages repeat the header, and so do headings merged downwards.
+        used = {column: header.cells[column] for column in self.index.values()}.items()
+        rows = [row for row in sheet.rows[position + 1 :] if not used <= row.cells.items()]
         self.rows = self.aligned(header, self.index.values(), rows)
         self.settle_decimal_mark(self._number_cells())
-        self._note_unused(columns)
+        self._note_unused()
 
-    def _note_unused(self, columns: Columns) -> None:
+    def _note_unused(self) -> None:
         filled = {column for row in self.rows for column in row.cells}
-        absent = [name for name in columns.names if name not in self.index]
+        absent = [name for name in self.kinds if name not in self.index]
         unused = []
         for column in sorted(filled - set(self.index.values()))[:30]:
             heading = self.headings.get(column)
@@ -185,9 +186,9 @@ class Table(Grid):
             self.reading.notes.append(f"{self.prefix}columns not used: {', '.join(unused)}")
 
     def _number_cells(self) -> Iterable[Cell | None]:
-        for name in (name for name in _NUMBERS if name in self.index):
+        for name in (name for name in self.index if self.kinds[name] != "id"):
             cells = (self.cell(row, name) for row in self.rows)
-            if name == "downtime":  # which lists several
+            if self.kinds[name] == "intervals":
                 cells = (n for cell in cells for n in re.findall(r"\d+(?:[.,]\d+)*", str(cell)))
             yield from cells
 
@@ -199,20 +200,15 @@ class Table(Grid):
         """Note what is wrong with a cell."""
         self.fault_at(row, self.index[name], cause)
 
-    def id(self, row: Row, name: str, required: bool = False) -> str | None:
-        """The id in a cell. Where none is required, a dash stands for none."""
-        if required and self.cell(row, name) is None:
-            self.fault(row.number, name, "the cell is empty")
-        found = self.id_at(row, self.index.get(name, -1))
+    def value(self, row: Row, name: str, required: bool = False) -> Any:
+        """The id or number in a cell. Where none is required, a dash stands for none."""
+        found = self.value_at(row, self.index.get(name, -1), self.kinds[name])
+        if required and found is None:
+            cell = self.cell(row, name)
+            if cell is None or str(cell).lower() in _NO_NUMBER:
+                due = "" if self.kinds[name] == "id" else "; a number is due"
+                self.fault(row.number, name, f"the cell is empty{due}")
         return None if found in _DASHES and not required else found
-
-    def number(self, row: Row, name: str, required: bool = False) -> Any:
-        """The number in a cell."""
-        before = len(self.reading.faults)
-        number = self.number_at(row, self.index.get(name, -1), name)
-        if required and number is None and len(self.reading.faults) == before:
-            self.fault(row.number, name, "the cell is empty; a number is due")
-        return number
 
 
 class Facts:
@@ -223,12 +219,13 @@ class Facts:
         self._owner = owner
         self._rows: dict[str, str] = {}
 
-    def take(self, table: Table, row: Row, name: str) -> None:
-        """Take the number in that column, if the row has one."""
-        if (value := table.number(row, name)) is None:
-            return
-        first = self.values.setdefault(name, value)
-        there = self._rows.setdefault(name, f"{table.prefix}row {row.number}")
-        if first != value:
-            cause = f"{self._owner} has two different values of {name}: {value} here, {first} in"
-            table.fault(row.number, name, f"{cause} {there}")
+    def take(self, table: Table, row: Row, names: Iterable[str]) -> None:
+        """Take the values that the row has in those columns."""
+        for name in names:
+            if (value := table.value(row, name)) is None:
+                continue
+            first = self.values.setdefault(name, value)
+            there = self._rows.setdefault(name, f"{table.prefix}row {row.number}")
+            if first != value:
+                cause = f"{self._owner} has two different values of {name}: {value} here"
+                table.fault(row.number, name, f"{cause}, {first} in {there}")

@@ -1,0 +1,1 @@
+"""From cells to a shop and back: the routing table, and the sheets beside it."""

@@ -1,0 +1,105 @@
+"""A shop as a routing table, and as the further sheets of a workbook."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import fields
+from typing import Any
+
+from pymoo_ipps.formats.cells import THOUSAND_OR_FRACTION
+from pymoo_ipps.formats.routing import fields as held
+from pymoo_ipps.formats.spreadsheet import csv_bytes, workbook_bytes
+from pymoo_ipps.shop import Instance, Job, Option
+
+_DEFAULTS = {field.name: field.default for field in (*fields(Job), *fields(Option))}
+
+
+def write_csv(instance: Instance, delimiter: str = ",") -> bytes:
+    """The content of the shop's CSV file."""
+    header, *rows = _routing(instance, {job.id for job in instance.jobs if _has_plans(job)})
+    return csv_bytes(header, ([*map(_beyond_doubt, row)] for row in rows), delimiter)
+
+
+def _beyond_doubt(value: object) -> object:
+    """1.125 as 1.1250, which nobody takes for a thousand."""
+    is_doubtful = not isinstance(value, str) and THOUSAND_OR_FRACTION.fullmatch(str(value))
+    return f"{value}0" if is_doubtful else value
+
+
+def write_workbook(instance: Instance) -> bytes:
+    """The content of the shop's workbook. It has no sheet that would be empty."""
+    with_plans = {job.id for job in instance.jobs if _has_plans_in_order(job)}
+    tables: dict[str, list[Any]] = {
+        "routing": _routing(instance, with_plans),
+        "machines": [("machine", *held.MACHINE_FIELDS, "down from", "down to")],
+        "tools": [("tool", *held.TOOL_FIELDS)],
+        "choices": [held.CHOICES.required],
+        "settings": [("setting", "value")],
+    }
+    for machine in instance.machines:
+        own = (machine.id, *_values(machine, held.MACHINE_FIELDS))
+        tables["machines"] += [(*own, *window) for window in machine.downtime] or [own]
+    tables["tools"] += [(tool.id, *_values(tool, held.TOOL_FIELDS)) for tool in instance.tools]
+    for job in (job for job in instance.jobs if job.id not in with_plans):
+        for number, choice in enumerate(job.choices, 1):
+            for branch, members in enumerate(choice, 1):
+                place = (job.id, number, branch)
+                tables["choices"] += [(*place, name) for name in members] or [place]
+    for name in held.SHOP_FIELDS:
+        if isinstance(value := getattr(instance, name), Mapping):
+            parts = getattr(instance, f"{held.FROM_TO[name]}s")
+            tables[name] = _matrix(value, [part.id for part in parts])
+        elif value != "":
+            tables["settings"].append((name, value))
+    return workbook_bytes({title: rows for title, rows in tables.items() if len(rows) > 1})
+
+
+def _values(part: object, names: Iterable[str]) -> list[object]:
+    return [getattr(part, name) for name in names]
+
+
+def _has_plans(job: Job) -> bool:
+    """Whether the job's choices are just a list of whole plans."""
+    return len(job.choices) == 1 and len(job.choices[0]) > 1 and all(job.choices[0])
+
+
+def _has_plans_in_order(job: Job) -> bool:
+    """Whether the column ``plan`` gives the job's choice back, down to the order of its lists."""
+    row = {operation.id: index for index, operation in enumerate(job.operations)}
+    plans = [[row[name] for name in branch] for choice in job.choices for branch in choice]
+    return _has_plans(job) and plans == sorted(map(sorted, plans))
+
+
+def _is_chain(job: Job) -> bool:
+    """Whether each operation comes after the one listed before it, and after no other."""
+    expected = [(), *((operation.id,) for operation in job.operations[:-1])]
+    return [operation.after for operation in job.operations] == expected
+
+
+def _routing(instance: Instance, with_plans: Collection[str]) -> list[Sequence[Any]]:
+    """The header and a row for each option. Columns that say nothing are left out.
+
+    The jobs named in ``with_plans`` have their one choice in the column ``plan``.
+    """
+    rows: list[Sequence[object]] = [list(held.ROUTING.kinds)]
+    for job in instance.jobs:
+        branches = job.choices[0] if job.id in with_plans else ()
+        plan = {name: number for number, branch in enumerate(branches, 1) for name in branch}
+        for operation in job.operations:
+            separator = "\n" if any(";" in name for name in operation.after) else "; "
+            after = separator.join(operation.after) or None
+            for option in operation.options:
+                values = _values(option, held.OPTION_FIELDS) + _values(job, held.JOB_FIELDS)
+                rows.append([job.id, plan.get(operation.id), operation.id, after, *values])
+    needs_after = bool(with_plans) or not all(map(_is_chain, instance.jobs))
+    columns = [
+        (name, *cells)
+        for name, *cells in zip(*rows, strict=True)
+        if (needs_after if name == "after" else set(cells) != {_DEFAULTS.get(name)})
+    ]
+    return list(zip(*columns, strict=True))
+
+
+def _matrix(table: Mapping[str, Mapping[str, float]], ids: list[str]) -> list[Sequence[object]]:
+    named = {target for row in table.values() for target in row}
+    targets = [name for name in ids if name in named]
+    origins = [name for name in ids if table.get(name)]
+    return [["from \\ to", *targets], *([o, *map(table[o].get, targets)] for o in origins)]
