@@ -10,6 +10,7 @@ from pymoo.core.termination import Termination
 
 from pymoo_ipps.kernels.jit import Array
 from pymoo_ipps.operators.guards import encoding_of
+from pymoo_ipps.pareto import violation_of
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.termination import evaluation_limit, time_limit
@@ -44,6 +45,7 @@ class ShopAlgorithm(Algorithm):
     """
 
     single_objective: ClassVar[bool] = False
+    _watches_clock: ClassVar[bool] = True  # its steps end by `seconds_left`
     problem: IPPSProblem
 
     def __init__(
@@ -95,4 +97,5 @@ def _default_output(n_obj: int) -> Any:
 def scores(pop: Population) -> tuple[Array, Array]:
     """F, and the total constraint violation; several times quicker than ``pop.get("F", "CV")``."""
     G = np.array([individual.G for individual in pop]).reshape(len(pop), -1)
-    return np.array([individual.F for individual in pop]), np.maximum(G, 0).sum(axis=1)
+    H = np.array([individual.H for individual in pop]) if len(pop[0].H) else None
+    return np.array([individual.F for individual in pop]), violation_of(G, H)

@@ -1,5 +1,9 @@
 """Non-dominated sets of objective vectors."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
 import moocore
 import numpy as np
 from numpy.typing import NDArray
@@ -36,3 +40,35 @@ def thin(F: NDArray[np.float64], size: int) -> NDArray[np.intp]:
     while (excess := len(kept) - size) > 0:
         kept = np.delete(kept, np.argsort(crowding(F[kept]), kind="stable")[: 1 + excess // 8])
     return kept
+
+
+def violation_of(G: NDArray[np.float64], H: NDArray[np.float64] | None = None) -> NDArray[Any]:
+    """By how much each row breaks its constraints, as pymoo sums it."""
+    unequal = 0 if H is None else np.maximum(np.abs(H) - 1e-4, 0).sum(axis=1)
+    return np.asarray(np.maximum(G, 0).sum(axis=1) + unequal)
+
+
+@dataclass
+class Scored:
+    """Rows of X with their objective values and their violation of the constraints."""
+
+    X: NDArray[Any]
+    F: NDArray[np.float64]
+    violation: NDArray[np.float64]
+
+    @staticmethod
+    def joined(parts: Sequence["Scored"]) -> "Scored":
+        """The rows of all the parts."""
+        return Scored(
+            *map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True))
+        )
+
+    def __len__(self) -> int:
+        return len(self.X)
+
+    def __getitem__(self, rows: Any) -> "Scored":
+        return Scored(self.X[rows], self.F[rows], self.violation[rows])
+
+    def front(self) -> "Scored":
+        """The non-dominated rows among those that break the constraints least."""
+        return self[best_rows(self.F, self.violation)] if len(self) else self

@@ -1,6 +1,8 @@
 """Drive one pymoo algorithm on one problem: the budget, the clock and Ctrl-C."""
 
+import copy
 import gc
+import math
 import signal
 import threading
 import time
@@ -20,10 +22,12 @@ from pymoo_ipps.algorithm_base import ShopAlgorithm, scores
 from pymoo_ipps.algorithms.stock import view_for
 from pymoo_ipps.budget import Budget
 from pymoo_ipps.kernels.jit import Array, compile_seconds
-from pymoo_ipps.pareto import best_rows
+from pymoo_ipps.pareto import Scored, best_rows
 from pymoo_ipps.problems import IPPSProblem, RandomKeyProblem
+from pymoo_ipps.problems.meter import BudgetSpent, Meter
+from pymoo_ipps.seeding import seeded
 
-_SECONDS_TO_DECODE_AN_OPERATION = 3e-6
+_SHARE_BETWEEN_LOOKS = 0.01  # of a time limit
 _LONGER_THAN_LOADING = 2.0  # seconds
 
 
@@ -47,14 +51,18 @@ class Progress(NamedTuple):
     F: Array
 
 
+def _work_time() -> float:
+    return time.perf_counter() - compile_seconds()
+
+
 class Clock:
     """Wall time without the time spent compiling or loading kernels."""
 
     def __init__(self) -> None:
-        self._zero = time.perf_counter() - compile_seconds()
+        self._zero = _work_time()
 
     def __call__(self) -> float:
-        return time.perf_counter() - compile_seconds() - self._zero
+        return _work_time() - self._zero
 
     @contextmanager
     def stopped_if_compiling(self) -> Iterator[None]:
@@ -70,88 +78,122 @@ class Run:
     """One run. It changes the algorithm that it is given."""
 
     def __init__(
-        self, problem: IPPSProblem, algorithm: Algorithm, budget: Budget, seed: int, clock: Clock
+        self, problem: IPPSProblem, algorithm: Algorithm, budget: Budget, clock: Clock
     ) -> None:
         self.problem, self.algorithm, self.budget, self.clock = problem, algorithm, budget, clock
-        self.view = view_for(algorithm, problem)
+        self.meter, self._metered = Meter(budget.evaluations or math.inf), copy.copy(problem)
+        self._metered._meter = self.meter
+        self.view = view_for(algorithm, self._metered)
         self.interrupted = False
         self.generations = 0
-        self._extra = Population.empty()  # evaluated, but cut off from the algorithm by the budget
+        self._watches_clock = getattr(algorithm, "_watches_clock", False)
+        self._seconds_a_row = self._reserve = 0.0
+        self._cut_off = False
         if budget.seconds:
             algorithm.termination = TimeBasedTermination(budget.seconds)
+            if not self._watches_clock:
+                self.meter.seconds_left = self._seconds_left
         elif budget.generations:
             algorithm.termination = MaximumGenerationTermination(budget.generations)
         elif budget.evaluations:
             algorithm.termination = MaximumFunctionCallTermination(budget.evaluations)
-        with clock.stopped_if_compiling():
-            algorithm.setup(self.view, seed=seed)
 
-    def finish(self, callback: Callable[[Progress], object] | None = None) -> None:
+    @property
+    def evaluations(self) -> int:
+        """The count at the problem or, if it is higher, the algorithm's own."""
+        return int(max(self.meter.count, self.algorithm.evaluator.n_eval))
+
+    def finish(self, seed: int, callback: Callable[[Progress], object] | None = None) -> None:
         """Run until the budget is used, the algorithm stops, or Ctrl-C is pressed."""
+        with seeded(seed):
+            with self._until_spent(), self.clock.stopped_if_compiling():
+                self.algorithm.setup(self.view, seed=seed)
+            try:
+                with on_ctrl_c(self._interrupt):
+                    self._loop(callback)
+            except KeyboardInterrupt:
+                self.interrupted = True
+
+    def _loop(self, callback: Callable[[Progress], object] | None) -> None:
+        going = True
+        while going:
+            if not self._cut_off:
+                with self._until_spent():
+                    self._step()
+            going = not (self._cut_off or self.interrupted) and self.algorithm.has_next()
+            # Some algorithms take a step for each individual.
+            done = max(1, (self.algorithm.n_iter or 1) - 1)
+            if callback and (done > self.generations or not going):
+                callback(self._progress(done))
+            self.generations = done
+
+    @contextmanager
+    def _until_spent(self) -> Iterator[None]:
         try:
-            with on_ctrl_c(self._interrupt):
-                going = True
-                while going:
-                    going = self._step() and self.algorithm.has_next() and not self.interrupted
-                    # Some algorithms take a step for each individual.
-                    done = max(1, (self.algorithm.n_iter or 1) - 1)
-                    if callback and (done > self.generations or not going):
-                        callback(self._progress(done))
-                    self.generations = done
-        except KeyboardInterrupt:
-            self.interrupted = True
+            yield
+        except BudgetSpent as spent:
+            self._cut_off, self.meter.seconds_left = True, math.inf.__float__
+            if len(spent.X):
+                self._metered.evaluate(spent.X)
 
-    def _step(self) -> bool:
+    def _step(self) -> None:
         algorithm = self.algorithm
-        self._set_algorithms_clock()
-        infills = algorithm.infill()
-        if infills is None:
-            algorithm.advance()
-            return True
-        room = (self.budget.evaluations or np.inf) - algorithm.evaluator.n_eval
-        if not isinstance(infills, Individual):
-            due = np.cumsum([not individual.evaluated for individual in infills])
-            if len(due) and due[-1] > room:
-                self._extra = algorithm.evaluator.eval(self.view, infills[due <= room])
-                return False
-        algorithm.evaluator.eval(self.view, infills, algorithm=algorithm)
-        self._set_algorithms_clock()
+        self._update_algorithm()
+        infills, began = algorithm.infill(), _work_time()
+        if infills is not None:
+            self._evaluate(infills)
+        evaluated, generation = _work_time(), algorithm.n_iter
+        self._update_algorithm()
         algorithm.advance(infills=infills)
-        if isinstance(infills, Individual):  # these look at their termination once a generation
-            self._extra = Population.create(infills)
-            return room > 1 and self.clock() < (self.budget.seconds or np.inf)
-        return True
+        if algorithm.n_iter != generation:
+            self.meter.recent.clear()
+        # What is still to do once time is up: the end of a step, and the decoding of the front.
+        front = 0 if algorithm.opt is None else len(algorithm.opt)
+        rest = _work_time() - (began if self._watches_clock else evaluated)
+        self._reserve = (infills is not None) * rest + 2 * front * self._seconds_a_row
 
-    def _set_algorithms_clock(self) -> None:
-        """Charge the algorithm our preparation and the decoding of its front, not compilation."""
-        front = 0 if self.algorithm.opt is None else len(self.algorithm.opt)
-        reserve = front * len(self.problem.encoding.operations) * _SECONDS_TO_DECODE_AN_OPERATION
-        self.algorithm.start_time = time.time() - self.clock() - reserve
+    def _evaluate(self, infills: Population | Individual) -> None:
+        """Under a time limit a few at a time, so that the meter can stop between them."""
+        evaluator, done = self.algorithm.evaluator, 0
+        pop = Population.create(infills) if isinstance(infills, Individual) else infills
+        while done < len(pop):
+            size, began = len(pop), _work_time()
+            if self.budget.seconds and not self._watches_clock:
+                each, slot = self._seconds_a_row, _SHARE_BETWEEN_LOOKS * self.budget.seconds
+                size = 1 + int(slot / each) if each else 2
+            part = pop[done : done + size]
+            evaluator.eval(self.view, part, algorithm=self.algorithm)
+            self._seconds_a_row, done = (_work_time() - began) / len(part), done + size
+
+    def _seconds_left(self) -> float:
+        return (self.budget.seconds or math.inf) - self.clock() - self._reserve
+
+    def _update_algorithm(self) -> None:
+        """Let its termination see all evaluations, our preparation and our reserve of time."""
+        self.algorithm.evaluator.n_eval = self.evaluations
+        self.algorithm.start_time = time.time() - self.clock() - self._reserve
 
     def _progress(self, generations: int) -> Progress:
-        _, F, violation = self._best()
-        fraction = min(1.0, self.algorithm.termination.perc)
-        evaluations = self.algorithm.evaluator.n_eval
-        return Progress(fraction, generations, evaluations, self.clock(), F[violation == 0])
+        best, termination = self.best(), self.algorithm.termination
+        fraction = 1.0 if self._cut_off else min(1.0, termination.perc)
+        F = best.F[best.violation == 0]
+        return Progress(fraction, generations, self.evaluations, self.clock(), F)
 
-    def _best(self) -> tuple[list[Individual], Array, Array]:
+    def best(self) -> Scored:
+        """The best rows of X that the run holds, with those of an unfinished generation."""
         # NSGA-III's opt, for one, is only a part of the front in its population. Ours is all of it.
         rest = None if isinstance(self.algorithm, ShopAlgorithm) else self.algorithm.pop
-        groups = (self.algorithm.opt, rest, self._extra)
-        held = [one for group in groups if group is not None for one in group if one.evaluated]
-        if not held:
-            return [], np.zeros((0, self.problem.n_obj)), np.zeros(0)
-        F, violation = scores(held)
-        rows = best_rows(F, violation)
-        return [held[row] for row in rows], F[rows], violation[rows]
-
-    def best(self) -> tuple[Array, bool]:
-        """The best rows of X that the run holds, and whether they keep the tool limits."""
-        individuals, _, violation = self._best()
-        X = np.array([one.X for one in individuals]).reshape(len(individuals), self.problem.n_var)
-        if isinstance(self.view, RandomKeyProblem):
-            X = self.view.to_integers(X)
-        return X, len(X) > 0 and not violation.any()
+        groups = (group for group in (self.algorithm.opt, rest) if group is not None)
+        parts = [*self.meter.recent]
+        if held := [one for group in groups for one in group if one.evaluated]:
+            F, violation = scores(held)
+            rows = best_rows(F, violation)
+            X = np.array([held[row].X for row in rows]).reshape(len(rows), -1)
+            X = self.view.to_integers(X) if isinstance(self.view, RandomKeyProblem) else X
+            parts.insert(0, Scored(X, F[rows], violation[rows]))
+        if not parts:
+            return Scored(np.zeros((0, 0)), np.zeros((0, self.problem.n_obj)), np.zeros(0))
+        return Scored.joined(parts).front()
 
     def _interrupt(self) -> None:
         """The first Ctrl-C lets the step in hand end in good order; a second one breaks it off."""

@@ -14,6 +14,7 @@ from pymoo.core.algorithm import Algorithm
 
 from pymoo_ipps.algorithms.description import describe
 from pymoo_ipps.algorithms.names import entry_of, make_algorithm, maker_of
+from pymoo_ipps.algorithms.stock import takes_one_objective
 from pymoo_ipps.budget import Budget
 from pymoo_ipps.datasets import read
 from pymoo_ipps.kernels.flat import imprecision
@@ -92,7 +93,7 @@ def solve(
 def objectives_for(shop: Instance, algorithm: str | Algorithm) -> Sequence[str]:
     """The objectives that a run gets if the user names none."""
     maker = maker_of(algorithm) if isinstance(algorithm, str) else algorithm
-    if getattr(maker, "single_objective", False):
+    if takes_one_objective(maker):
         return ["makespan"]
     pair = default_objectives(shop)
     # The exact solvers are linear, and balance is not.
@@ -124,12 +125,19 @@ def solve_problem(
     else:
         name, solver = type(algorithm).__name__, copy.deepcopy(algorithm)
     record = {"algorithm": name, "parameters": describe(solver), "seed": seed}
-    run = Run(problem, solver, budget, seed, clock or Clock())
-    run.finish(callback)
-    X, feasible = run.best()
+    if problem.n_obj > 1 and takes_one_objective(solver):
+        named = ", ".join(problem.objectives)
+        raise InputError(f"{type(solver).__name__} takes one objective, not {named}")
+    run = Run(problem, solver, budget, clock or Clock())
+    run.finish(seed, callback)
+    best = run.best()
+    X, feasible = best.X, len(best) > 0 and not best.violation.any()
+    # Evaluated again, since an algorithm may have changed an individual's X or its F.
     found = [*known, *(problem.schedule(x) for x in X if feasible)]
     found = [schedule for schedule in found if schedule.makespan < FOREVER]
     if not found:
+        if run.interrupted and not feasible:  # which says nothing of the shop
+            raise KeyboardInterrupt
         raise NoFeasibleScheduleError(_why_infeasible(problem, X, feasible))
     F = np.array([[*schedule.objectives.values()] for schedule in found], float)
     solutions = tuple(found[row] for row in nondominated(F))
@@ -138,7 +146,7 @@ def solve_problem(
         "decoder": problem.decoder,
         "threads": thread_count(),
         "versions": dict(library_versions()),
-        "evaluations": int(solver.evaluator.n_eval),
+        "evaluations": run.evaluations,
         "generations": run.generations,
         **_verdict(run, solutions),
         "seconds": round(run.clock(), 4),
@@ -161,6 +169,8 @@ def _verdict(run: Run, solutions: Sequence[Schedule]) -> dict[str, Any]:
     elif doubt:
         proven = False
     notes += [doubt] if doubt else []
+    if run.evaluations > run.meter.limit:
+        notes.append(f"The algorithm counts more evaluations than its budget of {run.meter.limit}.")
     status = "optimal" if proven else "interrupted" if run.interrupted else "feasible"
     return {"status": status, **verdict, **({"notes": notes} if notes else {})}
 

@@ -107,6 +107,7 @@ class ArraySearch(ShopAlgorithm):
 
     def _setup(self, problem: IPPSProblem, **kwargs: Any) -> None:
         self._judge = copy.copy(problem)
+        self._judge._meter = None  # `_record` counts
         self._judge.decoder, self._judge.theta = self._decoding
 
     def _sample(self, sampling: Any, size: int) -> Array:

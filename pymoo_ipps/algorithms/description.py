@@ -8,7 +8,7 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.variable import Variable
 
-_NOT_SETTINGS = {*vars(Algorithm()), "bound", "proven", "interrupted"}
+_NOT_SETTINGS = {*vars(Algorithm()), "bound", "proven", "interrupted", "notes"}
 _DEPTH = 7
 
 

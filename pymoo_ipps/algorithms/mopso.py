@@ -77,6 +77,8 @@ class MOPSO(ShopAlgorithm):
         The keywords of pymoo's Algorithm, such as ``seed`` and ``callback``.
     """
 
+    _watches_clock = False
+
     def __init__(
         self,
         pop_size: int = 100,

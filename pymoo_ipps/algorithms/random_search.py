@@ -14,6 +14,8 @@ from pymoo_ipps.pareto import best_rows
 class RandomSearch(ShopAlgorithm):
     """Draw ``pop_size`` random solutions a generation, and keep the non-dominated ones."""
 
+    _watches_clock = False
+
     def __init__(self, pop_size: int = 100, **options: Unpack[AlgorithmOptions]) -> None:
         super().__init__(MaximumGenerationTermination(200), **options)
         self.pop_size = count("pop_size", pop_size)

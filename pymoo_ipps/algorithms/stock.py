@@ -29,7 +29,7 @@ def nsga2(problem: IPPSProblem, pop_size: int = 100, **settings: Any) -> Algorit
 
 
 def nsga3(problem: IPPSProblem, pop_size: int = 100, **settings: Any) -> Algorithm:
-    """NSGA-III with the default operators, repeatable also under tool limits."""
+    """NSGA-III with the default operators."""
     from pymoo.algorithms.moo.nsga3 import NSGA3
 
     directions = _directions(problem.n_obj, _size(pop_size))
@@ -71,16 +71,16 @@ def spea2(problem: IPPSProblem, pop_size: int = 100, **settings: Any) -> Algorit
 
 
 def mopso_cd(problem: IPPSProblem, pop_size: int = 100, **settings: Any) -> Algorithm:
-    """pymoo's MOPSO_CD, which runs on random keys, made repeatable."""
-    from pymoo_ipps.algorithms.mended import MOPSO_CD
+    """pymoo's MOPSO_CD, which runs on random keys."""
+    from pymoo.algorithms.moo.mopso_cd import MOPSO_CD
 
     _need_several_objectives("mopso-cd", problem)
     return _made(MOPSO_CD, settings, pop_size=_size(pop_size))
 
 
 def cmopso(problem: IPPSProblem, pop_size: int = 100, **settings: Any) -> Algorithm:
-    """pymoo's CMOPSO, which runs on random keys, made repeatable."""
-    from pymoo_ipps.algorithms.mended import CMOPSO
+    """pymoo's CMOPSO, which runs on random keys."""
+    from pymoo.algorithms.moo.cmopso import CMOPSO
 
     _need_several_objectives("cmopso", problem)
     return _made(CMOPSO, settings, pop_size=_size(pop_size))
@@ -91,6 +91,15 @@ def view_for(algorithm: Algorithm, problem: IPPSProblem) -> IPPSProblem | Random
     sampling = getattr(getattr(algorithm, "initialization", algorithm), "sampling", algorithm)
     is_continuous = type(sampling).__module__.startswith(("pymoo.operators.", "pymoo.algorithms."))
     return RandomKeyProblem(problem) if is_continuous else problem
+
+
+def takes_one_objective(algorithm: Any) -> bool:
+    """Whether an algorithm, or its class, is ours for one objective, or ranks like pymoo's GA."""
+    if hasattr(algorithm, "single_objective") or not isinstance(algorithm, Algorithm):
+        return getattr(algorithm, "single_objective", False)
+    ranking = getattr(algorithm, "survival", None) or algorithm
+    homes = [base.__module__ for base in type(ranking).__mro__]
+    return any(".soo." in home and not home.endswith("random_search") for home in homes)
 
 
 def _size(pop_size: int) -> int:
@@ -123,7 +132,7 @@ def _directions(n_obj: int, most: int) -> Array:
 
 
 def _less_violation_wins(pop: Population, pairs: Array, random_state: Any, **kwargs: Any) -> Array:
-    """NSGA-III's tournament; pymoo's own breaks ties among the infeasible without the seed."""
+    """NSGA-III's tournament; pymoo's own cannot be pickled, and draws without the seed."""
     a, b = pairs.T
     _, violation = scores(pop)
     tied = violation[a] == violation[b]

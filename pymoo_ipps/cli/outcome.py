@@ -18,10 +18,10 @@ _MOST_ROWS_SHOWN = 30
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator["Callable[[Progress], None] | None"]:
-    """Yield a callback that draws a bar on a terminal; elsewhere, none."""
+def _bar(label: str) -> Iterator[Callable[[float, str], None]]:
+    """Yield a function of the share done and a text, which draws a bar on a terminal."""
     if not sys.stderr.isatty():
-        yield None
+        yield lambda *_: None
         return
     from rich import console, progress
 
@@ -34,15 +34,22 @@ def progress_bar(label: str) -> Iterator["Callable[[Progress], None] | None"]:
     )
     with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
         task = bar.add_task("starting", total=1)
+        yield lambda done, text: bar.update(task, completed=done, description=text)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator["Callable[[Progress], None] | None"]:
+    """Yield a run's callback that draws a bar on a terminal; elsewhere, none."""
+    with _bar(label) as show:
 
         def update(state: "Progress") -> None:
             text = "no feasible schedule yet"
             if len(state.F):
                 best = ", ".join(f"{value:g}" for value in state.F.min(axis=0))
                 text = f"best {best}" + (f" ({len(state.F)} on the front)" * (state.F.shape[1] > 1))
-            bar.update(task, completed=state.fraction, description=text)
+            show(state.fraction, text)
 
-        yield update
+        yield update if sys.stderr.isatty() else None
 
 
 def claim_folder(folder: Path | None) -> None:
@@ -85,21 +92,31 @@ def show_result(result: "Result") -> None:
 
 def write_outputs(result: "Result", folder: Path) -> None:
     """Write the result file first, then its tables, pictures and report."""
+    with _bar("writing") as show:
+        for done, name in _write_files(result, folder):
+            show(done, name)
+    say(f"Wrote result.json, tables, pictures and report.html to {folder}")
+
+
+def _write_files(result: "Result", folder: Path) -> Iterator[tuple[float, str]]:
+    """Yield the share done and the name of each file before it is written."""
     from pymoo_ipps.formats.schedule_table import write_schedule
     from pymoo_ipps.formats.spreadsheet import write_table
 
+    yield 0, "result.json"
     result.save(folder / "result.json")
     knee = result.solutions[result.choose()]
     write_table(folder / "front.csv", ["solution", *result.objectives], _front_rows(result))
     write_schedule(knee, folder / "schedule.csv")
     tables = {folder / "schedules" / f"solution-{k}.csv": s for k, s in enumerate(result.solutions)}
-    for path, solution in tables.items():
+    for k, (path, solution) in enumerate(tables.items()):
+        yield 0.3 + 0.35 * k / len(tables), path.name
         write_schedule(solution, path)
     # Those of an earlier, larger front would pass for part of this one.
     for path in set(folder.glob("schedules/solution-*.csv")) - tables.keys():
         if path.stem.removeprefix("solution-").isdigit():
             path.unlink()
-
+    yield 0.65, "pictures"
     from pymoo_ipps.plots import plot_front, plot_gantt
     from pymoo_ipps.plots.canvas import offscreen, save_figure
     from pymoo_ipps.report import write_report
@@ -108,5 +125,5 @@ def write_outputs(result: "Result", folder: Path) -> None:
         front = plot_front({result.run["algorithm"]: result.F}, result.objectives)
         save_figure(front.figure, folder / "front.png")
         save_figure(plot_gantt(knee).figure, folder / "gantt.png")
+    yield 0.8, "report.html"
     write_report(result, folder / "report.html")
-    say(f"Wrote result.json, tables, pictures and report.html to {folder}")

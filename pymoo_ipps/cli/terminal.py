@@ -1,5 +1,6 @@
 """Print to the terminal so that users' text is neither markup nor a control sequence."""
 
+import os
 import re
 import sys
 from collections.abc import Iterable, Sequence
@@ -19,14 +20,21 @@ def _printable(text: str, stream: TextIO) -> str:
     return visible.encode(encoding, "backslashreplace").decode(encoding)
 
 
+def _print(text: str, stream: TextIO) -> None:
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:  # `head` has seen enough, but the files are still to be written
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def say(text: str) -> None:
     """Print to standard output."""
-    print(_printable(text, sys.stdout), flush=True)
+    _print(_printable(text, sys.stdout), sys.stdout)
 
 
 def complain(text: str) -> None:
     """Print to standard error."""
-    print(_printable(text, sys.stderr), file=sys.stderr, flush=True)
+    _print(_printable(text, sys.stderr), sys.stderr)
 
 
 def _cell(value: object) -> Text:
@@ -44,4 +52,6 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         table.add_column(_cell(name), justify="right" if numeric else "left", overflow="fold")
     for row in rows:
         table.add_row(*map(_cell, row))
-    Console(width=None if sys.stdout.isatty() else 200).print(table)
+    console = Console(width=None if sys.stdout.isatty() else 200)
+    lines = console.render_lines(table, pad=False)
+    _print("\n".join("".join(part.text for part in line) for line in lines), sys.stdout)

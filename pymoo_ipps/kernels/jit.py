@@ -18,7 +18,9 @@ import numba
 from numba.core import event
 from numpy.typing import NDArray
 
-from pymoo_ipps.kernels.pipelines import ENTRY_COMPILER, ROUTINE_COMPILER, load_directly
+from pymoo_ipps.kernels.cache import CheckedCache
+from pymoo_ipps.kernels.pipelines import ENTRY_COMPILER, IS_TESTED, ROUTINE_COMPILER
+from pymoo_ipps.shop import InputError
 
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -36,14 +38,21 @@ _IMPORT = re.compile(rb"^from (pymoo_ipps\.kernels[\w.]*) import", re.MULTILINE)
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the code on disk."""
+    if numba.config.DISABLE_JIT:
+        return cast(Function, _refuse)
     # numba's cache overlooks changes to a callee in another file, but it does go by name.
     function.__qualname__ += f"_{_digest(function.__module__)}"
     try:
         entry = numba.njit(cache=True, **_ENTRY_OPTIONS)(function)
     except RuntimeError:  # no folder is writable, so every process compiles for itself
         return cast(Function, numba.njit(**_ENTRY_OPTIONS)(function))
-    load_directly(entry)
+    if IS_TESTED:
+        entry._cache = CheckedCache(function)
     return cast(Function, entry)
+
+
+def _refuse(*_: Any) -> None:
+    raise InputError("NUMBA_DISABLE_JIT is set, but the kernels run only compiled; unset it")
 
 
 def routine(function: Function) -> Function:
@@ -58,8 +67,8 @@ def inline(function: Function) -> Function:
 
 def awaits_first_compilation(entry: Any) -> bool:
     """Whether a kernel is neither loaded nor in the cache, and there is a cache to put it in."""
-    folder = entry.stats.cache_path
-    if entry.signatures or folder is None:
+    folder = None if entry is _refuse else entry.stats.cache_path
+    if folder is None or entry.signatures:
         return False
     return not any(Path(folder).glob(f"*.{entry.py_func.__qualname__}-*.nbi"))
 

@@ -97,19 +97,6 @@ class _RoutineCompiler(_EntryCompiler):
         super().__init__(typing, target, _LinkOnlyLibrary(target.codegen(), "routine"), *others)
 
 
-_is_tested = _TESTED[0] <= numba.version_info.short <= _TESTED[1]
-ENTRY_COMPILER = _EntryCompiler if _is_tested else Compiler
-ROUTINE_COMPILER = _RoutineCompiler if _is_tested else Compiler
-
-
-def load_directly(entry: Any) -> None:
-    """Read a kernel from the cache without first loading all that numba could compile."""
-    if not _is_tested or not hasattr(entry, "_cache"):
-        return
-    cache = entry._cache
-
-    def load(signature: Any, context: Any) -> Any:
-        with cache._guard_against_spurious_io_errors():
-            return cache._load_overload(signature, context)
-
-    cache.load_overload = load
+IS_TESTED = _TESTED[0] <= numba.version_info.short <= _TESTED[1]
+ENTRY_COMPILER = _EntryCompiler if IS_TESTED else Compiler
+ROUTINE_COMPILER = _RoutineCompiler if IS_TESTED else Compiler

@@ -10,6 +10,7 @@ from pymoo.core.mutation import Mutation
 from pymoo_ipps.kernels.jit import Array
 from pymoo_ipps.operators.guards import count, encoding_of, probability
 from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.problems.meter import Meter, count_evaluations
 from pymoo_ipps.search.landscape import Landscape
 from pymoo_ipps.search.searcher import Allowance, Searcher
 from pymoo_ipps.search.tasks import run_all
@@ -21,7 +22,7 @@ class LocalSearch(Mutation):
     """Improve each individual by compiled local search, each in a random direction.
 
     Every candidate that the search prices is added to the algorithm's ``n_eval``. pymoo's MOEAD
-    does not show itself to its operators; there, add this operator's own ``n_eval``.
+    does not show itself to its operators; under `minimize`, add this operator's own ``n_eval``.
 
     Parameters
     ----------
@@ -45,18 +46,19 @@ class LocalSearch(Mutation):
         improved, algorithm = encoding_of(problem, self).checked(X).copy(), kwargs.get("algorithm")
         landscape = self._landscape_of(problem)
         rows = np.flatnonzero(random_state.random(len(X)) < self.prob_search)
+        meter = problem._meter or Meter()
+        left = meter.limit - meter.count
         if algorithm is not None:
-            left = evaluation_limit(algorithm.termination) - algorithm.evaluator.n_eval - len(X)
-            rows = rows[: int(np.clip(left / self.evaluations, 0, len(rows)))]
+            left = min(left, evaluation_limit(algorithm.termination) - algorithm.evaluator.n_eval)
+        rows = rows[: int(np.clip((left - len(X)) / self.evaluations, 0, len(rows)))]
         stop = np.zeros(1, np.int64)
         tasks = [
             partial(self._search, landscape, improved[row], np.random.default_rng(seed), stop)
             for row, seed in zip(rows, random_state.integers(2**63, size=len(rows)), strict=True)
         ]
-        used = sum(run_all(tasks, stop, lambda: math.inf))
+        used = sum(run_all(tasks, stop, meter.seconds_left))
         self.n_eval += used
-        if algorithm is not None:
-            algorithm.evaluator.n_eval += used
+        count_evaluations(problem, algorithm, used)
         return improved
 
     def _landscape_of(self, problem: IPPSProblem) -> Landscape:

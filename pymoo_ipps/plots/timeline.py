@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from operator import attrgetter
 from typing import Any, TypeAlias
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -26,7 +28,7 @@ def require_known_names(schedule: Schedule) -> None:
     """Raise InputError if the schedule, as one from a file may, names what its shop lacks."""
     shop = schedule.instance
     for kind, parts in (("job", shop.jobs), ("machine", shop.machines)):
-        used = {getattr(row, kind) for row in schedule.operations}
+        used = set(map(attrgetter(kind), schedule.operations))
         if unknown := used - {part.id for part in parts}:
             raise InputError(
                 *(f"unknown {kind} {name!r} in a schedule" for name in sorted(unknown))
@@ -74,8 +76,9 @@ def name_rows(ax: Axes, names: Sequence[str]) -> None:
 
 def draw_spans(ax: Axes, spans: Iterable[Span], height: float, label: str, **style: Any) -> None:
     """Draw all spans as one collection, which stays quick with thousands."""
-    half = height / 2
-    corners = [[(a, y - half), (b, y - half), (b, y + half), (a, y + half)] for a, b, y in spans]
+    a, b, y = np.array(list(spans), float).reshape(-1, 3).T
+    low, high = y - height / 2, y + height / 2
+    corners: Any = np.column_stack([a, low, b, low, b, high, a, high]).reshape(-1, 4, 2)
     ax.add_collection(PolyCollection(corners, label=f"_{label}", **style), autolim=False)
 
 

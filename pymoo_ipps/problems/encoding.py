@@ -1,7 +1,8 @@
 """Between X and schedules."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -116,18 +117,24 @@ class Encoding:
         evaluate(self.flat, table, x[None], decoder, theta, _NO_OBJECTIVES, F, G, _NO_ROWS)
         return table
 
+    def timed_rows(self, x: Array, decoder: int, theta: float) -> "TimedRows":
+        """The schedule of one checked row, still as arrays."""
+        table = self.timetable(x, decoder, theta)
+        return TimedRows(self, table.slots[table.sequence[: table.performed.sum()]])
+
     def decode(self, x: Array, decoder: int, theta: float) -> list[ScheduledOperation]:
         """The operations of one checked row, after those of the past."""
-        table, rows = self.timetable(x, decoder, theta), list(self.past.fixed)
-        sequence = table.sequence[: table.performed.sum()]
-        picks = x[len(self.operations) + sequence].tolist()
-        times = table.slots[["start", "end"]][sequence].tolist()
-        for op, pick, (start, end) in zip(sequence.tolist(), picks, times, strict=True):
-            job, operation = self.operations[op]
-            option = operation.options[pick]
-            where = (job.id, operation.id, option.machine)
-            rows.append(ScheduledOperation(*where, tidy(start), tidy(end), option.tool, option.tad))
-        return rows
+        return self.timed_rows(x, decoder, theta).rows()
+
+    @cached_property
+    def labels(self) -> Array:
+        """Rows of each option's job, operation, machine, tool and TAD."""
+        labels = [
+            (job.id, operation.id, option.machine, option.tool, option.tad)
+            for job, operation in self.operations
+            for option in operation.options
+        ]
+        return np.array(labels, object).reshape(-1, 5).T
 
     def encode(self, rows: Iterable[ScheduledOperation], hold: bool = True) -> Array:
         """An X with the order, options and branches of the rows, as far as they still apply.
@@ -160,6 +167,30 @@ class Encoding:
                 _, _, shortest = min((times[c, b], sizes[c, b], b) for b in range(len(choice)))
                 genes.append(entered.get(c, shortest))
         return genes
+
+
+class TimedRows(NamedTuple):
+    """A decoded row. Making its Python objects takes far longer than decoding did."""
+
+    encoding: Encoding
+    slots: Array
+
+    @property
+    def makespan(self) -> float:
+        """The latest end, the past's too."""
+        fixed = (row.end for row in self.encoding.past.fixed)
+        return max([tidy(self.slots["end"].max(initial=0)), *fixed])
+
+    def rows(self) -> list[ScheduledOperation]:
+        *where, tools, tads = self.encoding.labels[:, self.slots["option"]].tolist()
+        times = _tidied(self.slots["start"]), _tidied(self.slots["end"])
+        rows = map(ScheduledOperation._make, zip(*where, *times, tools, tads, strict=True))
+        return [*self.encoding.past.fixed, *rows]
+
+
+def _tidied(times: Array) -> list[float]:
+    whole = times.astype(np.int64)
+    return list(whole.tolist() if (whole == times).all() else map(tidy, times.tolist()))
 
 
 def as_rows(X: Any, n_var: int) -> Array:

@@ -2,7 +2,9 @@
 
 import copy
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -14,14 +16,18 @@ from pymoo.core.problem import Problem
 from pymoo_ipps.datasets.fronts import proven_front
 from pymoo_ipps.kernels.bounds import lower_bounds
 from pymoo_ipps.kernels.decoders import DECODERS
-from pymoo_ipps.kernels.flat import NONE
+from pymoo_ipps.kernels.flat import GENE, NONE
 from pymoo_ipps.kernels.jit import Array
 from pymoo_ipps.kernels.timetable import COMPILED_OBJECTIVES
+from pymoo_ipps.pareto import Scored, violation_of
 from pymoo_ipps.problems.encoding import Encoding, as_rows
+from pymoo_ipps.problems.meter import Meter
 from pymoo_ipps.shop import InputError, Instance, Job, Operation, Schedule
 from pymoo_ipps.shop.objectives import OBJECTIVES, Objective, as_list, objective_names
 from pymoo_ipps.shop.past import Past
-from pymoo_ipps.shop.schedule import as_written
+from pymoo_ipps.shop.schedule import as_written, deferred_schedule
+
+_evaluating: ContextVar[tuple[Problem, ...]] = ContextVar("evaluating", default=())
 
 
 class IPPSProblem(Problem):
@@ -53,6 +59,7 @@ class IPPSProblem(Problem):
     """
 
     past: Past | None = None  # replanning sets it, in a subclass
+    _meter: Meter | None = None  # a run sets it, on its own copy
 
     def __init__(
         self,
@@ -111,12 +118,42 @@ class IPPSProblem(Problem):
         rows = as_rows(X, self.n_var)
         return super().evaluate(rows[0] if np.ndim(X) == 1 else rows, *args, **kwargs)
 
+    def do(self, X: Array, return_values_of: Any, *args: Any, **kwargs: Any) -> Any:
+        """As in pymoo. Within `solve`, the rows count against the budget."""
+        with self._counted(X) as record:
+            out = super().do(X, return_values_of, *args, **kwargs)
+            record(out["F"], out.get("G", np.zeros((len(X), 0))), out.get("H"))
+        return out
+
+    @contextmanager
+    def _counted(self, X: Array) -> Iterator[Callable[..., None]]:
+        """Count the rows once, however often their evaluation calls this problem again."""
+        meter = None if self in _evaluating.get() else self._meter
+
+        def record(F: Array, G: Array, H: Array | None = None) -> None:
+            if meter:
+                meter.record(Scored(np.array(X, GENE), F.copy(), violation_of(G, H)))
+
+        if meter:
+            meter.admit(X)
+        token = _evaluating.set((*_evaluating.get(), self))
+        try:
+            yield record
+        finally:
+            _evaluating.reset(token)
+
     def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         out["F"], out["G"] = self.measure(X)
 
     def measure(self, X: ArrayLike) -> tuple[Array, Array]:
         """Return F and G for rows of X, without pymoo's bookkeeping."""
         rows = self.encoding.checked(X)
+        with self._counted(rows) as record:
+            F, G = self._measure(rows)
+            record(F, G)
+        return F, G
+
+    def _measure(self, rows: Array) -> tuple[Array, Array]:
         F, G = self.encoding.measure(rows, DECODERS.index(self.decoder), self.theta, self.columns)
         for row in range(len(rows) if self._functions else 0):
             schedule = self._decode(rows[row])
@@ -130,17 +167,17 @@ class IPPSProblem(Problem):
                 F[row, column] = value
         return F, G
 
-    def _decode(self, x: Array) -> Schedule:
-        rows = self.encoding.decode(x, DECODERS.index(self.decoder), self.theta)
-        return Schedule(self.instance, rows)
+    def _decode(self, x: Array, F: Array | None = None) -> Schedule:
+        values = {} if F is None else dict(zip(self.objectives, map(as_written, F), strict=True))
+        timed = self.encoding.timed_rows(x, DECODERS.index(self.decoder), self.theta)
+        return deferred_schedule(self.instance, timed.rows, timed.makespan, values)
 
     def schedule(self, x: ArrayLike) -> Schedule:
         """Return the schedule of one row of X, with its objective values."""
         rows = self.encoding.checked(x)
         if len(rows) != 1:
             raise InputError(f"schedule() takes one row of X, not the shape {rows.shape}")
-        values = dict(zip(self.objectives, map(as_written, self.measure(rows)[0][0]), strict=True))
-        return Schedule(self.instance, self._decode(rows[0]).operations, values)
+        return self._decode(rows[0], self.measure(rows)[0][0])
 
     @property
     def operations(self) -> Sequence[tuple[Job, Operation]]:

@@ -1,6 +1,8 @@
 """The data behind the page's front and charts: one shop and some of its schedules."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import chain, count
 from typing import Any, NamedTuple
 
 from pymoo_ipps.formats.schedule_table import HEADER, schedule_rows
@@ -41,13 +43,12 @@ def explorer_data(
     marks += [] if replanned_at is None else [replanned_at]
     windows = [time_window([schedule], marks) for schedule in schedules]
     widest = min(begin for begin, _ in windows), max(end for _, end in windows)
-    texts: dict[object, int] = {}
+    texts: dict[object, int] = defaultdict(count().__next__)
 
     def cells(schedule: Schedule) -> list[object]:
-        flat: list[object] = []
-        for row in schedule_rows(schedule):
-            flat += [texts.setdefault(text, len(texts)) for text in row[:_TEXT_COLUMNS]]
-            flat += row[_TEXT_COLUMNS:]
+        flat, width = list(chain.from_iterable(schedule_rows(schedule))), len(HEADER)
+        for column in range(_TEXT_COLUMNS):
+            flat[column::width] = map(texts.__getitem__, flat[column::width])
         return flat
 
     solutions = [

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -33,7 +34,9 @@ def loading_annealing() -> Iterator[None]:
         return
     same_package = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     command = [sys.executable, "-P", "-m", __name__]
-    with subprocess.Popen(command, env=same_package, stderr=subprocess.DEVNULL) as other:
+    with subprocess.Popen(
+        command, env=same_package, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as other:
         try:
             yield
             with global_compiler_lock:  # so that the wait counts as compilation
@@ -64,4 +67,6 @@ def _run_annealing() -> None:
 
 
 if __name__ == "__main__":
+    # The pipe closes however the parent ends.
+    threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
     _run_annealing()

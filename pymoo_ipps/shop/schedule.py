@@ -1,19 +1,22 @@
 """A schedule, and what follows from it: transport, change times, loads and job ends."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cache, cached_property
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pymoo_ipps.shop.instance import Instance
 from pymoo_ipps.shop.limits import tolerance_at
 from pymoo_ipps.shop.parts import Operation, Option
 from pymoo_ipps.shop.tables import FrozenMap
 
+_BY_TIME = attrgetter("start", "end")
+
 
 def tidy(number: float) -> float:
     """The number as people write it: 3 for 3.0, and 0.3 for 0.1 + 0.2."""
-    return as_written(round(float(number), 9))
+    return number if type(number) is int else as_written(round(float(number), 9))
 
 
 def as_written(number: float) -> float:
@@ -78,9 +81,20 @@ class Schedule:
 
     def __post_init__(self) -> None:
         # A stable sort: operations of no duration at one instant keep their given order.
-        rows = tuple(sorted(self.operations, key=lambda row: (row.start, row.end)))
+        rows = tuple(sorted(self.operations, key=_BY_TIME))
         object.__setattr__(self, "operations", rows)
         object.__setattr__(self, "objectives", FrozenMap(self.objectives))
+
+    if not TYPE_CHECKING:  # or every mistyped attribute would pass
+
+        def __getattr__(self, name: str) -> Any:
+            if name != "operations" or "_make_rows" not in vars(self):  # see `deferred_schedule`
+                raise AttributeError(f"a Schedule has no attribute {name!r}")
+            vars(self)[name] = rows = tuple(sorted(self._make_rows(), key=_BY_TIME))
+            return rows
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.instance, self.operations, self.objectives)
 
     def __repr__(self) -> str:
         return f"<Schedule of {len(self.operations)} operations: {self.objectives}>"
@@ -89,6 +103,7 @@ class Schedule:
     def steps(self) -> tuple[Step, ...]:
         """The operations, each with the transport and the change that come before it."""
         shop, steps = self.instance, []
+        transport_time = cache(shop.transport_time)
         on_machine: dict[str, ScheduledOperation] = {}
         in_job: dict[str, ScheduledOperation] = {}
         for row in self.operations:
@@ -98,13 +113,13 @@ class Schedule:
                 change += shop.setup_change * (row.tad != own.tad)
             else:
                 change = shop.tool_change + shop.setup_change
-                change += shop.job_change_time(last.job, row.job) if last else 0
-            transport = shop.transport_time(own.machine, row.machine) if own else 0
+                change += shop.job_change_time(last.job, row.job) if last and shop.job_change else 0
+            transport = transport_time(own.machine, row.machine) if own else 0
             steps.append(Step(row, last, own, transport, change))
             on_machine[row.machine] = in_job[row.job] = row
         return tuple(steps)
 
-    @property
+    @cached_property
     def makespan(self) -> float:
         """The latest end."""
         return max((row.end for row in self.operations), default=0)
@@ -149,3 +164,16 @@ class Schedule:
             "objectives": dict(self.objectives),
             "operations": [row.to_dict() for row in self.operations],
         }
+
+
+def deferred_schedule(
+    instance: Instance,
+    make_rows: Callable[[], Sequence[ScheduledOperation]],
+    makespan: float,
+    objectives: Mapping[str, float],
+) -> Schedule:
+    """A schedule whose rows are made on first use: a large front has millions, most never read."""
+    schedule = Schedule(instance, (), objectives)
+    del vars(schedule)["operations"]
+    vars(schedule).update(_make_rows=make_rows, makespan=makespan)
+    return schedule

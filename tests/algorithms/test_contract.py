@@ -14,6 +14,7 @@ from pymoo_ipps.algorithms.stock import view_for
 from pymoo_ipps.datasets import generate
 from pymoo_ipps.kernels import threads
 from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.seeding import seeded
 from pymoo_ipps.shop import InputError, NoFeasibleScheduleError
 from tests.support import assert_right, random_shop
 
@@ -105,21 +106,25 @@ def test_resumes_from_a_pickle(name):
     if name in PYMOO_CANNOT_PICKLE:
         pytest.skip(PYMOO_CANNOT_PICKLE[name])
     whole, broken = set_up(name), set_up(name)
-    whole.run()
-    while broken.has_next():
-        broken = pickle.loads(pickle.dumps(broken))
-        broken.next()
+    with seeded(1):
+        whole.run()
+    with seeded(1):
+        while broken.has_next():
+            broken = pickle.loads(pickle.dumps(broken))
+            broken.next()
     assert outcome(broken) == outcome(whole)
 
 
 def test_ask_and_tell_give_the_same_run(name):
     whole, asked = set_up(name), set_up(name)
-    whole.run()
-    while asked.has_next():
-        infills = asked.ask()
-        if infills is not None:
-            asked.evaluator.eval(asked.problem, infills)
-        asked.tell(infills=infills)
+    with seeded(1):  # pymoo's own draw some numbers without their seed
+        whole.run()
+    with seeded(1):
+        while asked.has_next():
+            infills = asked.ask()
+            if infills is not None:
+                asked.evaluator.eval(asked.problem, infills)
+            asked.tell(infills=infills)
     assert outcome(asked) == outcome(whole)
 
 
@@ -136,8 +141,6 @@ def test_minimize_reports_the_problems_own_values(name):
 
 @pytest.mark.parametrize("evaluations", [1, 2, 7, 53, 310])
 def test_keeps_an_evaluation_budget(name, evaluations):
-    if name == "mopso-cd" and evaluations <= 20:
-        pytest.skip("pymoo's MOPSO_CD evaluates a swarm in its setup, and then discards it")
     result = run(name, random_shop(2, without=["limits"]), evaluations=evaluations)
     assert 1 <= result.run["evaluations"] <= evaluations
 

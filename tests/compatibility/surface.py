@@ -11,7 +11,7 @@ from pymoo_ipps.shop.objectives import DISRUPTION_OBJECTIVES, OBJECTIVES
 
 PACKAGES = "shop formats datasets problems operators algorithms exact replan study plots report"
 # Used across our own modules, and left out of the API reference.
-INTERNAL = {"apply", "checked", "exchanged", "first_plans_in_order_of", "past"}
+INTERNAL = {"apply", "checked", "do", "exchanged", "first_plans_in_order_of", "past"}
 
 
 def _parameters(name, function):

@@ -58,3 +58,34 @@ def test_the_cache_is_used_and_follows_a_change_to_a_callee(tmp_path):
         return int(done.stdout), "compiling" in done.stderr
 
     assert [run(1), run(1), run(2)] == [(1, True), (1, False), (2, True)]
+
+
+def in_new_process(code, **environment):
+    line = [sys.executable, "-c", code]
+    return subprocess.run(line, capture_output=True, text=True, env=os.environ | environment)
+
+
+def test_a_damaged_cache_is_a_cache_miss(tmp_path):
+    code = "from pymoo_ipps.kernels.precision import *; round_all(v := np.r_[0.1 * 3]); print(*v)"
+
+    def run():
+        done = in_new_process(code, NUMBA_CACHE_DIR=str(tmp_path))
+        return done.stdout, "compiling" in done.stderr
+
+    def zeros_in_the_code(data):
+        at = data.index(b"ELF") + 64 if b"ELF" in data else len(data) // 4
+        return data[:at] + bytes(200) + data[at + 200 :]
+
+    assert run() == ("0.3\n", True)
+    for suffix, damage in [("nbi", lambda data: data[:40]), ("nbc", zeros_in_the_code)]:
+        (path,) = tmp_path.rglob(f"*.{suffix}")
+        path.write_bytes(damage(path.read_bytes()))
+        assert run() == ("0.3\n", True)
+    assert run() == ("0.3\n", False)
+
+
+def test_without_the_compiler_a_run_is_refused_by_name():
+    code = "from pymoo_ipps.cli import main; main(['solve', 'sundaram1988'])"
+    done = in_new_process(code, NUMBA_DISABLE_JIT="1")
+    assert done.returncode == 2
+    assert done.stderr.startswith("Error: NUMBA_DISABLE_JIT")

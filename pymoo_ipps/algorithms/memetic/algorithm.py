@@ -19,6 +19,7 @@ from pymoo_ipps.operators.guards import count
 from pymoo_ipps.operators.sampling import with_start
 from pymoo_ipps.pareto import best_rows, nondominated, thin
 from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.problems.meter import count_evaluations
 from pymoo_ipps.search.compiling import load_searches, loading_annealing
 from pymoo_ipps.search.landscape import Landscape
 from pymoo_ipps.search.searcher import Allowance, Searcher
@@ -106,7 +107,7 @@ class Memetic(ShopAlgorithm):
         if len(self._landscape.columns) and allowance.evaluations >= _SMALLEST_SEARCH:
             self._tried = [self._portfolio.draw(self.random_state) for _ in children]
             searches = self._search_all(children, allowance)
-            self.evaluator.n_eval += sum(search.evaluations for search in searches)
+            count_evaluations(self.problem, self, sum(search.evaluations for search in searches))
             found_F = np.vstack([search.found_F for search in searches])
             best = nondominated(found_F)
             best = best[thin(found_F[best], 2 * self.archive_size)]
