@@ -120,7 +120,7 @@ def letters(column: int) -> str:
 
 
 def as_id(cell: Cell) -> str:
-    """The id in a cell. One that a spreadsheet made 1.0 is 1."""
+    """The id in a cell. One that a spreadsheet made 1.0 is 1, but 1.000 may be a thousand."""
     if isinstance(cell, Verbatim):
         return str(cell)
     if isinstance(cell, Unreadable):
@@ -131,7 +131,8 @@ def as_id(cell: Cell) -> str:
         return str(number) if isinstance(number, int) else f"{number:.15g}"
     if _ROUNDED.fullmatch(cell) or _ERROR_VALUE.fullmatch(cell):
         raise CellError(f"{cell!r} is what a spreadsheet left of an id; format the column as text")
-    return whole[1] if (whole := _WHOLE.fullmatch(cell)) else cell
+    whole = _WHOLE.fullmatch(cell)
+    return whole[1] if whole and not THOUSAND_OR_FRACTION.fullmatch(cell) else cell
 
 
 def decimal_mark(texts: Iterable[str], point_is_usual: bool) -> tuple[str | None, list[str]]:

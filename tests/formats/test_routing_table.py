@@ -168,6 +168,11 @@ def test_a_mark_that_nothing_settles_is_refused(refusal, delimiter, cells):
     assert f"write {whole} or {cells[0]}0" in faults
 
 
+def test_an_id_of_a_thousand_is_not_the_id_one(read):
+    shop = read("job;op;machine;time\n1;1;M;2\n1.000;1;M;3\n")
+    assert [job.id for job in shop.jobs] == ["1", "1.000"]
+
+
 def test_a_fraction_that_the_first_release_wrote_stays_one(read, refusal, caplog):
     written = "job,operation,machine,time\r\nä,1,M,1.125\r\n"
     for text in (written, written.replace(",", "\t")):
