@@ -121,6 +121,8 @@ def _show(study: "Study") -> None:
     for table in tables_of(study):
         if table.key in ("hv", "igd", "value", "gaps", "scales"):
             say(f"\n{table.title}. {table.caption.replace('Bold:', '*:')}")
-            rows = [[e.text + " *" * e.best + " †" * e.worse for e in row] for row in table.rows]
+            rows = [
+                [e.text + " *" * e.best + " †" * e.worse + e.tail for e in r] for r in table.rows
+            ]
             show_table(table.header, rows)
     say("\n".join(["", *study.notes]))

@@ -12,6 +12,7 @@ from pymoo_ipps.report.explorer import Point, explorer_data
 from pymoo_ipps.report.tables import counted, shop_facts, table, worded
 from pymoo_ipps.result import Result
 from pymoo_ipps.study import Study
+from pymoo_ipps.study.tables import Entry, shortfall
 
 # The page holds whole schedules, so those of a large study are thinned to about this much in all.
 MOST_OPERATIONS = 500_000
@@ -26,6 +27,7 @@ def study_data(study: Study) -> dict[str, Any]:
     sizes = {"instance": study.instances, "algorithm": study.algorithms, "seed": study.seeds}
     facts = [counted(len(labels), noun) for noun, labels in sizes.items()]
     facts += [f"{worded(amount)} {unit} a run" for unit, amount in study.settings["budget"].items()]
+    facts += [f"runs: {short}" for short in [shortfall(study.summary)] if short]
     tables = [_overview(study)]
     if len(study.instances) > 1:
         ranks = [row for row in study.ranks if row["indicator"] in ("hv", "value")]
@@ -45,8 +47,9 @@ def _overview(study: Study) -> dict[str, Any]:
     for instance in study.instances:
         main = study.indicators(instance)[0]
         measure = "HV, higher is better" if main == "hv" else study.objectives(instance)[0]
-        medians = (_median(summary[instance, label], main) for label in study.algorithms)
-        rows.append((instance, measure, *medians))
+        cells = (summary[instance, label] for label in study.algorithms)
+        entries = (Entry(_median(row, main) or "–", remark=shortfall([row])) for row in cells)
+        rows.append((instance, measure, *(entry.text + entry.tail for entry in entries)))
     header = ["instance", "measure", *study.algorithms]
     return table("Overview", header, rows, "Median (interquartile range) over the runs.")
 
@@ -77,7 +80,7 @@ def _view(study: Study, instance: str) -> dict[str, Any]:
         return [row for row in rows if row["instance"] == instance]
 
     indicators, scale = study.indicators(instance), study.scale(instance)
-    counts = ["runs", "infeasible", "failed"]
+    counts = ["runs", "infeasible", "failed", "missing", "over_budget"]
     extremes = ["best", "mean", "best_known", "bound"] if len(indicators) == 1 else []
     summary = [
         {"algorithm": row["algorithm"]}

@@ -15,6 +15,7 @@ from pymoo_ipps.datasets.fronts import proven_front
 from pymoo_ipps.datasets.known import best_known, content_digest
 from pymoo_ipps.formats.json_text import key_faults
 from pymoo_ipps.formats.source import blaming, opened
+from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.result import Result
 from pymoo_ipps.shop import InputError, Instance
 from pymoo_ipps.shop.errors import suggestion
@@ -33,6 +34,10 @@ class Case:
     instance: Instance
     objectives: Sequence[Objective]
 
+    def problem(self, decoder: str | None) -> IPPSProblem:
+        """A new problem. Runs and the checks of stored runs all get theirs here."""
+        return IPPSProblem(self.instance, self.objectives, decoder=decoder)
+
     def to_dict(self, reference: Any) -> dict[str, Any]:
         """Its entry in study.json, with the reference front that the user gives, if any."""
         names = objective_names(self.instance, self.objectives)
@@ -46,7 +51,7 @@ class Case:
             "label": self.label,
             "content": content_digest(self.instance),
             "objectives": list(names),
-            "code": UserCode(*self.objectives).digest,
+            "code": UserCode(objectives=self.objectives).code,
             "reference": "union" if front is None else kind,
             "front": None if front is None else [list(point) for point in front],
             "best_known": known.front[0][0] if known and len(names) == 1 else None,

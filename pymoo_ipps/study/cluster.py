@@ -2,14 +2,13 @@
 
 import sys
 import threading
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from itertools import islice
 from typing import Any
 
 from pymoo_ipps.lazy import require_extra
 from pymoo_ipps.shop import InputError
-from pymoo_ipps.study.performing import Cell, perform, reason
-from pymoo_ipps.study.store import Outcome, failure
+from pymoo_ipps.study.processes import WorkerDiedError
 
 # Outcomes wait on the workers until they are fetched, so only so many runs are handed out at once.
 _RUNS_AHEAD, _RUNS_A_THREAD = 64, 4
@@ -18,9 +17,9 @@ _TURN = threading.Lock()
 
 
 def on_cluster(
-    scheduler: Any, runs: Sequence[tuple[Cell, int]]
-) -> Generator[tuple[int, Outcome], None, None]:
-    """Yield each run's position and outcome as it ends. Dask repeats what a lost worker held."""
+    scheduler: Any, function: Callable[..., Any], calls: Sequence[Sequence[Any]]
+) -> Generator[tuple[int, Any], None, None]:
+    """As `Processes.each`. Dask repeats what a lost worker held."""
     distributed = require_extra("distributed", "dask", "A study on a scheduler")
     borrowed = isinstance(scheduler, distributed.Client)
     if not borrowed and not (isinstance(scheduler, str) and scheduler.strip()):
@@ -30,14 +29,14 @@ def on_cluster(
         client = scheduler if borrowed else distributed.Client(scheduler, **options)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {scheduler!r}: {error}") from None
-    waiting = iter(enumerate(runs))
+    waiting = iter(enumerate(calls))
     positions: dict[Any, int] = {}
     ended = distributed.as_completed(loop=client.loop)
 
     def hand_out() -> None:
         room = _RUNS_AHEAD + _RUNS_A_THREAD * sum(client.nthreads().values()) - len(positions)
-        for position, (cell, seed) in islice(waiting, max(room, 0)):
-            future = client.submit(_perform_alone, cell.pickled, seed, pure=False)
+        for position, arguments in islice(waiting, max(room, 0)):
+            future = client.submit(_call_alone, function, *arguments, pure=False)
             positions[future] = position
             ended.add(future)
 
@@ -51,7 +50,7 @@ def on_cluster(
             except Exception as error:
                 if client.status != "running" or future.cancelled():
                     raise _lost(scheduler) from None
-                outcome = failure(reason(error))
+                outcome = WorkerDiedError(f"{type(error).__name__}: {error}")
             yield positions.pop(future), outcome
             future.release()
             hand_out()
@@ -70,7 +69,7 @@ def _lost(scheduler: Any) -> InputError:
     )
 
 
-def _perform_alone(cell: bytes, seed: int) -> Outcome:
+def _call_alone(function: Callable[..., Any], *arguments: Any) -> Any:
     """Runs in one process would share its GIL, so a worker's threads take turns."""
     with _TURN:
-        return perform(cell, seed)
+        return function(*arguments)

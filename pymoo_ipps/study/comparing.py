@@ -1,12 +1,11 @@
 """The one door from instances and algorithms to a study."""
 
-import tempfile
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import ExitStack, closing
+from functools import partial
 from os import PathLike
-from shutil import rmtree
+from pathlib import Path
 from typing import Any
-from weakref import finalize
 
 from pymoo_ipps.budget import Budget
 from pymoo_ipps.kernels.threads import thread_count
@@ -17,17 +16,17 @@ from pymoo_ipps.study.cases import cases_of, references_of
 from pymoo_ipps.study.cluster import on_cluster
 from pymoo_ipps.study.entrants import entrants_of
 from pymoo_ipps.study.output import write_outputs
-from pymoo_ipps.study.performing import Cell, perform, warm_up
+from pymoo_ipps.study.performing import perform, warm_up
 from pymoo_ipps.study.plan import plan
 from pymoo_ipps.study.processes import Processes, WorkerDiedError
 from pymoo_ipps.study.progress import progress_bar
-from pymoo_ipps.study.store import Outcome, Store, failure
+from pymoo_ipps.study.staleness import check_runs, fingerprints_of
+from pymoo_ipps.study.store import MemoryStore, Store, failure
 from pymoo_ipps.study.study import Study
 
 DEFAULT_RUNS, DEFAULT_EVALUATIONS = 10, 20_000
 
-_Runs = Sequence[tuple[Cell, int]]
-_Outcomes = Generator[tuple[int, Outcome], None, None]
+_Values = Generator[tuple[int, Any], None, None]
 
 
 def compare(
@@ -92,8 +91,8 @@ def compare(
     Raises
     ------
     InputError
-        For a bad argument, or if ``out`` holds runs with other settings. A run that fails raises
-        nothing: its row has the status ``"failed"``, and `Study.notes` says why.
+        For a bad argument, or if ``out`` holds runs with other settings, code or data. A run that
+        fails raises nothing: its row has the status ``"failed"``, and `Study.notes` says why.
     """
     if seconds is None and generations is None and evaluations is None:
         evaluations = DEFAULT_EVALUATIONS
@@ -104,41 +103,42 @@ def compare(
     entrants = entrants_of(algorithms)
     cases = cases_of(instances, objectives, entrants)
     manifest, cells = plan(cases, entrants, seeds, budget, threads, references_of(reference, cases))
-    with ExitStack() as cleanup:
-        store = Store(tempfile.mkdtemp(prefix="pymoo-ipps-") if out is None else out)
-        if out is None:
-            cleanup.callback(rmtree, store.folder, ignore_errors=True)
-        store.begin(manifest, restart)
+    store = MemoryStore() if out is None else Store(Path(out).absolute())
+    size = workers or max(1, thread_count() // threads)
+    total = len(cells) * len(seeds)
+    with Processes(min(size, max(total, 2 * len(cases))), threads) as pool, ExitStack() as ending:
+
+        def execute(function: Callable[..., Any], calls: Sequence[Any]) -> _Values:
+            """Call a function of a cell where the runs take place."""
+            if workers == 1 or not calls:
+                yield from enumerate(function(*call) for call in calls)
+                return
+            sent = [(cell.pickled, *rest) for cell, *rest in calls]
+            where = pool.each if scheduler is None else partial(on_cluster, scheduler)
+            yield from where(function, sent)
+
+        if not restart:
+            store.refuse_other_settings(manifest)
+        report = ending.enter_context(progress_bar(callback))
+        fingerprints = fingerprints_of(cells, execute)
+        kept = {cell.key: {} if restart else store.finished_runs(cell.key, seeds) for cell in cells}
+        notes = check_runs(store, cells, kept, fingerprints, execute)
+        store.begin(manifest | {"notes": notes}, restart)
         # Seed by seed, so that a study broken off is balanced and the time left is foreseeable.
-        due = [(cell, s) for s in seeds for cell in cells if not store.is_done(cell.key, s)]
-        size = workers or max(1, thread_count() // threads)
-        with Processes(min(size, max(len(due), 2 * len(cases))), threads) as pool:
-            if scheduler is not None and due:
-                outcomes = on_cluster(scheduler, due)
-            else:
-                outcomes = _in_turn(due) if workers == 1 else _in_pool(pool, due)
-            total = len(cells) * len(seeds)
-            with closing(outcomes), progress_bar(callback) as report:
-                report(total - len(due), total)
-                for done, (position, outcome) in enumerate(outcomes, total - len(due) + 1):
-                    store.put(due[position][0].key, due[position][1], outcome)
-                    report(done, total)
-            study = Study.load(store.folder)
-            if out is not None:
-                write_outputs(study, figures, pool if size > 1 else None)
-        finalize(study, cleanup.pop_all().close)
+        due = [(cell, s) for s in seeds for cell in cells if s not in kept[cell.key]]
+        with closing(execute(perform, due)) as outcomes, ending:
+            report(total - len(due), total)
+            if workers != 1 and scheduler is None:
+                # No run starts until every worker has imported and compiled what it needs.
+                for cell in {cell.kind: cell for cell, _ in reversed(due)}.values():
+                    pool.on_each(warm_up, cell.pickled)
+            for done, (position, value) in enumerate(outcomes, total - len(due) + 1):
+                cell, seed = due[position]
+                outcome = failure(str(value)) if isinstance(value, WorkerDiedError) else value
+                outcome.record["fingerprint"] = fingerprints[cell.key]
+                store.put(cell.key, seed, outcome)
+                report(done, total)
+        study = Study(store)
+        if out is not None:
+            write_outputs(study, figures, pool if size > 1 else None)
     return study
-
-
-def _in_turn(runs: _Runs) -> _Outcomes:
-    for position, (cell, seed) in enumerate(runs):
-        yield position, perform(cell, seed)
-
-
-def _in_pool(pool: Processes, runs: _Runs) -> _Outcomes:
-    calls = [(cell.pickled, seed) for cell, seed in runs]
-    # No run starts until every worker has imported and compiled what it needs.
-    for cell in {cell.entrant.label: cell for cell, _ in reversed(runs)}.values():
-        pool.on_each(warm_up, cell.pickled)
-    for position, outcome in pool.each(perform, calls):
-        yield position, failure(str(outcome)) if isinstance(outcome, WorkerDiedError) else outcome

@@ -21,7 +21,7 @@ def groups(ranks: Sequence[float], difference: float) -> list[tuple[float, float
 
 
 def plot_ranks(
-    rows: Sequence[Mapping[str, Any]], algorithms: Sequence[str], ax: Axes | None
+    rows: Sequence[Mapping[str, Any]], algorithms: Sequence[str], shortfall: str, ax: Axes | None
 ) -> Axes:
     """Draw one indicator's rows of `Study.ranks`. A bar joins what the test cannot tell apart."""
     rows, test, count = sorted(rows, key=lambda row: row["rank"]), rows[0], len(rows)
@@ -50,7 +50,9 @@ def plot_ranks(
     shops = "1 instance" if test["instances"] == 1 else f"{test['instances']} instances"
     ax.set_title(
         f"{NAMES[test['indicator']]}: mean rank on {shops}\n"
-        f"critical difference {difference:.2f}; Friedman p = {test['p']:.2g}, {test['verdict']}",
+        f"critical difference {difference:.2f}; Friedman p = {test['p']:.2g}, {test['verdict']}"
+        + f"\nof all runs, {shortfall}"
+        * bool(shortfall),
         size=10,
     )
     return ax

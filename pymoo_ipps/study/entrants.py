@@ -30,7 +30,7 @@ class Entrant:
         return _name_of(self.algorithm)
 
     def make(self, problem: IPPSProblem) -> Algorithm:
-        """A new algorithm for the problem."""
+        """A new algorithm for the problem, which shares no state with an earlier one."""
         if isinstance(self.algorithm, str):
             return make_algorithm(self.algorithm, problem, self.parameters)
         if isinstance(self.algorithm, Algorithm):
@@ -39,7 +39,7 @@ class Entrant:
         made = self.algorithm(*arguments, **copy.deepcopy(self.parameters))
         if not isinstance(made, Algorithm):
             raise InputError(f"{self.name} must give a pymoo Algorithm, not {made!r:.80}")
-        return made
+        return copy.deepcopy(made)
 
 
 def entrants_of(algorithms: Any) -> list[Entrant]:

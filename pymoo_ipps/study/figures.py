@@ -17,6 +17,7 @@ from pymoo_ipps.plots.colours import INK, label_colours
 from pymoo_ipps.plots.front import objective_label
 from pymoo_ipps.plots.lettering import lettering, plain
 from pymoo_ipps.study.indicators import NAMES, Front, Scale
+from pymoo_ipps.study.tables import shortfall
 
 if TYPE_CHECKING:
     from pymoo_ipps.study.study import Study
@@ -31,7 +32,7 @@ def _fronts(study: "Study", instance: str, scale: Scale, ax: Axes | None) -> Axe
         ranked = sorted(study.fronts(instance, label).values(), key=scale.hypervolume)
         typical[label] = ranked[len(ranked) // 2] if ranked else None
     ax = plot_front(typical, study.objectives(instance), reference=scale.front, ax=ax)
-    return _titled(ax, instance, f"median runs; reference: {scale.kind}")
+    return _titled(ax, study, instance, f"median runs; reference: {scale.kind}")
 
 
 def _attainment(study: "Study", instance: str, scale: Scale, ax: Axes | None) -> Axes:
@@ -61,7 +62,7 @@ def _attainment(study: "Study", instance: str, scale: Scale, ax: Axes | None) ->
     light_frame(ax)
     add_legend(ax, legend, beside=16)
     what = "attainment" if len(names) == 1 else "median attainment, best to worst"
-    return _titled(ax, instance, what + " (first two objectives)" * (len(names) > 2))
+    return _titled(ax, study, instance, what + " (first two objectives)" * (len(names) > 2))
 
 
 def attained(fronts: list[Front], runs: int) -> Front:
@@ -85,14 +86,11 @@ def _staircase(corners: Front, edge: Front) -> Front:
 
 def _boxes(study: "Study", instance: str, scale: Scale, ax: Axes | None, column: str) -> Axes:
     """A box and the runs' dots for each algorithm."""
-    ax = ax or new_axes((6.4, 1.3 + 0.45 * len(study.algorithms)))
+    ax = ax or new_axes((6.4, 1.5 + 0.5 * len(study.algorithms)))
     ax.use_sticky_edges = False
-    labels = []
+    labels = [plain(label, 32) for label in study.algorithms]
     for y, (label, colour) in enumerate(label_colours(study.algorithms).items()):
         values = [value for value in study.values(instance, label, column) if value < inf]
-        statuses = study.values(instance, label, "status")
-        counts = (f"{statuses.count(s)} {s}" for s in ("infeasible", "failed") if s in statuses)
-        labels.append("\n".join([plain(label, 32), *counts]))
         if values:
             low, median, high = np.quantile(values, [0.25, 0.5, 0.75])
             ax.hlines(y, min(values), max(values), colour, linewidth=1, zorder=1)
@@ -105,7 +103,7 @@ def _boxes(study: "Study", instance: str, scale: Scale, ax: Axes | None, column:
     name = _axis_name(study, instance, column)
     ax.set_xlabel(plain(name), **lettering(name))
     light_frame(ax, "x")
-    return _titled(ax, instance, "all runs")
+    return _titled(ax, study, instance, "each finished run")
 
 
 def _convergence(study: "Study", instance: str, scale: Scale, ax: Axes | None, clock: str) -> Axes:
@@ -135,15 +133,19 @@ def _convergence(study: "Study", instance: str, scale: Scale, ax: Axes | None, c
     ax = plot_convergence(curves, xlabel=clock, ylabel=_axis_name(study, instance, column), ax=ax)
     if logarithmic:
         ax.set_xscale("log")
-    return _titled(ax, instance, "median and IQR")
+    return _titled(ax, study, instance, "median and IQR")
 
 
 def _axis_name(study: "Study", instance: str, column: str) -> str:
     return objective_label(study.objectives(instance)[0]) if column == "value" else NAMES[column]
 
 
-def _titled(ax: Axes, instance: str, what: str) -> Axes:
-    ax.set_title(f"{plain(instance, 36)}: {what}", loc="left", size=10, **lettering(instance))
+def _titled(ax: Axes, study: "Study", instance: str, what: str) -> Axes:
+    """The title also says which algorithms have fewer good runs than seeds."""
+    short = {r["algorithm"]: shortfall([r]) for r in study.summary if r["instance"] == instance}
+    lines = [f"{plain(label, 32)}: {runs}" for label, runs in short.items() if runs]
+    title = "\n".join([f"{plain(instance, 36)}: {what}", *lines])
+    ax.set_title(title, loc="left", size=10, **lettering(instance, *short))
     return ax
 
 

@@ -59,9 +59,14 @@ class Scale:
         front = points if reference is None else reference
         return cls(kind, front[nondominated(front)], points.min(axis=0), points.max(axis=0))
 
+    @property
+    def varies(self) -> NDArray[np.bool_]:
+        """For each objective, whether its values differ by more than the last bits of a sum."""
+        return self.nadir - self.ideal > 1e-15 * np.abs(self.nadir)
+
     @cached_property
     def _span(self) -> Front:
-        return np.where(self.nadir > self.ideal, self.nadir - self.ideal, 1.0)
+        return np.where(self.varies, self.nadir - self.ideal, 1.0)
 
     @property
     def point(self) -> Front:

@@ -31,7 +31,8 @@ def markdown(method: str, tables: Sequence[Table], notes: Sequence[str], version
 
     def cell(entry: Entry) -> str:
         text = _markdown_text(entry.text)
-        return (f"**{text}**" if entry.best else text) + " †" * entry.worse
+        marked = (f"**{text}**" if entry.best else text) + " †" * entry.worse
+        return marked + _markdown_text(entry.tail)
 
     def blocks() -> Iterator[str]:
         yield from ("# Study", f"{method} Made with {versions}.")
@@ -51,7 +52,8 @@ def latex(method: str, tables: Sequence[Table], notes: Sequence[str], versions: 
 
     def cell(entry: Entry) -> str:
         text = _latex_text(entry.text)
-        return (rf"\textbf{{{text}}}" if entry.best else text) + r"$^\dagger$" * entry.worse
+        marked = (rf"\textbf{{{text}}}" if entry.best else text) + r"$^\dagger$" * entry.worse
+        return marked + _latex_text(entry.tail)
 
     def lines() -> Iterator[str]:
         yield rf"% Needs \usepackage{{booktabs}}. Made with {_latex_text(versions)}."

@@ -9,6 +9,7 @@ from pymoo_ipps.formats.atomic import write_text
 from pymoo_ipps.formats.spreadsheet import write_table
 from pymoo_ipps.study.markup import latex, markdown
 from pymoo_ipps.study.processes import Processes
+from pymoo_ipps.study.statistics import rounded
 from pymoo_ipps.study.study import COLUMNS, Row, Study
 from pymoo_ipps.study.tables import method_of, tables_of
 
@@ -52,7 +53,8 @@ def _folder_of(study: Study, instance: str) -> str:
 def _scales(study: Study) -> Iterator[Row]:
     for instance in study.instances:
         if (scale := study.scale(instance)) is not None:
-            columns = study.objectives(instance), scale.ideal, scale.nadir, scale.point.round(9)
+            point = [float(rounded(value)) for value in scale.point]
+            columns = study.objectives(instance), scale.ideal, scale.nadir, point
             for values in zip(*columns, strict=True):
                 row = instance, _folder_of(study, instance), *values, scale.kind
                 yield dict(zip(_HEADERS["scales"].split(), row, strict=True))

@@ -1,29 +1,35 @@
 """Do one run, in whatever process. Only plain data comes back, so no disk need be shared."""
 
+import hashlib
 import json
 import pickle
 import traceback
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from pymoo.core.population import Population
 
 from pymoo_ipps.budget import Budget
 from pymoo_ipps.formats.json_text import json_ready
-from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.kernels.jit import Array
+from pymoo_ipps.kernels.threads import using_threads
 from pymoo_ipps.result import Result
 from pymoo_ipps.running import Progress, on_ctrl_c
+from pymoo_ipps.seeding import seeded
 from pymoo_ipps.shop import InputError, NoFeasibleScheduleError
-from pymoo_ipps.solving import library_versions, solve
+from pymoo_ipps.solving import library_versions, solve_problem
 from pymoo_ipps.study.cases import Case
 from pymoo_ipps.study.entrants import Entrant
 from pymoo_ipps.study.store import Outcome, failure
 from pymoo_ipps.study.user_code import UserCode
 
-_WARM_UP, _WARM_UP_GENERATIONS = Budget(seconds=0.3), 3
+_WARM_UP, _FIRST_GENERATIONS = Budget(seconds=0.3), 4
+# What two runs with these limits have in common does not depend on the clock.
+_UNLIKE_CLOCKS = [Budget(seconds=5), Budget(seconds=0.5)]
 _warm: set[tuple[str, str, str | None]] = set()
 
 
@@ -38,32 +44,38 @@ class Cell:
     threads: int
     versions: Mapping[str, str]
 
+    @property
+    def kind(self) -> tuple[str, str, str | None]:
+        """What decides which code a run has to import and compile."""
+        return self.entrant.label, self.entrant.name, self.entrant.decoder
+
+    def user_code(self) -> UserCode:
+        """The user's part in it, as that is now."""
+        algorithm = self.entrant.algorithm, self.entrant.parameters
+        return UserCode(**{"an objective": self.case.objectives, "the algorithm": algorithm})
+
     @cached_property
     def pickled(self) -> bytes:
         """The cell as a worker gets it."""
-        entrant = self.entrant
-        return UserCode(entrant.algorithm, entrant.parameters, self.case.objectives).pickled(self)
+        return self.user_code().pickled(self)
 
-    def solve(self, seed: int, budget: Budget, callback: Any) -> Result:
-        """The same run as `solve` makes with these settings."""
-        case, entrant = self.case, self.entrant
+    @cached_property
+    def rewinding(self) -> Callable[[], AbstractContextManager[None]]:
+        """As `UserCode.rewinding`, without a new search for the generators in each run."""
+        return self.user_code().rewinding
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def solve(self, seed: int, budget: Budget, callback: Any, watch: Any = None) -> Result:
+        """The same run as `solve` makes. ``watch`` sees each population that is evaluated."""
+        entrant, problem = self.entrant, self.case.problem(self.entrant.decoder)
         algorithm, parameters = entrant.algorithm, entrant.parameters
-        if not isinstance(algorithm, str):
-            problem = IPPSProblem(case.instance, case.objectives, decoder=entrant.decoder)
-            algorithm, parameters = entrant.make(problem), {}
-        return solve(
-            case.instance,
-            case.objectives,
-            algorithm,
-            seconds=budget.seconds,
-            generations=budget.generations,
-            evaluations=budget.evaluations,
-            seed=seed,
-            threads=self.threads,
-            decoder=entrant.decoder,
-            parameters=parameters,
-            callback=callback,
-        )
+        with self.rewinding(), seeded(seed), using_threads(self.threads):
+            if watch or not isinstance(algorithm, str):
+                algorithm, parameters = entrant.make(problem), {}
+                algorithm.evaluator.callback = algorithm.evaluator.callback or watch
+            return solve_problem(problem, algorithm, budget, seed, parameters, callback)
 
 
 def reason(error: BaseException) -> str:
@@ -73,18 +85,56 @@ def reason(error: BaseException) -> str:
 
 def warm_up(cell: Cell | bytes) -> None:
     """Run an algorithm briefly, once in a process, so that no timed run imports or compiles."""
+    with suppress(Exception, SystemExit):  # the run proper will report any error
+        cell = _opened(cell)
+        if cell.kind not in _warm:
+            _start(cell, _WARM_UP)
+
+
+def probe(sent: Cell | bytes) -> dict[str, Any]:
+    """Start a run twice, to learn how the cell behaves today.
+
+    ``start`` has a fingerprint of each first generation that came out the same both times, and
+    ``repeatable`` tells whether a whole run should. ``state`` names the variables that running
+    changes: counters, caches and logs.
+    """
+    try:
+        cell = _opened(sent)
+        with cell.rewinding(), seeded(0):
+            exact = getattr(cell.entrant.make(cell.case.problem(None)), "is_exact", False)
+    except (Exception, SystemExit):  # the run proper will report it
+        return {"start": [], "repeatable": False, "state": []}
+    timed = exact or cell.budget.seconds is not None
+    budgets = _UNLIKE_CLOCKS if timed else [cell.budget] * 2
+    before = cell.user_code().variables
+    first, second = ([] if exact else _start(cell, budget) for budget in budgets)
+    changes = before.items() ^ cell.user_code().variables.items()
+    return {
+        "start": [a for a, b in zip(first, second, strict=False) if a == b],
+        "repeatable": not timed and first == second,
+        "state": sorted({name for name, _ in changes}),
+    }
+
+
+def _start(cell: Cell, budget: Budget) -> list[str]:
+    """After each of a run's first generations, a fingerprint of all that it has evaluated."""
+    seen, fingerprints = hashlib.sha256(), list[str]()
+
+    def watch(pop: Population) -> None:
+        for one in pop:  # in single precision, since a sum's last bits depend on its order
+            seen.update(np.hstack([one.X, one.F, one.G]).astype(np.float32).tobytes())
 
     def stop_soon(progress: Progress) -> None:
-        if progress.generations >= _WARM_UP_GENERATIONS:
-            raise KeyboardInterrupt  # ends a run in good order, so its front is decoded too
+        seen.update(progress.F.astype(np.float32).tobytes())
+        if budget.seconds is None or progress.fraction < 1:  # else the clock has cut it short
+            fingerprints.append(seen.hexdigest()[:8])
+        if progress.generations >= _FIRST_GENERATIONS:
+            raise SystemExit
 
-    # The run proper will report any error.
+    _warm.add(cell.kind)
     with _noticing_ctrl_c(), suppress(Exception, SystemExit):
-        cell = _opened(cell)
-        kind = (cell.entrant.label, cell.entrant.name, cell.entrant.decoder)
-        if kind not in _warm:
-            _warm.add(kind)
-            cell.solve(0, _WARM_UP, stop_soon)
+        cell.solve(0, budget, stop_soon, watch)
+    return fingerprints
 
 
 def perform(cell: Cell | bytes, seed: int) -> Outcome:
@@ -116,12 +166,11 @@ def _outcome(cell: Cell, seed: int) -> Outcome:
     run = result.run
     if run["status"] == "interrupted":
         raise KeyboardInterrupt
-    history.add(Progress(1, run["generations"], run["evaluations"], run["seconds"], result.F))
-    kept = ("status", "evaluations", "generations", "seconds", "bound", "versions")
+    kept = ("status", "evaluations", "generations", "seconds", "bound", "versions", "notes")
     record = {key: run[key] for key in kept if key in run} | {"front": result.F.tolist()}
     # On one line: laying it out for reading would be most of a study's bookkeeping.
     text = json.dumps(result.to_dict(), separators=(",", ":"), allow_nan=False, default=json_ready)
-    return Outcome(record, history.snapshots(), text + "\n")
+    return Outcome(record, history.snapshots(result.F), text + "\n")
 
 
 class _History:
@@ -135,7 +184,7 @@ class _History:
     def add(self, progress: Progress) -> None:
         self.last, kept = progress, self._kept
         F = progress.F
-        if not len(F) or (kept and kept[-1].F.shape == F.shape and _close(kept[-1].F, F)):
+        if not len(F) or (kept and np.array_equal(kept[-1].F, F)):
             return
         if len(kept) > 1:
             now, before = (getattr(one, self._clock) for one in (progress, kept[-2]))
@@ -143,19 +192,17 @@ class _History:
                 kept.pop()
         kept.append(progress)
 
-    def snapshots(self) -> list[dict[str, Any]]:
+    def snapshots(self, final: Array) -> list[dict[str, Any]]:
+        """The last has the front as the result gives it."""
+        kept = [*self._kept[:-1], (self._kept or [self.last])[-1]._replace(F=final)]
         return [
             {
-                "seconds": round(progress.seconds, 4),
-                "evaluations": int(progress.evaluations),
-                "front": progress.F.round(9).tolist(),
+                "seconds": round(p.seconds, 4),
+                "evaluations": int(p.evaluations),
+                "front": p.F.tolist(),
             }
-            for progress in self._kept
+            for p in kept
         ]
-
-
-def _close(a: Any, b: Any) -> bool:
-    return bool(np.abs(a - b).max() < 1e-8)
 
 
 @contextmanager

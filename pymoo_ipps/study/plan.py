@@ -9,7 +9,7 @@ from typing import Any
 from pymoo_ipps.algorithms.description import describe
 from pymoo_ipps.budget import Budget
 from pymoo_ipps.lazy import MissingExtraError
-from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.seeding import seeded
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.solving import library_versions
 from pymoo_ipps.study.cases import Case
@@ -33,20 +33,18 @@ def plan(
     entries, cells = [], []
     faults: dict[str, list[str]] = {entrant.label: [] for entrant in entrants}
     for case, instance in zip(cases, instances, strict=True):
-        problems: dict[str | None, Any] = {
-            decoder: IPPSProblem(case.instance, case.objectives, decoder=decoder)
-            for decoder in {entrant.decoder for entrant in entrants}
-        }
+        problems = {decoder: case.problem(decoder) for decoder in {e.decoder for e in entrants}}
         for entrant in entrants:
-            problem = problems[entrant.decoder]
+            problem, parameters = problems[entrant.decoder], None
+            code = UserCode(algorithm=(entrant.algorithm, entrant.parameters))
             try:
-                made = entrant.make(problem)
+                with code.rewinding(), seeded(0):
+                    first, again = (describe(entrant.make(problem)) for _ in range(2))
+                parameters = first if first == again else None  # a factory may draw them
             except MissingExtraError:
                 raise
             except Exception as error:  # it may suit other instances; here its runs will fail
-                made = None
                 faults[entrant.label].append(f"algorithm {entrant.label!r}: {reason(error)}")
-            code = UserCode(entrant.algorithm, entrant.parameters, made)
             settings = {
                 "shop": instance["content"],
                 "objectives": instance["objectives"],
@@ -54,9 +52,9 @@ def plan(
                 "budget": budget.to_dict(),
                 "threads": threads,
                 "algorithm": entrant.name,
-                "algorithm's code": code.digest,
+                "algorithm's code": code.code,
                 "decoder": problem.decoder,
-                "parameters": None if made is None else describe(made),
+                "parameters": parameters,
                 "versions": {name: versions[name] for name in ("pymoo-ipps", "pymoo")},
             }
             entry = {"instance": case.label, "algorithm": entrant.label, "settings": settings}

@@ -7,13 +7,14 @@ parent, and lose all runs in hand when one worker dies.
 import json
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any
 
 _THREAD_LIMITS = (
@@ -70,16 +71,25 @@ class _Worker:
         with self._lock:
             self._closed = True
             if self._process:
-                self._process.kill()
+                _kill_tree(self._process)
 
     def release(self) -> None:
         with self._lock:
             process, self._process = self._process, None
         if process:
+            _kill_tree(process)  # a worker that died may have left children
             with suppress(OSError):
                 process.stdin.close()
             process.stdout.close()
             process.wait()
+
+
+def _kill_tree(process: Any) -> None:
+    with suppress(OSError):
+        if sys.platform == "win32":
+            process.kill()
+        else:
+            os.killpg(process.pid, signal.SIGKILL)
 
 
 class Processes:
@@ -101,10 +111,7 @@ class Processes:
 
     def on_each(self, function: Callable[..., Any], *arguments: Any) -> None:
         """Call the function in every worker, and wait for all."""
-        calls = [self._threads.submit(one.call, function, arguments) for one in self._workers]
-        for call in calls:
-            with suppress(WorkerDiedError):
-                call.result()
+        list(self.each(function, [arguments] * len(self._workers)))
 
     def each(
         self, function: Callable[..., Any], calls: Sequence[Sequence[Any]]
@@ -121,7 +128,13 @@ class Processes:
         for worker in self._workers:
             start(worker)
         for _ in calls:
-            position, worker, future = ended.get()
+            position, worker, future = _next_from(ended)
             start(worker)
             error = future.exception()
             yield position, error if isinstance(error, WorkerDiedError) else future.result()
+
+
+def _next_from(queue: SimpleQueue[Any]) -> Any:
+    while True:
+        with suppress(Empty):  # on Windows, Ctrl-C cannot break into an untimed wait
+            return queue.get(timeout=0.1)

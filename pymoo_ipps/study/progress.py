@@ -25,7 +25,7 @@ def progress_bar(instead: Report | None) -> Iterator[Report]:
         TextColumn("{task.description}"),
     )
     with Progress(*columns, console=console, transient=True, refresh_per_second=2) as bar:
-        task = bar.add_task("", total=None)
+        task = bar.add_task("starting", total=None)
         start: list[tuple[int, float]] = []
 
         def report(done: int, total: int) -> None:

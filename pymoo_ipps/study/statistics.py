@@ -2,13 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-from math import comb, inf, sqrt
+from math import comb, floor, inf, log10, sqrt
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pymoo_ipps.shop.schedule import as_written
+
 ALPHA = 0.05
+
+
+def rounded(value: float, size: float = 0) -> float:
+    """The value without the noise of arithmetic on numbers of its size, or of the size given."""
+    size = max(abs(value), abs(size))
+    return as_written(round(float(value), 14 - floor(log10(size))) if 0 < size < inf else value)
 
 
 def quartiles(values: Sequence[float]) -> list[float]:

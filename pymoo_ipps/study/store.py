@@ -1,27 +1,38 @@
 """A study's folder: study.json, and two files for each run.
 
 A run is ``runs/KEY/seed-N.jsonl``: its record on the first line, then its history. That file is
-written last, so it marks the run as done. KEY is a hash of all that decides the run's outcome.
+written last, so it marks the run as done. KEY is a hash of the run's settings and code.
 """
 
+import hashlib
 import json
-import os
 import re
 import shutil
-from collections.abc import Iterator, Mapping
+import tempfile
+import weakref
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pymoo_ipps.budget import Budget
 from pymoo_ipps.formats.atomic import write_text
-from pymoo_ipps.formats.file_limits import RESULT_FILE
 from pymoo_ipps.formats.json_text import check_format, json_text
-from pymoo_ipps.formats.source import blaming, opened
+from pymoo_ipps.formats.result_file import result_from_dict
+from pymoo_ipps.formats.source import blaming
+from pymoo_ipps.result import Result
 from pymoo_ipps.shop import InputError
 
 FORMAT, RUN_FORMAT, VERSION = "pymoo-ipps/study", "pymoo-ipps/study-run", 1
 _KEY = re.compile(r"[0-9a-f]{16}")
 _FINISHED = ("optimal", "feasible", "infeasible")
+_SEAL = b'{"checksum":"%s",'  # how a record's file begins, since 1.1.0
+_SEAL_LENGTH = len(_SEAL) + 14
+_UNREADABLE = (AttributeError, KeyError, RecursionError, TypeError, ValueError)
+
+Record = dict[str, Any]
 
 
 class Outcome(NamedTuple):
@@ -40,119 +51,210 @@ def failure(message: str, trace: str | None = None) -> Outcome:
 class Store:
     """Reads and writes one folder."""
 
-    def __init__(self, folder: str | os.PathLike[str]) -> None:
-        self.folder = Path(folder)
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
 
-    def manifest(self) -> dict[str, Any]:
+    @property
+    def folder(self) -> Path:
+        """Where the files are."""
+        return self._folder
+
+    def _read(self, name: str) -> bytes | None:
+        try:
+            return (self.folder / name).read_bytes()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+
+    def _write(self, name: str, content: bytes) -> None:
+        _write(self.folder / name, content)
+
+    def _error(self, message: str, name: str = "") -> InputError:
+        return InputError(message, source=str(self._folder / name))
+
+    def _manifest(self) -> Record | None:
+        """The content of study.json; None if it is missing or damaged."""
+        try:
+            data = json.loads(self._read("study.json") or b"")
+            newer = data["version"] > VERSION
+        except _UNREADABLE:
+            return None
+        if newer:
+            with blaming(str(self.folder / "study.json")):
+                check_format(data, FORMAT, VERSION)
+        return data if _is_whole(data) else None
+
+    def manifest(self) -> Record:
         """The content of study.json."""
-        path = self.folder / "study.json"
-        if not path.is_file():
-            raise InputError("no study is here: it has no study.json", source=str(self.folder))
-        with opened(path, size=RESULT_FILE) as source:
-            data = source.json
-            check_format(data, FORMAT, VERSION)
-            if not _is_whole(data):
-                raise InputError("this is no study of pymoo-ipps, or it is damaged")
-        return dict(data)
+        if self._read("study.json") is None:
+            raise self._error("no study is here: it has no study.json")
+        if (data := self._manifest()) is None:
+            cause = "this is no study of pymoo-ipps, or it is damaged; resuming one mends it"
+            raise self._error(cause, "study.json")
+        return data
 
-    def begin(self, manifest: Mapping[str, Any], restart: bool) -> None:
-        """Take the folder for a study, unless it has finished runs under other settings."""
-        if (self.folder / "study.json").exists():
-            earlier = self.manifest()
-            if restart:
-                self._discard_runs()
-            elif changes := [*dict.fromkeys(self._changes(earlier, manifest))]:
-                raise InputError(
-                    f"this folder holds runs with other settings ({'; '.join(changes[:8])}). "
-                    "Use another folder, or --restart (restart=True) to discard them",
-                    source=str(self.folder),
-                )
-        write_text(self.folder / "study.json", json_text(manifest))
+    def refuse_other_settings(self, manifest: Mapping[str, Any]) -> None:
+        """Raise InputError if the folder has finished runs that the manifest would replace."""
+        if (earlier := self._manifest()) and (changes := [*self._changes(earlier, manifest)]):
+            raise self.refusal(changes)
 
-    def _discard_runs(self) -> None:
-        for cell in (self.folder / "runs").glob("*"):
-            if _KEY.fullmatch(cell.name):
-                shutil.rmtree(cell)
+    def refusal(self, changes: Iterable[str]) -> InputError:
+        """The error for a folder whose runs do not go with today's."""
+        listed = "; ".join([*dict.fromkeys(changes)][:8])
+        return self._error(
+            f"this folder holds runs with other settings ({listed}). "
+            "Use another folder, or --restart (restart=True) to discard them"
+        )
 
     def _changes(self, earlier: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]:
         cells = {(cell["instance"], cell["algorithm"]): cell for cell in now["cells"]}
         for old in earlier["cells"]:
             new = cells.get((old["instance"], old["algorithm"]), old)
             other = new["key"] != old["key"] or earlier["budget"] != now["budget"]
-            if other and any(self.is_done(old["key"], seed) for seed in earlier["seeds"]):
+            if other and self.finished_runs(old["key"], earlier["seeds"]):
                 settings = new["settings"] | {"budget": now["budget"]}
                 yield from _differences(old, json.loads(json.dumps(settings)))
+
+    def begin(self, manifest: Mapping[str, Any], restart: bool) -> None:
+        """Take the folder for a study. Runs have their own checksums, and outlive a bad index."""
+        cells = [cell for cell in self.folder.glob("runs/*") if _KEY.fullmatch(cell.name)]
+        if self._read("study.json") is not None and not (self._manifest() or cells):
+            raise self._error("this is no study of pymoo-ipps, or it is damaged", "study.json")
+        for cell in cells if restart else ():
+            shutil.rmtree(cell)
+        write_text(self.folder / "study.json", _sealed(manifest))
 
     def result_path(self, key: str, seed: int) -> str:
         """Where a run's result file is, within the folder."""
         return f"runs/{key}/seed-{seed}.json"
 
-    def _record_path(self, key: str, seed: int) -> Path:
-        return self.folder / f"runs/{key}/seed-{seed}.jsonl"
+    def _record_path(self, key: str, seed: int) -> str:
+        return f"runs/{key}/seed-{seed}.jsonl"
 
     def put(self, key: str, seed: int, outcome: Outcome) -> None:
         """Store a run, whole or not at all."""
-        result, history = (outcome.result or "").encode(), b"".join(map(_line, outcome.history))
-        if result:
-            _write(self.folder / self.result_path(key, seed), result)
-        else:  # an earlier try may have left one
-            (self.folder / self.result_path(key, seed)).unlink(missing_ok=True)
-        sizes = {"result_bytes": len(result), "history_bytes": len(history)}
-        record = {"format": RUN_FORMAT, "version": VERSION, **outcome.record, **sizes}
-        _write(self._record_path(key, seed), _line(record) + history)
+        result, path = (outcome.result or "").encode(), self._record_path(key, seed)
+        self._write(self.result_path(key, seed), result)
+        record = {"format": RUN_FORMAT, "version": VERSION, **outcome.record}
+        lines = [record | {"result_checksum": _checksum(result)}, *outcome.history]
+        rest = "".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines).encode()[
+            1:
+        ]
+        self._write(path, _seal(path, rest) + rest)
 
-    def record(self, key: str, seed: int) -> dict[str, Any] | None:
-        """A run's record; None if it is missing or damaged, and so has to be run."""
-        path = self._record_path(key, seed)
-        try:
-            with path.open("rb") as file:
-                record = json.loads(file.readline())
-                rest = os.fstat(file.fileno()).st_size - file.tell()
-        except (FileNotFoundError, ValueError, RecursionError):
+    def record(self, key: str, seed: int) -> Record | None:
+        """A run's record; None if it is missing, and with the status "damaged" if it is that."""
+        if (content := self._read(path := self._record_path(key, seed))) is None:
             return None
-        if not isinstance(record, dict):
-            return None
-        with blaming(str(path)):
-            check_format(record, RUN_FORMAT, VERSION)
-        complete = record.keys() >= {"front", "evaluations", "generations", "seconds"}
-        complete &= record.get("history_bytes") == rest
-        status = record.get("status")
-        return record if status == "failed" or (status in _FINISHED and complete) else None
+        first, _, history = content.partition(b"\n")
+        with suppress(*_UNREADABLE):
+            record: Record = json.loads(first)
+            if content.startswith(_seal(path, content[_SEAL_LENGTH:])):
+                return record
+            # 1.0.0 stored sizes, and no checksums.
+            if record["history_bytes"] == len(history) and _is_plausible(record, history):
+                return record
+        return {"status": "damaged"}
 
-    def history(self, key: str, seed: int) -> list[dict[str, Any]]:
+    def has_result(self, key: str, seed: int, record: Record) -> bool:
+        """Whether a finished run's result file is as it was written."""
+        content = self._read(self.result_path(key, seed)) or b""
+        if "result_checksum" in record:
+            return bool(record["result_checksum"] == _checksum(content))
+        with suppress(*_UNREADABLE):
+            solutions = json.loads(content)["solutions"] if content else []
+            return bool([[*one["objectives"].values()] for one in solutions] == record["front"])
+        return False
+
+    def finished_runs(self, key: str, seeds: Iterable[int]) -> dict[int, Record]:
+        """The records of the runs that need not be made again. A failed run is tried again."""
+        records = {seed: self.record(key, seed) for seed in seeds}
+        return {
+            seed: record
+            for seed, record in records.items()
+            if record and record["status"] in _FINISHED and self.has_result(key, seed, record)
+        }
+
+    def result(self, key: str, seed: int) -> Result:
+        """A run's schedules."""
+        path = self.result_path(key, seed)
+        if not self.finished_runs(key, [seed]):
+            raise self._error("the run's result is damaged or missing; resume the study", path)
+        content = json.loads(self._read(path) or b"")
+        return Result(*result_from_dict(content, str(self._folder / path)))
+
+    def history(self, key: str, seed: int) -> list[Record]:
         """A run's snapshots."""
-        path = self._record_path(key, seed)
-        try:
-            return [json.loads(line) for line in path.read_bytes().splitlines()[1:]]
-        except (OSError, ValueError, RecursionError):
-            message = "the run's history cannot be read; delete this file and resume the study"
-            raise InputError(message, source=str(path)) from None
-
-    def is_done(self, key: str, seed: int) -> bool:
-        """Whether a run is finished and its files are there. A failed run is tried again."""
-        record = self.record(key, seed)
-        if record is None or record["status"] == "failed":
-            return False
-        result = self.folder / self.result_path(key, seed)
-        return record.get("result_bytes") == (result.stat().st_size if result.is_file() else 0)
+        path, record = self._record_path(key, seed), self.record(key, seed)
+        if record is None or record["status"] == "damaged":
+            raise self._error("the run's history is damaged or missing; resume the study", path)
+        return [json.loads(line) for line in (self._read(path) or b"").splitlines()[1:]]
 
 
-def _line(data: Mapping[str, Any]) -> bytes:
-    return json.dumps(data, separators=(",", ":")).encode() + b"\n"
+class MemoryStore(Store):
+    """The files of a study without a folder. Not even a kill can leave them behind."""
+
+    def __init__(self) -> None:
+        super().__init__(Path())
+        self._files: dict[str, bytes] = {}
+
+    @cached_property
+    def folder(self) -> Path:
+        """A temporary copy, made for whoever asks for the folder."""
+        folder = Path(tempfile.mkdtemp(prefix="pymoo-ipps-"))
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        for name, content in self._files.items():
+            _write(folder / name, zlib.decompress(content))
+        return folder
+
+    def _read(self, name: str) -> bytes | None:
+        return zlib.decompress(self._files[name]) if name in self._files else None
+
+    def _write(self, name: str, content: bytes) -> None:
+        self._files[name] = zlib.compress(content, 1)
+
+    def begin(self, manifest: Mapping[str, Any], restart: bool) -> None:
+        """Take the memory for a study."""
+        self._write("study.json", _sealed(manifest).encode())
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def _seal(path: str, rest: bytes) -> bytes:
+    """The path counts too, so that one run's file cannot pass for another's."""
+    return _SEAL % _checksum(path.encode() + rest).encode()
+
+
+def _sealed(manifest: Mapping[str, Any]) -> str:
+    content = {key: value for key, value in manifest.items() if key != "checksum"}
+    return json_text(content | {"checksum": _checksum(json_text(content).encode())})
 
 
 def _write(path: Path, content: bytes) -> None:
     """Write atomically, but without waiting for the disk, which would take longer than short runs.
 
-    What a power cut leaves incomplete has other sizes than its record says, and so is run again.
+    What a power cut leaves incomplete fails its checksum, and so is run again.
     """
     scratch = path.with_name(f".{path.name}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        scratch.write_bytes(content)
-        scratch.replace(path)
+        if content:
+            scratch.write_bytes(content)
+            scratch.replace(path)
+        else:  # an earlier try may have left one
+            path.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write: {error.strerror or error}", source=str(path)) from error
+
+
+def _is_plausible(record: Record, history: bytes) -> bool:
+    snapshots = [json.loads(line) for line in history.splitlines()]
+    return record["status"] == "failed" or (
+        record["status"] in _FINISHED
+        and record.keys() >= {"front", "evaluations", "generations", "seconds"}
+        and all(one.keys() >= {"front", "evaluations", "seconds"} for one in snapshots)
+    )
 
 
 def _differences(cell: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]:
@@ -192,7 +294,11 @@ def _is_whole(data: Any) -> bool:
             and all(type(seed) is int for seed in data["seeds"])
             and all(one.keys() >= needed and one["objectives"] for one in data["instances"])
             and len(Budget(**data["budget"]).to_dict()) == 1
-            and isinstance(data["versions"], dict)
+            and (
+                json.loads(_sealed(data)) == data
+                if "checksum" in data
+                else data["versions"]["pymoo-ipps"] == "1.0.0"
+            )
         )
-    except (AttributeError, InputError, KeyError, TypeError):
+    except _UNREADABLE:
         return False

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from itertools import product
 from math import inf
 from os import PathLike
 from pathlib import Path
@@ -12,10 +13,11 @@ import numpy as np
 from pymoo_ipps.result import Result
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.shop.errors import suggestion
-from pymoo_ipps.shop.schedule import tidy
+from pymoo_ipps.shop.schedule import as_written
 from pymoo_ipps.study import statistics
 from pymoo_ipps.study.indicators import INDICATORS, MAXIMISED, NOTHING_FOUND, Front, Scale
 from pymoo_ipps.study.notes import notes_on
+from pymoo_ipps.study.statistics import rounded
 from pymoo_ipps.study.store import Store
 
 if TYPE_CHECKING:
@@ -27,6 +29,7 @@ COLUMNS = (
     *("instance", "algorithm", "seed", "status", *INDICATORS, "value", "gap", "points"),
     *("evaluations", "generations", "seconds", "result", "message"),
 )
+_SECONDS_OF_GRACE = 0.25  # a run ends with a whole generation
 
 
 class Snapshot(NamedTuple):
@@ -42,6 +45,7 @@ class _Case(NamedTuple):
     bound: float | None
     rows: dict[str, dict[int, Row]]
     fronts: dict[tuple[str, int], Front]
+    notes: list[tuple[str, str]]  # an algorithm, and what is to be said of one of its runs
 
 
 class Study:
@@ -52,8 +56,6 @@ class Study:
 
     Attributes
     ----------
-    folder
-        Where the study is.
     instances, algorithms, seeds
         Their labels and numbers, in the order given.
     settings
@@ -62,7 +64,7 @@ class Study:
     """
 
     def __init__(self, store: Store) -> None:
-        self._store, self.folder = store, Path(store.folder)
+        self._store = store
         self.settings: Mapping[str, Any] = store.manifest()
         self._entries = {entry["label"]: entry for entry in self.settings["instances"]}
         self._keys = {(c["instance"], c["algorithm"]): c["key"] for c in self.settings["cells"]}
@@ -75,6 +77,11 @@ class Study:
     def load(cls, folder: str | PathLike[str]) -> "Study":
         """Open a study's folder, also that of an unfinished study."""
         return cls(Store(Path(folder).absolute()))
+
+    @property
+    def folder(self) -> Path:
+        """Where the study is. One made without ``out`` gets a temporary folder when asked."""
+        return self._store.folder
 
     def __repr__(self) -> str:
         sizes = len(self.instances), len(self.algorithms), len(self.seeds)
@@ -115,7 +122,7 @@ class Study:
         row = self._row(instance, algorithm, seed)
         if row["result"] is None:
             raise InputError(f"that run has no result: {row['message']}")
-        return Result.load(self.folder / row["result"])
+        return self._store.result(self._keys[instance, algorithm], seed)
 
     def history(self, instance: str, algorithm: str, seed: int) -> list[Snapshot]:
         """How a run's front changed, thinned. The last snapshot is when it got its final front."""
@@ -148,7 +155,8 @@ class Study:
     @cached_property
     def notes(self) -> list[str]:
         """What a reader of the tables has to know: failed runs, too few runs and the like."""
-        return list(notes_on(self))
+        cases = {instance: self._case(instance).notes for instance in self.instances}
+        return list(notes_on(self, cases))
 
     def plot(self, figure: str, instance: str, *, ax: "Axes | None" = None) -> "Axes":
         """Draw one of an instance's figures.
@@ -165,12 +173,14 @@ class Study:
     def plot_ranks(self, indicator: str = "hv", *, ax: "Axes | None" = None) -> "Axes":
         """Draw an indicator's critical-difference diagram; for one objective, that of "value"."""
         from pymoo_ipps.study.critical_difference import plot_ranks
+        from pymoo_ipps.study.tables import shortfall
 
         if not self.ranks:
             raise InputError("ranks need two algorithms with finished runs")
         _look_up("ranks by", indicator, {row["indicator"]: row for row in self.ranks})
         rows = [row for row in self.ranks if row["indicator"] == indicator]
-        return plot_ranks(rows, self.algorithms, ax)
+        ranked = [row for row in self.summary if indicator in self.indicators(row["instance"])]
+        return plot_ranks(rows, self.algorithms, shortfall(ranked), ax)
 
     def _row(self, instance: str, algorithm: str, seed: int) -> Row:
         rows = _look_up("algorithm", algorithm, self._case(instance).rows)
@@ -185,18 +195,25 @@ class Study:
 
     def _read_case(self, entry: Mapping[str, Any]) -> _Case:
         instance, width = entry["label"], len(entry["objectives"])
-        records, fronts = {}, {}
-        for algorithm in self.algorithms:
-            for seed in self.seeds:
-                if record := self._store.record(self._keys[instance, algorithm], seed):
-                    records[algorithm, seed] = record
-                    if record["status"] != "failed":
-                        fronts[algorithm, seed] = self._array(record.pop("front"), width)
+        records, fronts, notes = {}, {}, []
+        for algorithm, seed in product(self.algorithms, self.seeds):
+            key = self._keys[instance, algorithm]
+            if (record := self._store.record(key, seed)) is None:
+                continue
+            if record["status"] == "damaged":
+                notes.append((algorithm, "The record is damaged (left out); resume the study."))
+                continue
+            records[algorithm, seed] = record
+            notes += [(algorithm, note) for note in dict.fromkeys(record.get("notes", ()))]
+            if record["status"] != "failed":
+                if not self._store.has_result(key, seed, record):
+                    notes.append((algorithm, "The result is damaged or missing; resume the study."))
+                fronts[algorithm, seed] = self._array(record.pop("front"), width)
         reference = None if entry["front"] is None else self._array(entry["front"], width)
         scale = Scale.of([*fronts.values()], entry["reference"], reference)
         bounds = [one.get("bound") for one in (entry, *records.values())]
         if reference is not None and entry["reference"] == "proven" and width == 1:
-            bounds.append(tidy(reference.min()))
+            bounds.append(as_written(reference.min()))
         bound = max((value for value in bounds if value is not None), default=None)
         rows: dict[str, dict[int, Row]] = {algorithm: {} for algorithm in self.algorithms}
         for (algorithm, seed), record in records.items():
@@ -207,7 +224,7 @@ class Study:
                 if len(F):
                     row["result"] = self._store.result_path(self._keys[instance, algorithm], seed)
             rows[algorithm][seed] = row
-        return _Case(scale, bound, rows, fronts)
+        return _Case(scale, bound, rows, fronts, notes)
 
     def _array(self, points: Any, width: int) -> Front:
         try:
@@ -226,15 +243,19 @@ class Study:
             row[f"{column}_median"] = row[f"{column}_iqr"] = None
             if values := self.values(instance, algorithm, column):
                 low, median, high = statistics.quartiles(values)
-                row[f"{column}_median"] = round(median, 12)
-                row[f"{column}_iqr"] = inf if high == inf else round(high - low, 12)
+                row[f"{column}_median"] = float(rounded(median))
+                row[f"{column}_iqr"] = inf if high == inf else float(rounded(high - low, high))
         found = [value for value in self.values(instance, algorithm, "value") if value < inf]
-        best, mean = (min(found), tidy(float(np.mean(found)))) if found else (None, None)
+        best, mean = (min(found), rounded(float(np.mean(found)))) if found else (None, None)
         bound = self._case(instance).bound
         row |= {"best": best, "mean": mean, "best_known": self._entries[instance]["best_known"]}
         row |= {"bound": bound, "best_gap": _gap(best, bound), "mean_gap": _gap(mean, bound)}
         values = self.values(instance, algorithm, "evaluations")
-        return row | {"evaluations_median": float(np.median(values)) if values else None}
+        row["evaluations_median"] = float(np.median(values)) if values else None
+        ((unit, amount),) = self.settings["budget"].items()
+        limit = 1.1 * amount + _SECONDS_OF_GRACE if unit == "seconds" else amount
+        over = sum(used > limit for used in self.values(instance, algorithm, unit))
+        return row | {"missing": len(self.seeds) - len(statuses), "over_budget": over}
 
     def _costs(self, instance: str, indicator: str) -> dict[str, list[float]]:
         sign = -1 if indicator in MAXIMISED else 1
@@ -248,7 +269,7 @@ class Study:
         complete = [one for one in costs if all(one[label] for label in labels)]
         if len(labels) > 1 and complete:
             medians = [[statistics.quartiles(one[a])[1] for a in labels] for one in complete]
-            ranks, test = statistics.friedman(np.array(medians).round(12))
+            ranks, test = statistics.friedman(np.vectorize(rounded, otypes=[float])(medians))
             for label, rank in zip(labels, ranks, strict=True):
                 yield {"indicator": indicator, "algorithm": label, "rank": rank, **test}
 
@@ -256,7 +277,7 @@ class Study:
 def _measures(F: Front, scale: Scale | None, bound: float | None) -> Row:
     row: Row = {"points": len(F), **(scale.measure(F) if scale and len(F) else NOTHING_FOUND)}
     if F.shape[1] == 1:
-        value = tidy(float(F.min())) if len(F) else inf
+        value = as_written(F.min()) if len(F) else inf
         row |= {"value": value, "gap": _gap(value, bound)}
     return row
 
@@ -264,7 +285,7 @@ def _measures(F: Front, scale: Scale | None, bound: float | None) -> Row:
 def _gap(value: float | None, bound: float | None) -> float | None:
     if value is None or bound is None or value == inf:
         return None
-    return tidy(1 - bound / value) if value > max(bound, 0) else 0
+    return round((value - bound) / value, 15) if value > max(bound, 0) else 0
 
 
 def _look_up(kind: str, label: str, table: Mapping[str, Any]) -> Any:

@@ -1,8 +1,10 @@
 """A study's tables as a paper shows them, before they are set in any markup."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import inf, log10
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
 
 from pymoo_ipps.study.indicators import INDICATORS, MAXIMISED, NAMES
 from pymoo_ipps.study.statistics import ALPHA
@@ -10,11 +12,17 @@ from pymoo_ipps.study.study import Row, Study
 
 
 class Entry(NamedTuple):
-    """A cell: its text, whether it is its row's best, and whether it is significantly worse."""
+    """A cell: its text, whether it is the best or significantly worse, and its `shortfall`."""
 
     text: str
     best: bool = False
     worse: bool = False
+    remark: str = ""
+
+    @property
+    def tail(self) -> str:
+        """What follows the text and its marks."""
+        return f" [{self.remark}]" if self.remark else ""
 
 
 class Table(NamedTuple):
@@ -33,7 +41,20 @@ def method_of(study: Study) -> str:
     ((unit, amount),) = study.settings["budget"].items()
     seeds = study.seeds
     runs = f"{len(seeds)} runs (seeds {seeds[0]} to {seeds[-1]})" if seeds[1:] else "1 run"
-    return f"{runs} of each algorithm on each instance, with {amount:,.12g} {unit} a run."
+    method = f"{runs} of each algorithm on each instance, with {amount:,.12g} {unit} a run."
+    if total := shortfall(study.summary):
+        method += (
+            f" Of all runs, {total}; brackets say which. Failed and missing runs are left out."
+        )
+    return method
+
+
+def shortfall(rows: Sequence[Row]) -> str:
+    """For rows of the summary, the runs that went wrong, such as "4/6 failed"; or nothing."""
+    planned = sum(row["runs"] + row["missing"] for row in rows)
+    kinds = ("failed", "missing", "infeasible", "over_budget")
+    counts = {kind.replace("_", " "): sum(row[kind] for row in rows) for kind in kinds}
+    return ", ".join(f"{count}/{planned} {kind}" for kind, count in counts.items() if count)
 
 
 def tables_of(study: Study) -> list[Table]:
@@ -63,9 +84,10 @@ def _indicator_table(study: Study, indicator: str) -> Table:
         best = [label for label, median in contest.items() if median == top < inf]
         entries = (
             Entry(
-                _median_text(row, indicator),
+                _median_text(row, indicator, [*contest.values()]),
                 label in best,
                 label not in best and any((instance, one, label) in beats for one in best),
+                "" if row["runs"] and len(study.seeds) in _lost(row) else shortfall([row]),
             )
             for label, row in cells.items()
         )
@@ -85,37 +107,46 @@ def _indicator_table(study: Study, indicator: str) -> Table:
     return Table(indicator, NAMES[indicator], caption, ["instance", *study.algorithms], rows)
 
 
+def _lost(row: Row) -> tuple[int, int]:
+    return row["infeasible"], row["failed"]
+
+
 def _hopeless(row: Row) -> bool:
-    return bool(row["infeasible"] + row["failed"] == row["runs"])
+    return bool(sum(_lost(row)) == row["runs"])
 
 
-def _median_text(row: Row, indicator: str) -> str:
+def _median_text(row: Row, indicator: str, rivals: Sequence[float]) -> str:
     median, iqr = row[f"{indicator}_median"], row[f"{indicator}_iqr"]
     if row["runs"] and _hopeless(row):
         return "infeasible" if row["infeasible"] else "failed"
     if median is None:
         return "–"
     median, iqr = (
-        number(value) if indicator == "value" or value == inf else f"{value:.4f}"
+        number(value, rivals) if indicator == "value" or value == inf else f"{value:.4f}"
         for value in (median, iqr)
     )
     return f"{median} ({iqr})"
 
 
-def number(value: float | None) -> str:
-    """An objective value, to six digits or all of its whole ones."""
+def number(value: float | None, rivals: Iterable[float | None] = ()) -> str:
+    """An objective value, to six digits, all whole ones, or as many as tell it from rivals."""
     if value is None or value == inf:
         return "–" if value is None else "∞"
-    return f"{value:.{max(6, int(log10(abs(value) + 1)) + 1)}g}"
+    others = [rival for rival in rivals if rival is not None and rival != value]
+    digits = max(6, int(log10(abs(value) + 1)) + 1)
+    while digits < 15 and f"{value:.{digits}g}" in (f"{other:.{digits}g}" for other in others):
+        digits += 1
+    return f"{value:.{digits}g}"
 
 
 def _gap_table(study: Study) -> Table:
     def entries(row: Row) -> Iterator[Entry]:
-        names = row["instance"], *study.objectives(row["instance"]), row["algorithm"]
-        yield from map(Entry, names)
-        yield from (Entry(number(row[key])) for key in ("best", "mean", "best_known", "bound"))
+        names = row["instance"], *study.objectives(row["instance"])
+        yield from (*map(Entry, names), Entry(row["algorithm"], remark=shortfall([row])))
+        values = [row[key] for key in ("best", "mean", "best_known", "bound")]
+        yield from (Entry(number(value, values)) for value in values)
         for gap in (row["best_gap"], row["mean_gap"]):
-            yield Entry("–" if gap is None else f"{gap:.2%}")
+            yield Entry("–" if gap is None else "<0.01%" if 0 < gap < 5e-5 else f"{gap:.2%}")
 
     single = (row for row in study.summary if len(study.objectives(row["instance"])) == 1)
     header = ["instance", "objective", "algorithm", "best", "mean", "best known", "bound"]
@@ -125,15 +156,13 @@ def _gap_table(study: Study) -> Table:
 
 
 def _scale_table(study: Study) -> Table:
-    def point(values: Sequence[Any]) -> str:
-        return ", ".join(map(number, values))
-
     rows = []
     for instance in study.instances:
         names, scale = study.objectives(instance), study.scale(instance)
         if scale is not None and len(names) > 1:
             texts = [instance, ", ".join(names), scale.kind, str(len(scale.front))]
-            texts += [point([*values]) for values in (scale.ideal, scale.nadir, scale.point)]
+            points = np.array([scale.ideal, scale.nadir, scale.point])
+            texts += [", ".join(map(number, point, points.T)) for point in points]
             rows.append([*map(Entry, texts)])
     header = ["instance", "objectives", "reference front", "points", "ideal", "nadir"]
     caption = (

@@ -13,8 +13,10 @@ def _listen(requests: BinaryIO, calls: queue.SimpleQueue[bytes]) -> None:
     try:
         while True:
             calls.put(pickle.load(requests))
-    finally:
-        os._exit(0)  # the pipe closes however the parent ends, by a kill too
+    finally:  # the pipe closes however the parent ends, by a kill too
+        if sys.platform != "win32":
+            os.killpg(os.getpid(), signal.SIGKILL)  # with all that a run has started
+        os._exit(0)
 
 
 def main() -> None:

@@ -69,6 +69,7 @@ def test_a_file_with_the_users_own_code(run, tmp_path):
     status, text = run("paper/s.toml", *QUICK)
     assert status == 1
     assert "ValueError: [red]no" in text
+    assert "Of all runs, 1/2 failed" in text
     result = Study.load(folder / "o").result("sundaram1988", "good", 1)
     assert (result.objectives, result.run["generations"]) == (("balance", "last"), 5)
     assert read_settings("paper/s.toml")["seconds"] == 60

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import subprocess
 import time
 from pathlib import Path
 
@@ -58,7 +59,8 @@ class Moody(NSGA2):
                 os._exit(7)
             if mood == "ctrl-c":
                 signal.raise_signal(signal.SIGINT)
-            if mood == "hang":
-                cue.with_name("pid").write_text(str(os.getpid()))
+            if mood in ("hang", "spawn"):
+                pid = subprocess.Popen(["sleep", "60"]).pid if mood == "spawn" else os.getpid()
+                cue.with_name("pid").write_text(str(pid))
                 time.sleep(600)
         return super()._advance(infills, **kwargs)

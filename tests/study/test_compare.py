@@ -49,6 +49,7 @@ def test_the_default_algorithms():
     assert {row["status"] for row in study.rows} == {"feasible"}
     assert study.scale("sundaram1988").kind == "union"
     folder = study.folder
+    assert Study.load(folder).rows == study.rows
     del study
     gc.collect()
     assert not folder.exists()
@@ -116,6 +117,11 @@ def test_infeasible_failed_and_one_point_runs_are_shown(tmp_path):
     assert "| none | infeasible | failed |" in (tmp_path / "summary.md").read_text("utf-8")
     with pytest.raises(InputError, match="tool limits"):
         study.result("none", "nsga2", 1)
+
+
+def test_a_long_run_without_a_feasible_schedule_is_no_ctrl_c():
+    study = small_study(instances=one_tool_for("A", "B"), algorithms=SMALL, evaluations=100)
+    assert {row["status"] for row in study.rows} == {"infeasible"}
 
 
 def test_only_what_is_new_is_run(tmp_path):
@@ -226,6 +232,7 @@ def test_bad_arguments_are_refused_before_anything_is_written(tmp_path, argument
         ({"seeds": []}, "damaged"),
         ({"cells": 1}, "damaged"),
         ({"budget": {}}, "damaged"),
+        ({"budget": {"evaluations": 41}}, "damaged"),
     ],
 )
 def test_a_foreign_study_file_is_refused(tmp_path, change, words):

@@ -2,10 +2,15 @@ import csv
 
 import pytest
 from matplotlib.figure import Figure
+from pymoo.algorithms.moo.nsga2 import NSGA2
 
 from pymoo_ipps import InputError, read
+from pymoo_ipps.operators import default_operators
+from pymoo_ipps.report.study_view import study_data
+from pymoo_ipps.study import Study
 from pymoo_ipps.study.markup import latex, markdown
-from pymoo_ipps.study.tables import Entry, Table, tables_of
+from pymoo_ipps.study.performing import perform
+from pymoo_ipps.study.tables import Entry, Table, number, tables_of
 from tests.study.helpers import SMALL, small_study
 
 LABELS = ["../../x", "=1+1", "<script>|$a_b$\\工"]
@@ -65,3 +70,77 @@ def test_figures_end_at_the_tables_values(width):
     assert len(ax.lines) == len(SMALL)
     with pytest.raises(InputError, match="did you mean 'fronts'"):
         study.plot("front", "sahraian2011")
+
+
+class Fragile(NSGA2):
+    def _advance(self, infills=None, **kwargs):
+        if self.seed in (1, 2):
+            raise IndexError("a bug")
+        return super()._advance(infills, **kwargs)
+
+
+def test_every_output_shows_the_runs_that_went_wrong(tmp_path):
+    algorithms = {"mine": Fragile(10, **default_operators()), "nsga2": SMALL["nsga2"]}
+    shops = {"two": "sahraian2011", "one": {"instance": "sahraian2011", "objectives": "makespan"}}
+    study = small_study(tmp_path, shops, algorithms, runs=3)
+    typeset = (tmp_path / "summary.tex").read_text("utf-8").splitlines()
+    first = next(line for line in typeset if line.startswith("two &"))
+    assert ["2/3 failed" in cell for cell in first.split("&")] == [False, True, False]
+    assert sum("2/3 failed" in line for line in typeset) == 8
+    assert all("4/12 failed" in line for line in typeset if line.startswith(r"\caption"))
+    assert (tmp_path / "summary.md").read_text("utf-8").count("2/3 failed") == 8
+    (tmp_path / study.rows[-1]["result"]).with_suffix(".jsonl").unlink()
+    study = Study.load(tmp_path)
+    assert [(row["failed"], row["missing"]) for row in study.summary[2:]] == [(2, 0), (0, 1)]
+    assert "[1/3 missing]" in study_data(study)["tables"][0]["rows"][1][-1]
+    for figure in ("fronts", "attainment", "box-value", "convergence-evaluations"):
+        title = study.plot(figure, "one", ax=Figure().add_subplot()).get_title("left")
+        assert title.splitlines()[1:] == ["mine: 2/3 failed", "nsga2: 1/3 missing"]
+    assert "2/6 failed" in study.plot_ranks(ax=Figure().add_subplot()).get_title()
+
+
+@pytest.mark.parametrize(
+    ("budget", "used", "over"),
+    [({"evaluations": 40}, 41, 2), ({"seconds": 0.01}, 0.1, 0), ({"seconds": 0.01}, 0.5, 2)],
+)
+def test_overruns_and_the_runs_own_notes_are_shown(monkeypatch, budget, used, over):
+    def perform_more(*arguments):
+        outcome = perform(*arguments)
+        outcome.record.update(dict.fromkeys(budget, used), notes=["No proof."])
+        return outcome
+
+    monkeypatch.setattr("pymoo_ipps.study.comparing.perform", perform_more)
+    study = small_study(algorithms={"nsga2": SMALL["nsga2"]}, **{"evaluations": None} | budget)
+    assert study.values("sahraian2011", "nsga2", *budget) == [used, used]
+    assert study.summary[0]["over_budget"] == over
+    assert any("2 runs of nsga2 went over" in note for note in study.notes) == bool(over)
+    assert tables_of(study)[0].rows[0][1].remark == "2/2 over budget" * bool(over)
+    assert [n for n in study.notes if "proof" in n] == [
+        "2 runs of nsga2 on sahraian2011: No proof."
+    ]
+
+
+@pytest.mark.parametrize("factor", [2.0**-60, 2.0**35])
+def test_the_unit_of_an_objective_changes_nothing(factor):
+    def study_in(unit, *others):
+        objectives = [lambda schedule: unit * schedule.makespan, *others]
+        return small_study(objectives=objectives, runs=4, evaluations=60)
+
+    plain, scaled = study_in(1), study_in(factor)
+    for column in ("value_median", "value_iqr", "best", "mean"):
+        wanted = [factor * row[column] for row in plain.summary]
+        assert [row[column] for row in scaled.summary] == pytest.approx(wanted, rel=1e-12, abs=0)
+    assert (scaled.tests, scaled.ranks) == (plain.tests, plain.ranks)
+    histories = [study.history("sahraian2011", "nsga2", 1) for study in (plain, scaled)]
+    assert [factor * one.F[0, 0] for one in histories[0]] == [one.F[0, 0] for one in histories[1]]
+
+
+def test_a_tiny_reference_front_can_be_beaten():
+    objectives = [lambda s: 1e-9 * s.makespan, lambda s: 1e-9 * max(s.loads.values())]
+    study = small_study(objectives=objectives, reference=[[5e-7, 5e-7]], runs=1)
+    assert any("beyond the given" in note for note in study.notes)
+
+
+def test_values_that_differ_are_not_printed_alike():
+    values = [1_800_000_000.25, 1_800_000_000.31]
+    assert [number(value, values) for value in values] == ["1800000000.2", "1800000000.3"]

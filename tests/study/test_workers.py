@@ -120,3 +120,20 @@ def test_dask_equals_serial_though_a_worker_is_killed(tmp_path):
         assert outcomes(study.result(180)) == outcomes(serial)
     assert tables(tmp_path / "dask") == tables(tmp_path / "serial")
     assert not [*elsewhere.rglob("seed-*")]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGINT])
+def test_nothing_outlives_a_study_that_is_ended(tmp_path, ending):
+    (tmp_path / "script.py").write_text(SCRIPT.replace("sys.argv[1]", "None"))
+    (tmp_path / "cue").write_text("spawn")
+    (scratch := tmp_path / "scratch").mkdir()
+    where = {"cwd": tmp_path, "PYTHONPATH": str(ROOT), "TMPDIR": str(scratch)}
+    with running("script.py", "", "2", **where) as script:
+        grandchild = pid_of_the_hanging(tmp_path)
+        family = pytest.importorskip("psutil").Process(script.pid).children(recursive=True)
+        assert grandchild in [one.pid for one in family]
+        script.send_signal(ending)
+        assert script.wait(60) != 0
+    wait_for(lambda: all(is_gone(one.pid) for one in family), 30)
+    assert not [*scratch.iterdir()]
