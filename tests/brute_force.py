@@ -2,6 +2,7 @@
 
 from collections import namedtuple
 from collections.abc import Mapping
+from fractions import Fraction
 from itertools import product
 
 Row = namedtuple("Row", "job operation machine start end tool tad")
@@ -38,6 +39,11 @@ def _lookup(table, a, b):
     return table.get(a, {}).get(b, 0) if isinstance(table, Mapping) else table
 
 
+def _slack(time):
+    """Floats round; a shop of Fractions is enumerated exactly."""
+    return 1e-9 if isinstance(time, float) else 0
+
+
 def _last(rows, field, value):
     return next((row for row in reversed(rows) if getattr(row, field) == value), None)
 
@@ -63,7 +69,7 @@ def _placed(shop, past, rows, job, name, way, not_before):
     if cut and (own is None or own.start < cut.end):
         begin = max(begin, cut.end + _lookup(shop.transport, cut.machine, way.machine))
     for down, up in sorted(machine.downtime):
-        if begin + change + way.time > down + 1e-9 and begin < up:
+        if begin + change + way.time > down + _slack(begin) and begin < up:
             begin = up
     start = begin + change
     return Row(job.id, name, way.machine, start, start + way.time, way.tool, way.tad)
@@ -111,7 +117,9 @@ def schedules(shop, past=None, hold=False):
                 for way in ways[job.id, name]:
                     row = _placed(shop, past, rows, job, name, way, planned.get((job.id, name), 0))
                     # In time order only: any other order gives a schedule that is listed anyway.
-                    in_order = len(rows) == len(fixed) or row.start >= rows[-1].start - 1e-9
+                    in_order = len(rows) == len(fixed) or row.start >= rows[-1].start - _slack(
+                        row.start
+                    )
                     if in_order and row.start < NEVER:
                         yield from extend([*rows, row], rest)
 
@@ -124,7 +132,7 @@ def values(shop, rows, past=None):
     ends = {row.job: row.end for row in rows}
     late = {job: max(0, ends[job.id] - job.due) for job in shop.jobs if job.due is not None}
     loads = [sum(r.end - r.start for r in rows if r.machine == m.id) for m in shop.machines]
-    deviation = sum(abs(load - sum(loads) / len(loads)) for load in loads)
+    deviation = sum(abs(len(loads) * load - sum(loads)) for load in loads) / len(loads)
     transition = sum(sum(_transition(shop, rows[:k], row.job, row)) for k, row in enumerate(rows))
     costs = {
         (job.id, op.id, way.machine, way.tool, way.tad, round(way.time, 6)): way.cost
@@ -144,7 +152,7 @@ def values(shop, rows, past=None):
         "total_workload": sum(loads),
         "max_workload": max(loads),
         "max_tardiness": max(late.values(), default=0),
-        "tardy_jobs": sum(time > 1e-6 for time in late.values()),
+        "tardy_jobs": sum(time > Fraction(1, 10**6) for time in late.values()),
         "total_flow_time": sum(ends[job.id] - job.release for job in shop.jobs),
         "total_cost": sum(costs[*r[:3], r.tool, r.tad, round(r.end - r.start, 6)] for r in rows),
         "start_shift": sum(abs(now[r[:2]].start - r.start) for r in before if r[:2] in now),
@@ -152,11 +160,13 @@ def values(shop, rows, past=None):
     }
 
 
-def front(shop, objectives, past=None, hold=False):
-    """The sorted non-dominated points, to six decimals; none if the shop is infeasible."""
+def front(shop, objectives, past=None, hold=False, decimals=6):
+    """The sorted non-dominated points, rounded; none if the shop is infeasible."""
     measured = (values(shop, rows, past) for rows in schedules(shop, past, hold))
     best = []
-    for point in sorted({tuple(round(own[name], 6) for name in objectives) for own in measured}):
+    for point in sorted(
+        {tuple(round(own[name], decimals) for name in objectives) for own in measured}
+    ):
         if not any(all(a <= b for a, b in zip(known, point, strict=True)) for known in best):
             best.append(point)
     return best

@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 # A backend's variable or linear expression, or a whole number. ``~flag`` is a flag's opposite.
 Term: TypeAlias = Any
@@ -34,10 +35,22 @@ class Answer(NamedTuple):
 
 
 class Backend(ABC):
-    """A model in the making, and its solver."""
+    """A model in the making, and its solver.
+
+    Attributes
+    ----------
+    doubt
+        Why its bounds prove nothing, once there is a reason. They then only steer the search.
+    largest
+        The most steps that any value of the model can have.
+    """
+
+    trusted_steps: ClassVar[int]  # see experiments/exact_magnitudes.py
 
     def __init__(self, seconds_left: Callable[[], float]) -> None:
         self.seconds_left = seconds_left
+        self.doubt = ""
+        self.largest = 0
         self._calls = 0
 
     def tick(self) -> None:
@@ -45,6 +58,28 @@ class Backend(ABC):
         self._calls += 1
         if self._calls % 256 == 0 and self.seconds_left() <= 0:
             raise OutOfTimeError
+
+    def watch(self, work: Callable[[], Any], stop: Callable[[], None]) -> Any:
+        """Work on another thread, since only this one can hear Ctrl-C; stop when time is up."""
+        with ThreadPoolExecutor(1) as pool:
+            running = pool.submit(work)
+            try:
+                while self.seconds_left() > 0 and not running.done():
+                    wait([running], min(0.05, self.seconds_left()))
+            finally:
+                while not running.done():
+                    stop()
+                    wait([running], 0.01)
+            return running.result()
+
+    def check_range(self, steps: int) -> None:
+        """Doubt the solver if some value of the model can be that large."""
+        self.largest = max(self.largest, steps)
+        if steps > self.trusted_steps:
+            self.doubt = (
+                f"values in its model reach {steps:.1e} steps, and it is reliable up to "
+                f"{self.trusted_steps:.0e}; round times, weights and costs more coarsely"
+            )
 
     @abstractmethod
     def flag(self, name: str) -> Term:

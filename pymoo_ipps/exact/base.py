@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar, Unpack
 
@@ -15,9 +16,11 @@ from pymoo_ipps.algorithm_base import AlgorithmOptions, ShopAlgorithm, scores
 from pymoo_ipps.exact import starting
 from pymoo_ipps.exact.backend import Backend, OutOfTimeError, Request
 from pymoo_ipps.exact.front_search import FrontSearch, Point, Query, covers
+from pymoo_ipps.exact.objective_model import FORMULATIONS, Formulation
 from pymoo_ipps.exact.refusals import checked_task
 from pymoo_ipps.exact.shop_model import ShopModel
 from pymoo_ipps.exact.task import Task
+from pymoo_ipps.exact.units import noise
 from pymoo_ipps.kernels.decoders import APPEND
 from pymoo_ipps.kernels.jit import Array
 from pymoo_ipps.operators.guards import number
@@ -25,11 +28,10 @@ from pymoo_ipps.pareto import best_rows
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.shop import NoFeasibleScheduleError, ScheduledOperation
 from pymoo_ipps.shop.limits import FOREVER
-from pymoo_ipps.shop.objectives import DUE_DATE_OBJECTIVES
 
 _LEAST_SHARE = 0.1  # of the whole time; shorter solves would be spent on their preparation
 _TOO_SHORT = 0.01  # seconds
-_ENDS = ("makespan", "total_flow_time", "start_shift", *DUE_DATE_OBJECTIVES)
+_WIND_DOWN = 0.25  # of the time to build a model: what stopping its solver and freeing it take
 
 
 class ExactAlgorithm(ShopAlgorithm):
@@ -42,6 +44,7 @@ class ExactAlgorithm(ShopAlgorithm):
 
     def __init__(self, time_limit: float = 60.0, **options: Unpack[AlgorithmOptions]) -> None:
         self.time_limit = number("time_limit", time_limit, _TOO_SHORT)
+        self._building = 0.0, 0.0  # from when to when
         super().__init__(TimeBasedTermination(self.time_limit), **options)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -52,9 +55,10 @@ class ExactAlgorithm(ShopAlgorithm):
 
     def seconds_left(self) -> float:
         """The time until the termination's limit or, if it has none, until ``time_limit``."""
-        if (left := super().seconds_left()) < math.inf:
-            return left
-        return max(0.0, self.time_limit - self._seconds_used())
+        if (left := super().seconds_left()) == math.inf:
+            left = self.time_limit - self._seconds_used()
+        began, ended = self._building
+        return max(0.0, left - _WIND_DOWN * (min(time.time(), ended) - began))
 
     def _seconds_used(self) -> float:
         return 0.0 if self.start_time is None else float(time.time() - self.start_time)
@@ -64,23 +68,39 @@ class ExactAlgorithm(ShopAlgorithm):
 
     @cached_property
     def _task(self) -> Task:
-        return Task(self.problem)
+        return self._checked_task(self.problem)
 
     @cached_property
     def _model(self) -> ShopModel:
-        horizon = self._task.horizon
-        if self.problem.objectives == ("makespan",) and self._search.points:
-            horizon = min(horizon, min(self._search.points)[0])
-        return self._model_type(self._task, self._backend_type(self.seconds_left), horizon)
+        horizon, first = self._task.horizon, self._formulations[0]
+        if self.problem.n_obj == 1 and first.is_latest_end and not self._doubted:
+            horizon = min([horizon, *(point[0] for point in self._search.points)])
+        self._building = time.time(), math.inf
+        model = self._model_type(self._task, self._backend_type(self.seconds_left), horizon)
+        self._building = self._building[0], time.time()
+        return model
+
+    @property
+    def _formulations(self) -> list[Formulation]:
+        return [FORMULATIONS[name] for name in self.problem.objectives]
 
     def _setup(self, problem: IPPSProblem, **kwargs: Any) -> None:
         self.__dict__.pop("_model", None)
-        self._task = self._checked_task(problem)
-        self._search = FrontSearch(problem.n_obj)
-        # X cannot start an operation at any time it likes, which only start_shift would reward.
+        self._building, self.notes = (0.0, 0.0), []
+        self._task = task = self._checked_task(problem)
+        self._scales = [(Fraction(f.offset(task)), f.step(task)) for f in self._formulations]
+        self._search, self._doubted = FrontSearch(problem.n_obj), False
+        self._doubt(task.rounding)
+        # X cannot start an operation at any time it likes, which only a planned start would reward.
         # It can hold all to their planned starts, so those schedules are searched first.
-        self._held = FrontSearch(problem.n_obj) if "start_shift" in problem.objectives else None
+        self._held = FrontSearch(problem.n_obj) if "planned starts" in task.reads else None
         self._start: starting.Start | None = None
+
+    def _doubt(self, reason: str) -> None:
+        """Given a reason, go on solving, but claim neither a proof nor a bound."""
+        if reason and not self._doubted:
+            self._doubted = True
+            self.notes.append(f"{self._name} gives no proof and no bound of its own: {reason}.")
 
     def _initialize_infill(self) -> Population:
         return self._infill()
@@ -99,8 +119,8 @@ class ExactAlgorithm(ShopAlgorithm):
     def _begin(self) -> bool:
         """Find a first schedule, unless there is one; tell whether it keeps the tool limits."""
         problem = self.problem
-        if self._start and starting.keeps_limits(problem, self._start.x):
-            return True
+        if self._start:
+            return starting.keeps_limits(problem, self._start.x)
         dispatched = starting.dispatched(problem, [])
         given = [dispatched, problem.start]
         usable = [x for x in given if x is not None and starting.keeps_limits(problem, x)]
@@ -109,12 +129,13 @@ class ExactAlgorithm(ShopAlgorithm):
             model = self._backend_type(self.seconds_left)
             closest = starting.least_excess(problem, self._task, model, self._draw_seed())
             self._start = closest or self._start
+            self._doubt(model.doubt)
             if self._start.hopeless and not self.return_least_infeasible:
                 raise NoFeasibleScheduleError(starting.why_hopeless(problem, self._start.x))
             if not starting.keeps_limits(problem, self._start.x):
                 return False
         for x in usable or [self._start.x]:
-            self._offer(problem.encoding.decode(x, APPEND, 0.0))
+            self._offer(x)
         return True
 
     def _step(self) -> None:
@@ -123,7 +144,7 @@ class ExactAlgorithm(ShopAlgorithm):
             rows = self._model.suggestions.pop()
             for x in (self.problem.encoding.encode(rows), starting.dispatched(self.problem, rows)):
                 if starting.keeps_limits(self.problem, x):
-                    self._offer(self.problem.encoding.decode(x, APPEND, 0.0))
+                    self._offer(x)
         if not self._search.open_corners():
             return
         left, used = self.seconds_left(), self._seconds_used()
@@ -149,41 +170,49 @@ class ExactAlgorithm(ShopAlgorithm):
         if search is self._held:
             caps.append((1 - model.terms.hold, 0))
         request = Request(model.objectives[query.target], caps, seconds, self._draw_seed())
-        request = request._replace(is_about_sequence=self.problem.objectives[query.target] in _ENDS)
+        request = request._replace(
+            is_about_sequence=self._formulations[query.target].is_about_sequence
+        )
         if query.incumbent:
             hint = model.hint(search.points[query.incumbent])
             request = request._replace(incumbent=query.incumbent[query.target], hint=hint)
         value, bound = model.model.minimise(request)
+        self._doubt(model.model.doubt)
         search.learn(query, bound)
         if value is None:
-            if bound == math.inf and not search.points:
+            if bound == math.inf and not search.points and not self._doubted:
                 raise NoFeasibleScheduleError(_why_impossible(self.problem))
             return None
-        rows = model.times.rows(value)
-        self._offer(rows)
-        search.add(tuple(value(term) for term in model.objectives), rows)
+        rows = self._offer(self.problem.encoding.encode(model.times.rows(value)))
+        point = tuple(value(term) for term in model.objectives)
+        search.add(point, rows)
         fresh = (p for p in search.points if p not in known and covers(query.caps, p))
         return min(fresh, key=lambda point: point[query.target], default=None)
 
-    def _offer(self, rows: Sequence[ScheduledOperation]) -> None:
-        """Hand a schedule on as X, and note the values that X gives."""
+    def _offer(self, x: Array) -> Sequence[ScheduledOperation]:
+        """Hand a schedule on, note the values that X gives, and return its operations."""
         encoding = self.problem.encoding
-        for hold in (False, True) if "start_shift" in self.problem.objectives else (True,):
-            x = encoding.encode(rows, hold)
-            decoded = encoding.decode(x, APPEND, 0.0)
-            if any(row.end >= FOREVER for row in decoded):
+        rows = encoding.decode(x, APPEND, 0.0)
+        holds = (False, True) if "planned starts" in self._task.reads else ()
+        for hold, variant in [(h, encoding.encode(rows, h)) for h in holds] or [(True, x)]:
+            rows = encoding.decode(variant, APPEND, 0.0) if holds else rows
+            if any(row.end >= FOREVER for row in rows):
                 continue
-            self._found.append(x)
-            F, _ = encoding.measure(x[None], APPEND, 0.0, self.problem.columns)
-            self._search.add(self._point(F[0]), decoded)
+            self._found.append(variant)
+            F, _ = encoding.measure(variant[None], APPEND, 0.0, self.problem.columns)
+            self._search.add(point := self._point(F[0]), rows)
             if hold and self._held:
-                self._held.add(self._point(F[0]), decoded)
+                self._held.add(point, rows)
+        return rows
 
     def _point(self, values: Array) -> Point:
-        units = map(self._task.unit_of, self.problem.objectives)
-        return tuple(
-            round(value / unit) for value, unit in zip(values.tolist(), units, strict=True)
-        )
+        """Objective values in the model's steps."""
+        point, names = [], self.problem.objectives
+        for name, value, (offset, step) in zip(names, values.tolist(), self._scales, strict=True):
+            point.append(round(steps := (Fraction(value) - offset) / step))
+            if noise(value) > step or abs(steps - point[-1]) > 0.25:
+                self._doubt(f"{name} has steps of {float(step):g}, too fine for its float values")
+        return tuple(point)
 
     def _draw_seed(self) -> int:
         return int(self.random_state.integers(2**31 - 1))
@@ -198,12 +227,22 @@ class ExactAlgorithm(ShopAlgorithm):
         best = best_rows(F, violation)
         self.pop = merged[best]
         # The proof is held against what the problem's own decoder gave, not against the model.
-        points = [self._point(F[row]) for row in best if violation[row] == 0]
-        self.proven = bool(points) and not self._search.open_corners(points)
+        points = [self._point(F[row]) for row in best if self._search.points and not violation[row]]
+        if self._search.is_contradicted:
+            self._doubt("a schedule beats what the solver took for a bound")
+        self.proven = bool(points) and not (self._doubted or self._search.open_corners(points))
         if self.problem.n_obj == 1:
-            self.bound = float(self._search.bound * self._task.unit_of(self.problem.objectives[0]))
-        hopeless = self._start is not None and self._start.hopeless
-        if hopeless or not self._search.open_corners() or self.seconds_left() < _TOO_SHORT:
+            offset, step = self._scales[0]
+            self.bound = None if self._doubted else float(offset + step * self._search.bound)
+        if is_done := not self._search.open_corners():
+            if not (self.proven or self._doubted):
+                self.notes.append(
+                    f"{self._name} gives no proof: its model has better values than the schedules "
+                    "have once they are decoded."
+                )
+        elif self._start:  # the search for a plan within the tool limits has had all the time
+            is_done = not starting.keeps_limits(self.problem, self._start.x)
+        if is_done or self.seconds_left() < _TOO_SHORT:
             self.termination.terminate()
             self.__dict__.pop("_model", None)
 

@@ -3,15 +3,14 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 from pymoo_ipps.exact.backend import Answer, Arc, Backend, Request, Term
 from pymoo_ipps.kernels.threads import thread_count
 from pymoo_ipps.lazy import require_extra
-from pymoo_ipps.shop import InputError
 
 _WORKERS_WITH_ONE_SEARCH = 2  # with more, CP-SAT runs searches with and without the LP
+_MOST_STEPS_WITHOUT_LP = 10**8  # propagation alone moves bounds a step at a time
 
 
 def or_tools() -> Any:
@@ -21,6 +20,8 @@ def or_tools() -> Any:
 
 class CpSatBackend(Backend):
     """A CpModel, which is the attribute ``native``."""
+
+    trusted_steps = 2**50
 
     def __init__(self, seconds_left: Callable[[], float]) -> None:
         super().__init__(seconds_left)
@@ -32,6 +33,7 @@ class CpSatBackend(Backend):
         return self.native.new_bool_var("")
 
     def number(self, name: str, low: int, high: int) -> Term:
+        self.check_range(high)
         return self.native.new_int_var(low, high, "")
 
     def sum(self, terms: Iterable[Term]) -> Term:
@@ -54,20 +56,25 @@ class CpSatBackend(Backend):
         library, end = self._library, time.monotonic() + request.seconds
         model = self.native.clone()
         for term, cap in request.caps:
+            self.check_range(cap)
             model.add(term <= cap)
         model.minimize(request.objective)
+        goal, variables = model.proto.objective, model.proto.variables
+        terms = zip(goal.vars, goal.coeffs, strict=True)
+        self.check_range(sum(abs(factor) * max(variables[k].domain) for k, factor in terms))
         if hint := {variable.index: int(value) for variable, value in request.hint}:
             self._add_hint(model, hint, request.seconds / 4)
         solver = self._solver(end - time.monotonic(), thread_count())
         solver.parameters.random_seed = request.seed
-        if request.is_about_sequence and thread_count() <= _WORKERS_WITH_ONE_SEARCH:
+        is_coarse = self.largest <= _MOST_STEPS_WITHOUT_LP
+        if request.is_about_sequence and is_coarse and thread_count() <= _WORKERS_WITH_ONE_SEARCH:
             solver.parameters.linearization_level = 0  # here the LP costs more than it prunes
         if (incumbent := request.incumbent) is not None:
             solver.best_bound_callback = lambda bound: bound < incumbent or solver.stop_search()
         status = self._watch(solver, model)
         if status == library.MODEL_INVALID:
-            raise InputError(f"cpsat cannot hold this shop's numbers: {model.validate():.200}")
-        if status == library.INFEASIBLE:
+            self.doubt = f"CP-SAT rejects the model ({model.validate():.200})"
+        if status in (library.MODEL_INVALID, library.INFEASIBLE):
             return Answer(None, math.inf)
         value = None if status == library.UNKNOWN else solver.value
         return Answer(value, round(solver.best_objective_bound))
@@ -78,6 +85,8 @@ class CpSatBackend(Backend):
         solver.parameters.num_workers = workers
         solver.parameters.catch_sigint_signal = False
         solver.parameters.cp_model_probing_level = 0  # it would take seconds at every step
+        # That part of presolve sums in 32 bits and then cuts off optima (OR-Tools issue 5293).
+        solver.parameters.presolve_inclusion_work_limit = 0
         return solver
 
     def _add_hint(self, model: Any, values: dict[int, int], seconds: float) -> None:
@@ -94,14 +103,4 @@ class CpSatBackend(Backend):
             model.proto.solution_hint.values.extend(whole)
 
     def _watch(self, solver: Any, model: Any) -> Any:
-        """Solve on another thread, since only this one can hear Ctrl-C."""
-        with ThreadPoolExecutor(1) as pool:
-            running = pool.submit(solver.solve, model)
-            try:
-                while self.seconds_left() > 0 and not running.done():
-                    wait([running], 0.05)
-            finally:
-                while not running.done():
-                    solver.stop_search()
-                    wait([running], 0.01)
-            return running.result()
+        return self.watch(lambda: solver.solve(model), solver.stop_search)

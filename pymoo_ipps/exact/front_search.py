@@ -69,6 +69,11 @@ class FrontSearch:
         return any(covers(empty, corner) for empty in self._empty)
 
     @property
+    def is_contradicted(self) -> bool:
+        """Whether a known schedule lies where a solver has claimed that there is none."""
+        return any(map(self._is_empty, self.points))
+
+    @property
     def bound(self) -> float:
         """With one objective, the least value that is not ruled out."""
         return max(corner[0] for corner in self._empty) + 1

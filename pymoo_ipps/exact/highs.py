@@ -5,63 +5,70 @@ small, short runs go to a child process that can be ended: this file, run as a s
 """
 
 import math
+import os
+import pickle
 import subprocess
 import sys
-import tempfile
+import threading
 import time
 import warnings
 from collections.abc import Callable
-from pathlib import Path
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-# A model whose last variable, a whole number, is minimised.
+# A model whose last variable is minimised.
 Programme: TypeAlias = dict[str, NDArray[Any]]
-Outcome: TypeAlias = tuple[list[float] | None, float]
+# The best solution, if any; a bound; and "finished", "stopped" or what went wrong.
+Outcome: TypeAlias = tuple[list[float] | None, float, str]
+Watch: TypeAlias = Callable[[Callable[[], Any], Callable[[], None]], Any]
 
 _MOST_SECONDS_HERE = 2.0
 _MOST_FACTORS_HERE = 20_000
 _SECONDS_TO_ANSWER = 0.15
-_INFEASIBLE = 2
 
 
-def run(programme: Programme, seconds: float, seed: int, left: Callable[[], float]) -> Outcome:
-    """The best solution, if any, and a bound. Give up as soon as ``left`` returns 0."""
+def run(programme: Programme, seconds: float, seed: int, watch: Watch) -> Outcome:
+    """Solve for that long, or until ``watch``, which is `Backend.watch`, calls it off."""
     end = time.time() + seconds
     if seconds <= _MOST_SECONDS_HERE and len(programme["factors"]) <= _MOST_FACTORS_HERE:
         return _solve(programme, end, seed)
-    with tempfile.TemporaryDirectory(prefix="pymoo-ipps-") as folder:
-        question, answer, log = (Path(folder, name) for name in ("in.npz", "out.npy", "log"))
-        np.savez(question, **programme)  # type: ignore[arg-type]
-        stop = end - _SECONDS_TO_ANSWER - 0.02 * seconds
-        command = [sys.executable, "-P", __file__, str(question), str(answer), str(stop), str(seed)]
-        with log.open("wb") as output:
-            # Its own session keeps the terminal's Ctrl-C from it.
-            child = subprocess.Popen(command, stdout=output, stderr=output, start_new_session=True)
-        try:
-            while child.poll() is None:
-                if left() <= 0:
-                    return None, 0
-                time.sleep(0.02)
-        finally:
-            child.kill()
-            child.wait()
-        if child.returncode:
-            said = log.read_text(errors="replace")[-500:]
-            raise RuntimeError(f"HiGHS ended with status {child.returncode}. {said}")
-        bound, *x = np.load(answer).tolist()
-    return x or None, bound
+    question = pickle.dumps((programme, end - _SECONDS_TO_ANSWER - 0.02 * seconds, seed))
+    command, pipe, stopped = [sys.executable, "-P", __file__], subprocess.PIPE, threading.Event()
+    # Its own session keeps the terminal's Ctrl-C from it.
+    child = subprocess.Popen(command, 0, stdin=pipe, stdout=pipe, start_new_session=True)
+
+    def ask() -> bytes:
+        assert child.stdin and child.stdout
+        with suppress(OSError):  # it has ended
+            unsent = memoryview(question)
+            while unsent:
+                unsent = unsent[child.stdin.write(unsent) :]
+        return child.stdout.read()
+
+    def stop() -> None:
+        stopped.set()
+        child.kill()
+
+    with child:
+        answer = watch(ask, stop)
+    if stopped.is_set():
+        return None, 0, "stopped"
+    if child.returncode or not answer:
+        return None, 0, f"its process ended with status {child.returncode}"
+    outcome: Outcome = pickle.loads(answer)
+    return outcome
 
 
-def _solve(programme: Programme, end: float, seed: int) -> Outcome:
+def _solve(programme: Programme, end: float, seed: int, presolve: bool = True) -> Outcome:
     from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import csr_array
 
     low, high, limits = programme["low"], programme["high"], programme["limits"]
     if (low > high).any():
-        return None, math.inf
+        return None, math.inf, "finished"
     parts = (programme["factors"], programme["columns"], programme["firsts"])
     matrix = csr_array(parts, shape=(len(limits), len(low)))
     rows = LinearConstraint(matrix, np.where(programme["equations"], limits, -np.inf), limits)
@@ -75,19 +82,34 @@ def _solve(programme: Programme, end: float, seed: int) -> Outcome:
             integrality=programme["whole"],
             bounds=Bounds(low, high),
             constraints=rows,
-            options=options,
+            options=options | {"presolve": presolve},
         )
-    if result.status == _INFEASIBLE:
-        return None, math.inf
+    # SciPy gives a model that HiGHS rejects the same status as one without a solution.
+    if result.status == 2 and result.message.startswith("The problem is infeasible"):
+        return None, math.inf, "finished"
+    if result.status > 1:
+        return _solve(programme, end, seed, False) if presolve else (None, 0, result.message)
     bound = result.get("mip_dual_bound")
-    bound = math.ceil(bound - 1e-3) if bound is not None and math.isfinite(bound) else 0
-    return None if result.x is None else result.x.tolist(), bound
+    bound = bound if bound is not None and math.isfinite(bound) else 0
+    x = None if result.x is None else result.x.tolist()
+    return x, bound, "stopped" if result.status else "finished"
 
 
-def _serve(question: str, answer: str, end: str, seed: str) -> None:
-    x, bound = _solve(dict(np.load(question)), float(end), int(seed))
-    np.save(answer, np.array([bound, *(x or ())], float))
+def _end_with_parent() -> None:
+    os.read(0, 1)  # the pipe closes however the parent ends, by a kill too
+    os._exit(1)
+
+
+def _serve() -> None:
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what HiGHS prints must keep out of the pipe
+    with suppress(EOFError, pickle.UnpicklingError, BrokenPipeError):  # the parent has gone
+        question = pickle.load(sys.stdin.buffer)
+        threading.Thread(target=_end_with_parent, daemon=True).start()
+        pickle.dump(_solve(*question), answers)
+        answers.flush()
+    os._exit(0)
 
 
 if __name__ == "__main__":
-    _serve(*sys.argv[1:])
+    _serve()

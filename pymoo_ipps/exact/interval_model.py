@@ -67,7 +67,7 @@ class IntervalModel(ShopModel):
                 spread += route.rows
                 for row in route.rows:
                     loads[row.machine] += self.task.time.count(row.end) + self.task.loading // 2
-                if "transition_time" in self.task.objectives:
+                if "transitions" in self.task.reads:
                     route = alone.best(with_processing=False)
                     self.model.require(self.routes.transitions(job) >= route.time)
                     direct += route.rows

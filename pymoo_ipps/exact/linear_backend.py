@@ -15,6 +15,7 @@ from pymoo_ipps.exact.linear import Constraint, Linear
 
 _FIRST_RUN = 1.0  # seconds
 _GROWTH = 4
+_FINEST = 10**6  # HiGHS cannot tell more parts of a range apart
 
 
 class Variable(NamedTuple):
@@ -28,6 +29,8 @@ class Variable(NamedTuple):
 
 class LinearBackend(Backend):
     """The programme as ``variables`` and ``rows``."""
+
+    trusted_steps = 10**7  # false proofs were seen from 1.7e8
 
     def __init__(self, seconds_left: Callable[[], float]) -> None:
         super().__init__(seconds_left)
@@ -75,11 +78,18 @@ class LinearBackend(Backend):
         for flags in ends.values():
             self.require(self.sum(flags) == 1)
 
-    def goal(self, objective: Term) -> int:
-        """Add a whole variable that is at least the objective, and return its index."""
-        expression = self.sum([objective])
-        self.require(expression <= self._variable("goal", 0, self._most(expression), whole=True))
-        return len(self.variables) - 1
+    def _scale(self, term: Term) -> int:
+        """How many of the term's steps HiGHS should take for one."""
+        self.check_range(most := self._most(self.sum([term])))
+        return 1 if most <= self.trusted_steps else -(-most // _FINEST)
+
+    def add_goal(self, objective: Term) -> int:
+        """Add a last variable that is at least the objective, and return its size in steps."""
+        expression, scale = self.sum([objective]), self._scale(objective)
+        most = -(-self._most(expression) // scale)
+        self.variables.append(Variable("goal", 0, most, whole=scale == 1))
+        self.rows.append(expression <= Linear({len(self.variables) - 1: scale}))
+        return scale
 
     def minimise(self, request: Request) -> Answer:
         """Run HiGHS for ever longer, each time for a better solution than the last.
@@ -87,20 +97,29 @@ class LinearBackend(Backend):
         SciPy gives no solution before a run ends, so one long run would lose all to Ctrl-C.
         """
         end, length = time.monotonic() + request.seconds, _FIRST_RUN
-        capped = LinearBackend(self.seconds_left)
-        capped.variables, capped.rows = [*self.variables], [*self.rows]
-        capped.rows += [self.sum([term]) <= cap for term, cap in request.caps]
-        capped.goal(request.objective)
-        programme = capped._programme()
+        n_variables, n_rows = len(self.variables), len(self.rows)
+        self.rows += [self.sum([term]) <= cap + 1 - self._scale(term) for term, cap in request.caps]
+        scale = self.add_goal(request.objective)
+        programme = self._programme()
+        del self.variables[n_variables:], self.rows[n_rows:]
         best = math.inf if request.incumbent is None else request.incumbent
         value, bound = None, 0.0
         while bound < best and (left := min(end - time.monotonic(), self.seconds_left())) > 0:
-            programme["high"][-1] = min(programme["high"][-1], best - 1)
+            programme["high"][-1] = min(programme["high"][-1], best / scale - 1)
             seconds = left if left < 2 * length else length
-            x, least = highs.run(programme, seconds, request.seed, self.seconds_left)
-            bound = max(bound, min(best, least))
+            x, least, status = highs.run(programme, seconds, request.seed, self.watch)
             if x is not None:
-                value, best = partial(_value, x), round(x[-1])
+                value = partial(_value, x)
+                claims = [*request.caps, (request.objective, min(best - 1, round(x[-1] * scale)))]
+                if scale == 1 and any(value(term) > cap for term, cap in claims):
+                    status = "its solution keeps the constraints only within its tolerances"
+                best = min(best, value(request.objective))
+            if status not in ("finished", "stopped"):
+                self.doubt = self.doubt or f"HiGHS failed: {status}"
+                return Answer(value, math.inf)
+            if status == "finished":
+                return Answer(value, best)
+            bound = max(bound, min(best, math.ceil(least - 0.1) * scale))
             length *= _GROWTH
         return Answer(value, bound)
 
@@ -108,14 +127,21 @@ class LinearBackend(Backend):
         _, low, high, whole = zip(*self.variables, strict=True)
         rows = self.rows
         terms = [row.expression.coefficients for row in rows]
+        factors = np.array([factor for own in terms for factor in own.values()], float)
+        columns = np.array([index for own in terms for index in own], np.int32)
+        lengths, sizes = [*map(len, terms)], np.ones(len(rows))
+        self.check_range(max(*high, int(abs(factors).max())))
+        if self.doubt:  # tolerances are absolute, so no row may be much larger than a variable
+            reach = abs(factors) * np.array(high, float)[columns] / _FINEST
+            np.maximum.at(sizes, np.repeat(np.arange(len(rows)), lengths), reach)
         return {
             "low": np.array(low, float),
             "high": np.array(high, float),
             "whole": np.array(whole),
-            "factors": np.array([factor for own in terms for factor in own.values()], float),
-            "columns": np.array([index for own in terms for index in own], np.int32),
-            "firsts": np.cumsum([0, *map(len, terms)], dtype=np.int32),
-            "limits": np.array([-row.expression.constant for row in rows], float),
+            "factors": factors / np.repeat(sizes, lengths),
+            "columns": columns,
+            "firsts": np.cumsum([0, *lengths], dtype=np.int32),
+            "limits": np.array([-row.expression.constant for row in rows], float) / sizes,
             "equations": np.array([row.is_equation for row in rows]),
         }
 

@@ -1,7 +1,6 @@
 """Write a linear programme as free MPS, or in CPLEX's LP format."""
 
 from collections.abc import Callable, Iterator
-from fractions import Fraction
 
 from pymoo_ipps.exact.linear import Linear
 from pymoo_ipps.exact.linear_backend import LinearBackend
@@ -13,9 +12,10 @@ def _terms(expression: Linear) -> list[tuple[int, int]]:
     return [(index, factor) for index, factor in expression.coefficients.items() if factor]
 
 
-def _lp_lines(model: LinearBackend, goal: int, unit: Fraction, note: str) -> Iterator[str]:
+def _lp_lines(model: LinearBackend, costs: dict[int, float], note: str) -> Iterator[str]:
     names = [variable.name for variable in model.variables]
-    yield from (f"\\ {note}", "Minimize", f" value: {float(unit)!r} {names[goal]}", "Subject To")
+    value = " ".join(f"{cost:+} {names[index]}" for index, cost in costs.items())
+    yield from (f"\\ {note}", "Minimize", f" value: {value}", "Subject To")
     for number, (expression, is_equation) in enumerate(model.rows):
         terms = [f"{factor:+d} {names[index]}" for index, factor in _terms(expression) or [(0, 0)]]
         yield f" c{number}:"
@@ -29,10 +29,11 @@ def _lp_lines(model: LinearBackend, goal: int, unit: Fraction, note: str) -> Ite
     yield "End"
 
 
-def _mps_lines(model: LinearBackend, goal: int, unit: Fraction, note: str) -> Iterator[str]:
+def _mps_lines(model: LinearBackend, costs: dict[int, float], note: str) -> Iterator[str]:
     yield from (f"* {note}", "NAME ipps", "ROWS", " N value")
     columns: list[list[str]] = [[] for _ in model.variables]
-    columns[goal].append(f"value {float(unit)!r}")
+    for index, cost in costs.items():
+        columns[index].append(f"value {cost!r}")
     for number, (expression, is_equation) in enumerate(model.rows):
         yield f" {'E' if is_equation else 'L'} c{number}"
         for index, factor in _terms(expression):
@@ -53,8 +54,8 @@ def _mps_lines(model: LinearBackend, goal: int, unit: Fraction, note: str) -> It
     yield "ENDATA"
 
 
-# By suffix. Each takes the model, the variable to minimise, its real unit and a line of comment.
-WRITERS: dict[str, Callable[[LinearBackend, int, Fraction, str], Iterator[str]]] = {
+# By suffix. Each takes the model, the cost of some variables by index, and a line of comment.
+WRITERS: dict[str, Callable[[LinearBackend, dict[int, float], str], Iterator[str]]] = {
     ".mps": _mps_lines,
     ".lp": _lp_lines,
 }

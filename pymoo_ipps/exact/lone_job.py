@@ -74,7 +74,7 @@ class LoneJob:
 
         Time on a machine counts as many times as its price, by default once.
         """
-        price = np.array([(prices or {}).get(machine, 1) for machine, _, _ in self._setups])
+        price = np.array([(prices or {}).get(machine, 1) for machine, _, _ in self._setups], float)
         operations, costs = self._job.operations, self._transitions() * price
         setups = [
             np.array([self._setups[way.machine, way.tool, way.tad] for way in op.operation.options])
@@ -103,13 +103,13 @@ class LoneJob:
                 if k is None:
                     totals = to_go[after][[setup]]
                 else:
-                    totals = costs[setup, setups[k]] + times[k] + to_go[after][setups[k]]
+                    totals = costs[setup, setups[k]] + (times[k] + to_go[after][setups[k]])
                 if totals.min() == to_go[left][setup]:
                     break
             left = after
             if k is not None:
                 setup = setups[k][totals.argmin()]
-                rows.append(operations[k].row(int(totals.argmin()), 0))
+                rows.append(operations[k].row(int(totals.argmin())))
         return Route(least, rows)
 
     def _transitions(self) -> Array:

@@ -1,138 +1,216 @@
-"""The linear objectives, each in the unit that `Task.unit_of` gives.
+"""Each objective's linear formulation. No other module of the exact solvers names one.
 
 A term may exceed the true value of a solution, but can always be as low as it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
+from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 from pymoo_ipps.exact.backend import Term
 from pymoo_ipps.exact.route_model import RouteModel
+from pymoo_ipps.exact.task import Reads, Task
 from pymoo_ipps.shop import Job
-from pymoo_ipps.shop.objectives import DISRUPTION_OBJECTIVES, OBJECTIVES
-
-LINEAR_OBJECTIVES = tuple(n for n in (*OBJECTIVES, *DISRUPTION_OBJECTIVES) if n != "balance")
+from pymoo_ipps.shop.limits import TOLERANCE
+from pymoo_ipps.shop.objectives import OBJECTIVES
 
 
 class ObjectiveModel:
-    """Has an attribute for each objective, which enters the model when it is first read."""
+    """The terms. Those that several objectives share enter the model when they are first read."""
 
     def __init__(self, routes: RouteModel) -> None:
-        self._routes, self._times, self._plan = routes, routes.times, routes.plan
-        self._task, self._model, self._horizon = routes.task, routes.model, routes.times.horizon
+        self.routes, self.times, self.plan = routes, routes.times, routes.plan
+        self.task, self.model, self.horizon = routes.task, routes.model, routes.times.horizon
 
     def _at_least(self, name: str, terms: list[Term], most: int) -> Term:
-        highest = self._model.number(name, 0, most)
+        highest = self.model.number(name, 0, most)
         for term in terms:
-            self._model.require(highest >= term)
+            self.model.require(highest >= term)
         return highest
 
     @cached_property
     def _open_loads(self) -> dict[str, Term]:
         return {
-            name: self._model.sum(self._plan.work(op, name) for op in machine.operations)
-            for name, machine in self._task.machines.items()
+            name: self.model.sum(self.plan.work(op, name) for op in machine.operations)
+            for name, machine in self.task.machines.items()
         }
 
     @cached_property
-    def _loads(self) -> list[Term]:
-        fixed = self._task.history.loads
-        return [load + self._task.time.count(fixed[m]) for m, load in self._open_loads.items()]
+    def _loads(self) -> tuple[list[Term], int]:
+        """Each machine's load, and the most that they can be together."""
+        fixed = {m: self.task.time.count(load) for m, load in self.task.history.loads.items()}
+        most = sum(fixed.values()) + sum(max(op.times) for op in self.task.operations)
+        return [load + fixed[m] for m, load in self._open_loads.items()], most
 
-    def _lateness(self) -> Iterator[tuple[Job, Term]]:
-        for job, end in self._times.job_end.items():
-            due = self._horizon if job.job.due is None else self._task.time.count(job.job.due)
-            if due < self._horizon:
-                yield job.job, end - due
+    def _lateness(self, allowed: Callable[[int], int]) -> Iterator[tuple[Job, Term]]:
+        """How far each job ends after the time that is allowed for its due date, if it can."""
+        for job, end in self.times.job_end.items():
+            if job.due is not None and allowed(job.due) < self.horizon:
+                yield job.job, end - allowed(job.due)
 
     @cached_property
     def makespan(self) -> Term:
-        sure = max(job.ready for job in self._task.jobs)
-        machines = self._task.machines
+        sure, machines = max(job.ready for job in self.task.jobs), self.task.machines
         busy = [min(sure, machines[m].ready) + load for m, load in self._open_loads.items()]
-        return self._at_least("makespan", [*self._times.job_end.values(), *busy], self._horizon)
+        return self._at_least("makespan", [*self.times.job_end.values(), *busy], self.horizon)
 
-    @cached_property
     def total_tardiness(self) -> Term:
-        return self._model.sum(
-            self._task.weight.count(job.weight) * self._at_least("late", [late], self._horizon)
-            for job, late in self._lateness()
+        return self.model.sum(
+            self.task.weight.count(job.weight) * self._at_least("late", [late], self.horizon)
+            for job, late in self._lateness(lambda due: max(0, due))
         )
 
-    @cached_property
     def max_tardiness(self) -> Term:
-        return self._at_least("latest", [late for _, late in self._lateness()], self._horizon)
+        sure = _most_overdue(self.task)
+        terms = [late for _, late in self._lateness(lambda due: due + sure)]
+        return self._at_least("latest", terms, self.horizon)
 
-    @cached_property
     def tardy_jobs(self) -> Term:
-        flags = []
-        for _, late in self._lateness():
-            flags.append(self._model.flag("tardy"))
-            self._model.require(late <= 0, ~flags[-1])
-        return self._model.sum(flags)
+        flags, forgiven = [], int(Fraction(str(TOLERANCE)) / self.task.time.size)
+        for _, late in self._lateness(lambda due: max(-1, due + forgiven)):
+            flags.append(self.model.flag("tardy"))
+            self.model.require(late <= 0, ~flags[-1])
+        return self.model.sum(flags)
 
-    @cached_property
     def total_flow_time(self) -> Term:
-        count, ends = self._task.time.count, self._times.job_end
-        return self._model.sum(end - count(job.job.release) for job, end in ends.items())
+        return self.model.sum(end - job.ready for job, end in self.times.job_end.items())
 
-    @cached_property
     def transition_time(self) -> Term:
-        fixed = self._task.time.count(OBJECTIVES["transition_time"](self._task.history))
-        return fixed + self._model.sum(map(self._routes.transitions, self._task.jobs))
+        return self.model.sum(map(self.routes.transitions, self.task.jobs))
 
-    @cached_property
-    def total_workload(self) -> Term:
-        return self._model.sum(self._loads)
-
-    @cached_property
     def production_time(self) -> Term:
-        fixed = self._task.time.count(OBJECTIVES["production_time"](self._task.history))
-        return fixed + self._model.sum(map(self._routes.busy, self._task.jobs))
+        return self.model.sum(map(self.routes.busy, self.task.jobs))
 
-    @cached_property
+    def total_workload(self) -> Term:
+        return self.model.sum(self._open_loads.values())
+
     def max_workload(self) -> Term:
-        return self._at_least("max_load", self._loads, self._horizon * len(self._loads))
+        return self._at_least("max_load", *self._loads)
 
     @cached_property
     def load_deviation(self) -> Term:
-        count, most = len(self._loads), self._horizon * len(self._loads)
-        total = self._model.number("workload", 0, most)
-        self._model.require(total == self.total_workload)
-        gaps = [count * load - total for load in self._loads]
-        return self._model.sum(self._at_least("deviation", [gap, -gap], most) for gap in gaps)
+        loads, most = self._loads
+        total = self.model.number("workload", 0, most)
+        self.model.require(total == self.model.sum(loads))
+        gaps = [len(loads) * load - total for load in loads]
+        return self.model.sum(self._at_least("deviation", [g, -g], len(loads) * most) for g in gaps)
 
-    @cached_property
-    def makespan_plus_deviation(self) -> Term:
-        return len(self._loads) * self.makespan + self.load_deviation
-
-    @cached_property
     def total_cost(self) -> Term:
-        count = self._task.cost.count
-        return count(OBJECTIVES["total_cost"](self._task.history)) + self._model.sum(
-            count(option.cost) * pick
-            for op, picks in self._plan.picks.items()
+        return self.model.sum(
+            self.task.cost.count(option.cost) * pick
+            for op, picks in self.plan.picks.items()
             for option, pick in zip(op.operation.options, picks, strict=True)
         )
 
     @cached_property
     def hold(self) -> Term:
         """A flag that keeps operations from starting before their planned time."""
-        return self._model.flag("hold")
+        return self.model.flag("hold")
 
-    @cached_property
     def start_shift(self) -> Term:
-        model, shifts = self._model, []
-        for op, times in self._times.of.items():
+        model, shifts = self.model, []
+        for op, times in self.times.of.items():
             if op.planned:
-                delay = times.start - self._task.time.count(op.planned.start)
-                shifts.append(model.number("shift", 0, self._horizon))
-                model.require(shifts[-1] >= delay, self._plan.done[op])
-                model.require(shifts[-1] >= -delay, self._plan.done[op])
-                model.require(delay >= 0, self._plan.done[op], self.hold)
+                delay = times.start - self.task.at(op.planned.start)
+                shifts.append(model.number("shift", 0, self.horizon))
+                model.require(shifts[-1] >= delay, self.plan.done[op])
+                model.require(shifts[-1] >= -delay, self.plan.done[op])
+                model.require(delay >= 0, self.plan.done[op], self.hold)
         return model.sum(shifts)
 
-    @cached_property
     def machine_changes(self) -> Term:
-        kept = (on.get(op.planned.machine, 0) for op, on in self._plan.on.items() if op.planned)
-        return len(self._task.past.planned) - self._model.sum(kept)
+        kept = (on.get(op.planned.machine, 0) for op, on in self.plan.on.items() if op.planned)
+        return len(self.task.past.planned) - self.model.sum(kept)
+
+
+def _overdue(task: Task) -> list[tuple[float, int]]:
+    """The weight of each job that is late at the origin already, and by how many steps."""
+    return [(job.job.weight, -job.due) for job in task.jobs if job.due is not None and job.due < 0]
+
+
+def _most_overdue(task: Task) -> int:
+    return max((late for _, late in _overdue(task)), default=0)
+
+
+def _so_far(name: str) -> Callable[[Task], float]:
+    return lambda task: OBJECTIVES[name](task.history)
+
+
+def _origin(task: Task) -> Fraction:
+    return task.origin * task.time.size
+
+
+def _load_step(task: Task) -> Fraction:
+    return task.time.size / len(task.machines)
+
+
+class Formulation(NamedTuple):
+    """An objective's value is ``offset + step * term``, for a whole term that is never negative.
+
+    What every schedule has belongs in the offset, since large terms cost the proof.
+    """
+
+    term: Callable[[ObjectiveModel], Term]
+    reads: Collection[Reads] = ()
+    step: Callable[[Task], Fraction] = lambda task: task.time.size
+    offset: Callable[[Task], Fraction | float] = lambda task: 0
+    is_about_sequence: bool = False  # rather than about sums over options
+    is_latest_end: bool = False  # so that no better schedule ends after a known value
+
+
+FORMULATIONS: dict[str, Formulation] = {
+    "makespan": Formulation(
+        lambda m: m.makespan,
+        ["latest end"],
+        offset=_origin,
+        is_about_sequence=True,
+        is_latest_end=True,
+    ),
+    "makespan_plus_deviation": Formulation(
+        lambda m: len(m.task.machines) * m.makespan + m.load_deviation,
+        ["latest end"],
+        _load_step,
+        _origin,
+    ),
+    "total_flow_time": Formulation(
+        ObjectiveModel.total_flow_time,
+        offset=lambda t: t.time.size * sum(j.ready - t.at(j.job.release) for j in t.jobs),
+        is_about_sequence=True,
+    ),
+    "total_tardiness": Formulation(
+        ObjectiveModel.total_tardiness,
+        ["due dates", "weights"],
+        lambda t: t.time.size * t.weight.size,
+        lambda t: t.time.size * sum(Fraction(weight) * late for weight, late in _overdue(t)),
+        is_about_sequence=True,
+    ),
+    "max_tardiness": Formulation(
+        ObjectiveModel.max_tardiness,
+        ["due dates"],
+        offset=lambda t: t.time.size * _most_overdue(t),
+        is_about_sequence=True,
+    ),
+    "tardy_jobs": Formulation(
+        ObjectiveModel.tardy_jobs, ["due dates"], lambda t: Fraction(1), is_about_sequence=True
+    ),
+    "transition_time": Formulation(
+        ObjectiveModel.transition_time, ["transitions"], offset=_so_far("transition_time")
+    ),
+    "production_time": Formulation(
+        ObjectiveModel.production_time, offset=_so_far("production_time")
+    ),
+    "total_workload": Formulation(ObjectiveModel.total_workload, offset=_so_far("total_workload")),
+    "max_workload": Formulation(ObjectiveModel.max_workload),
+    "load_deviation": Formulation(lambda m: m.load_deviation, step=_load_step),
+    "total_cost": Formulation(
+        ObjectiveModel.total_cost, ["costs"], lambda t: t.cost.size, _so_far("total_cost")
+    ),
+    "start_shift": Formulation(
+        ObjectiveModel.start_shift, ["planned starts"], is_about_sequence=True
+    ),
+    "machine_changes": Formulation(ObjectiveModel.machine_changes, step=lambda t: Fraction(1)),
+}
+
+# Why a built-in objective has no formulation.
+NOT_LINEAR = {"balance": "it is not linear; load_deviation is its linear counterpart"}

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 from pymoo_ipps.exact.backend import Backend, Term
-from pymoo_ipps.exact.objective_model import ObjectiveModel
+from pymoo_ipps.exact.objective_model import FORMULATIONS, ObjectiveModel
 from pymoo_ipps.exact.plan_model import PlanModel
 from pymoo_ipps.exact.route_model import RouteModel
 from pymoo_ipps.exact.task import OpenJob, OpenMachine, OpenOperation, Task
@@ -37,7 +37,7 @@ class ShopModel(ABC):
         self.times = TimeModel(self.plan, horizon)
         self.routes = RouteModel(self.times)
         self.terms = ObjectiveModel(self.routes)
-        self.objectives = [getattr(self.terms, name) for name in task.objectives]
+        self.objectives = [FORMULATIONS[name].term(self.terms) for name in task.objectives]
         for job in task.jobs:
             self.add_job(job)
         for machine in task.machines.values():
@@ -70,7 +70,7 @@ class ShopModel(ABC):
             used = op.operation.options.index(option) if option else None
             yield from ((pick, k == used) for k, pick in enumerate(picks))
             if row:
-                yield self.times.of[op].end, self.task.time.count(row.end)
+                yield self.times.of[op].end, self.task.at(row.end)
         previous: dict[str, OpenOperation] = {}
         for op, _ in self.performed(rows):
             for other, arc in self.routes.arcs.get(op, {}).items():

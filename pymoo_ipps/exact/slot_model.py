@@ -108,7 +108,7 @@ class SlotModel(ShopModel):
             # Implied, but without big M.
             heads = (max(machine.ready, self._head[op]) * held for op, held in slot.items())
             model.require(start >= model.sum(heads))
-            if {"makespan", "makespan_plus_deviation"} & set(self.task.objectives):
+            if "latest end" in self.task.reads:
                 tail = model.sum(self._tail[op] * held for op, held in slot.items())
                 model.require(self.terms.makespan >= end + tail)
             free = end

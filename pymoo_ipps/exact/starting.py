@@ -40,8 +40,8 @@ def least_excess(problem: IPPSProblem, task: Task, model: Backend, seed: int) ->
     value, bound = model.minimise(Request(model.sum(excesses), [], model.seconds_left(), seed))
     if value is None:
         return None
-    rows = [op.row(plan.option(op, value), 0) for op in task.operations if value(plan.done[op])]
-    return Start(dispatched(problem, rows), hopeless=bound > 0)
+    rows = [op.row(plan.option(op, value)) for op in task.operations if value(plan.done[op])]
+    return Start(dispatched(problem, rows), hopeless=bound > 0 and not model.doubt)
 
 
 def why_hopeless(problem: IPPSProblem, x: Array) -> str:

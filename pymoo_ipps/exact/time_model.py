@@ -95,7 +95,4 @@ class TimeModel:
             if value(self.plan.done[op])
         }
         ordered = sorted(performed, key=performed.__getitem__)
-        step = self.task.time.size
-        return [
-            op.row(self.plan.option(op, value), float(performed[op][0] * step)) for op in ordered
-        ]
+        return [op.row(self.plan.option(op, value)) for op in ordered]

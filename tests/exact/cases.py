@@ -51,6 +51,20 @@ def tiny_shop(seed, without=()):
     return replace(shop, jobs=[replace(j, operations=map(quick, j.operations)) for j in shop.jobs])
 
 
+def later(shop, by):
+    """The same shop with all its dates moved."""
+    jobs = [replace(j, release=j.release + by, due=j.due and j.due + by) for j in shop.jobs]
+    machines = [
+        replace(
+            m,
+            available=m.available + by,
+            downtime=[(a + by, min(b + by, FOREVER)) for a, b in m.downtime],
+        )
+        for m in shop.machines
+    ]
+    return replace(shop, jobs=jobs, machines=machines)
+
+
 def running_shop(seed):
     """A shop and its past: a random schedule up to a moment at which a machine may break down."""
     rng, shop = random.Random(seed), tiny_shop(seed, ["fractions"])

@@ -9,6 +9,7 @@ from pymoo_ipps import InputError, read
 from pymoo_ipps.exact import MILP
 from pymoo_ipps.problems import IPPSProblem
 from tests import brute_force
+from tests.exact.cases import later
 from tests.support import random_shop
 
 PAIR = ["makespan", "total_cost"]
@@ -63,13 +64,16 @@ def optimum(goal, limits, bounds, whole):
 
 
 @pytest.mark.parametrize(("name", "reader"), [("model.mps", read_mps), ("model.LP", read_lp)])
-def test_the_file_has_the_shops_optima(name, reader, tmp_path):
-    shop = random_shop(3, 2, 2, 2, without=["limits"])
+@pytest.mark.parametrize("origin", [0, 1_700_000_000])
+def test_the_file_has_the_shops_optima(name, reader, origin, tmp_path):
+    shop = later(random_shop(3, 2, 2, 2, without=["limits"]), origin)
     front = brute_force.front(shop, PAIR)
     assert len(front) > 1
     for epsilon, point in [(None, front[0]), (front[-1][1], front[-1])]:
         MILP().export(IPPSProblem(shop, PAIR), tmp_path / name, epsilon)
-        assert optimum(*reader((tmp_path / name).read_text())) == pytest.approx(point[0])
+        assert optimum(*reader((tmp_path / name).read_text())) == pytest.approx(
+            point[0], abs=1e-4, rel=0
+        )
 
 
 @pytest.mark.parametrize(

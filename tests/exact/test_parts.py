@@ -15,7 +15,7 @@ from tests.support import random_shop
 def test_a_lone_jobs_best_route_is_exact(seed):
     shop = random_shop(seed, 1, 6, 3, 2, without=["downtime", "limits"])
     problem = Problem(shop, ["production_time", "transition_time"])
-    task, front = Task(problem), brute_force.front(shop, problem.objectives)
+    task, front = Task(problem, (), 10**12), brute_force.front(shop, problem.objectives)
     alone = LoneJob(task, task.jobs[0], lambda: None)
     assert alone.explore(10**4)
     for column, least in enumerate([front[0][0], front[-1][1]]):

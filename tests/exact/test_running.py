@@ -1,5 +1,6 @@
 """The exact solvers as pymoo algorithms: refusals, limits, Ctrl-C, checkpoints and starts."""
 
+import os
 import pickle
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import threading
 from dataclasses import replace
 
 import pytest
+import scipy.optimize
 from pymoo.optimize import minimize
 
 from pymoo_ipps import InputError, NoFeasibleScheduleError, ShopBuilder, read, solve
@@ -53,7 +55,7 @@ def noise(schedule):
         (SMALL, [noise], "'noise': it is a function of your own"),
         (SMALL, [*PAIR, "max_workload"], "one or two objectives"),
         (one_operation_each(2**0.5), ["makespan"], "job 'J0', operation 'cut' is 1.414"),
-        (one_operation_each(1e9, 1e-6), ["makespan"], "cannot keep these times exact"),
+        (one_operation_each(1, 1e-9), ["makespan"], "job 'J1', operation 'cut' is 1e-09"),
         (generate(jobs=400, machines=1, job_change=1), ["makespan"], "too large"),
     ],
 )
@@ -118,6 +120,7 @@ def test_a_decoder_that_spoils_the_optimum_costs_the_proof():
     problem = IPPSProblem(shop.build(), ["total_tardiness"], decoder="hybrid", theta=0)
     res = minimize(problem, CPSAT())
     assert (res.F[0], res.algorithm.bound, res.algorithm.proven) == (9, 0, False)
+    assert "once they are decoded" in res.algorithm.notes[0]
 
 
 @by_name
@@ -155,3 +158,48 @@ def test_highs_in_a_child_process(monkeypatch):
     assert list(map(tuple, result.F)) == brute_force.front(SMALL, ["total_flow_time"])
     assert result.run["status"] == "optimal"
     assert {child.returncode for child in children} == {0}
+
+
+_PARENT = """
+import random, threading
+from pymoo_ipps.exact import highs
+from pymoo_ipps.exact.linear_backend import LinearBackend
+
+# Halving seven sums at once: a small model that takes HiGHS hours.
+model, rng = LinearBackend(lambda: 1e4), random.Random(0)
+flags = [model.flag("x") for _ in range(60)]
+for _ in range(7):
+    sizes = [rng.randrange(100) for _ in flags]
+    model.require(model.sum(a * x for a, x in zip(sizes, flags)) == sum(sizes) // 2)
+model.add_goal(flags[0])
+
+
+def watch(work, stop):
+    threading.Timer(1.5, print, ["solving"], {"flush": True}).start()
+    return work()
+
+
+highs.run(model._programme(), 600, 0, watch)
+"""
+
+
+@pytest.mark.parametrize("end", ["terminate", "kill"])
+def test_highs_ends_with_its_parent_and_leaves_no_file(end, tmp_path):
+    pipe, environment = subprocess.PIPE, os.environ | {"TMPDIR": str(tmp_path)}
+    command = [sys.executable, "-c", _PARENT]
+    with subprocess.Popen(command, stdout=pipe, stderr=pipe, env=environment) as parent:
+        assert parent.stdout.readline().strip() == b"solving"
+        getattr(parent, end)()
+        # The child shares this pipe, which therefore closes only once both have ended.
+        assert parent.communicate(timeout=60)[1] == b""
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_model_that_highs_rejects_is_not_taken_for_infeasible(monkeypatch):
+    rejected = scipy.optimize.OptimizeResult(status=2, message="(HiGHS Status 2: Model error)")
+    monkeypatch.setattr(scipy.optimize, "milp", lambda *a, **k: rejected)
+    res = minimize(IPPSProblem(SMALL, ["total_flow_time"]), MILP())
+    assert (res.algorithm.proven, res.algorithm.bound) == (False, None)
+    assert "Model error" in res.algorithm.notes[0]
+    with pytest.raises(NoFeasibleScheduleError, match="No schedule was found"):
+        solve(overloaded(), ["makespan"], "milp")
