@@ -12,7 +12,8 @@ from pymoo_ipps.report.explorer import Point, explorer_data
 from pymoo_ipps.report.tables import counted, shop_facts, table, worded
 from pymoo_ipps.result import Result
 from pymoo_ipps.study import Study
-from pymoo_ipps.study.tables import Entry, shortfall
+from pymoo_ipps.study.measurements import shortfall
+from pymoo_ipps.study.tables import Entry
 
 # The page holds whole schedules, so those of a large study are thinned to about this much in all.
 MOST_OPERATIONS = 500_000

@@ -21,7 +21,7 @@ from pymoo_ipps.shop import InputError, Instance
 from pymoo_ipps.shop.errors import suggestion
 from pymoo_ipps.shop.objectives import Objective, default_objectives, objective_names
 from pymoo_ipps.solving import objectives_for
-from pymoo_ipps.study.entrants import Entrant
+from pymoo_ipps.study.algorithm_specs import AlgorithmSpec
 from pymoo_ipps.study.labels import labelled, listed
 from pymoo_ipps.study.user_code import UserCode
 
@@ -59,7 +59,7 @@ class Case:
         }
 
 
-def cases_of(instances: Any, objectives: Any, entrants: Sequence[Entrant]) -> list[Case]:
+def cases_of(instances: Any, objectives: Any, specs: Sequence[AlgorithmSpec]) -> list[Case]:
     """Read the ``instances`` and ``objectives`` arguments of `compare`."""
     if not isinstance(instances, Mapping):
         instances = _by_name(listed(instances))
@@ -70,7 +70,7 @@ def cases_of(instances: Any, objectives: Any, entrants: Sequence[Entrant]) -> li
             raise InputError(*faults)
         shop = _shop(settings.get("instance", label))
         wanted = settings.get("objectives", objectives)
-        wanted = _objectives_for_all(shop, entrants) if wanted is None else listed(wanted)
+        wanted = _objectives_for_all(shop, specs) if wanted is None else listed(wanted)
         with blaming(label):
             objective_names(shop, wanted)
         cases.append(Case(label, shop, wanted))
@@ -103,10 +103,10 @@ def _by_name(sources: list[Any]) -> dict[str, Any]:
     return dict(labelled("instance", pairs, lambda pair: pair[0]).values())
 
 
-def _objectives_for_all(shop: Instance, entrants: Sequence[Entrant]) -> Sequence[str]:
+def _objectives_for_all(shop: Instance, specs: Sequence[AlgorithmSpec]) -> Sequence[str]:
     """The default objectives of the most restricted algorithm."""
     usual = list(default_objectives(shop))
-    choices = [list(objectives_for(shop, entrant.algorithm)) for entrant in entrants]
+    choices = [list(objectives_for(shop, spec.algorithm)) for spec in specs]
     return min(choices, key=lambda names: (len(names), names == usual))
 
 

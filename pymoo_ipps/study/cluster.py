@@ -8,7 +8,7 @@ from typing import Any
 
 from pymoo_ipps.lazy import require_extra
 from pymoo_ipps.shop import InputError
-from pymoo_ipps.study.processes import WorkerDiedError
+from pymoo_ipps.study.pool import WorkerDiedError
 
 # Outcomes wait on the workers until they are fetched, so only so many runs are handed out at once.
 _RUNS_AHEAD, _RUNS_A_THREAD = 64, 4
@@ -19,7 +19,7 @@ _TURN = threading.Lock()
 def on_cluster(
     scheduler: Any, function: Callable[..., Any], calls: Sequence[Sequence[Any]]
 ) -> Generator[tuple[int, Any], None, None]:
-    """As `Processes.each`. Dask repeats what a lost worker held."""
+    """As `WorkerPool.each`. Dask repeats what a lost worker held."""
     distributed = require_extra("distributed", "dask", "A study on a scheduler")
     borrowed = isinstance(scheduler, distributed.Client)
     if not borrowed and not (isinstance(scheduler, str) and scheduler.strip()):

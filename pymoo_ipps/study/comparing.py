@@ -12,14 +12,14 @@ from pymoo_ipps.kernels.threads import thread_count
 from pymoo_ipps.operators.guards import count
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.shop.objectives import Objective
+from pymoo_ipps.study.algorithm_specs import specs_of
 from pymoo_ipps.study.cases import cases_of, references_of
 from pymoo_ipps.study.cluster import on_cluster
-from pymoo_ipps.study.entrants import entrants_of
 from pymoo_ipps.study.output import write_outputs
-from pymoo_ipps.study.performing import perform, warm_up
 from pymoo_ipps.study.plan import plan
-from pymoo_ipps.study.processes import Processes, WorkerDiedError
+from pymoo_ipps.study.pool import WorkerDiedError, WorkerPool
 from pymoo_ipps.study.progress import progress_bar
+from pymoo_ipps.study.runs import run_cell, warm_up
 from pymoo_ipps.study.staleness import check_runs, fingerprints_of
 from pymoo_ipps.study.store import MemoryStore, Store, failure
 from pymoo_ipps.study.study import Study
@@ -100,13 +100,13 @@ def compare(
     seeds = range(count("seed", seed, 0), seed + count("runs", runs, 1))
     if workers is not None and count("workers", workers, 1) and scheduler is not None:
         raise InputError("give workers or a scheduler, not both")
-    entrants = entrants_of(algorithms)
-    cases = cases_of(instances, objectives, entrants)
-    manifest, cells = plan(cases, entrants, seeds, budget, threads, references_of(reference, cases))
+    specs = specs_of(algorithms)
+    cases = cases_of(instances, objectives, specs)
+    manifest, cells = plan(cases, specs, seeds, budget, threads, references_of(reference, cases))
     store = MemoryStore() if out is None else Store(Path(out).absolute())
     size = workers or max(1, thread_count() // threads)
     total = len(cells) * len(seeds)
-    with Processes(min(size, max(total, 2 * len(cases))), threads) as pool, ExitStack() as ending:
+    with WorkerPool(min(size, max(total, 2 * len(cases))), threads) as pool, ExitStack() as ending:
 
         def execute(function: Callable[..., Any], calls: Sequence[Any]) -> _Values:
             """Call a function of a cell where the runs take place."""
@@ -126,7 +126,7 @@ def compare(
         store.begin(manifest | {"notes": notes}, restart)
         # Seed by seed, so that a study broken off is balanced and the time left is foreseeable.
         due = [(cell, s) for s in seeds for cell in cells if s not in kept[cell.key]]
-        with closing(execute(perform, due)) as outcomes, ending:
+        with closing(execute(run_cell, due)) as outcomes, ending:
             report(total - len(due), total)
             if workers != 1 and scheduler is None:
                 # No run starts until every worker has imported and compiled what it needs.

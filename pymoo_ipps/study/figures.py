@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from math import ceil, inf
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import moocore
 import numpy as np
@@ -17,31 +17,28 @@ from pymoo_ipps.plots.colours import INK, label_colours
 from pymoo_ipps.plots.front import objective_label
 from pymoo_ipps.plots.lettering import lettering, plain
 from pymoo_ipps.study.indicators import NAMES, Front, Scale
-from pymoo_ipps.study.tables import shortfall
-
-if TYPE_CHECKING:
-    from pymoo_ipps.study.study import Study
+from pymoo_ipps.study.measurements import Measurements, shortfall
 
 _STEPS = 200
 
 
-def _fronts(study: "Study", instance: str, scale: Scale, ax: Axes | None) -> Axes:
+def _fronts(instance: Measurements, scale: Scale, ax: Axes | None) -> Axes:
     """Each algorithm's run of median hypervolume, over the reference front."""
     typical = {}
-    for label in study.algorithms:
-        ranked = sorted(study.fronts(instance, label).values(), key=scale.hypervolume)
+    for label in instance.rows:
+        ranked = sorted(instance.fronts[label].values(), key=scale.hypervolume)
         typical[label] = ranked[len(ranked) // 2] if ranked else None
-    ax = plot_front(typical, study.objectives(instance), reference=scale.front, ax=ax)
-    return _titled(ax, study, instance, f"median runs; reference: {scale.kind}")
+    ax = plot_front(typical, instance.objectives, reference=scale.front, ax=ax)
+    return _titled(ax, instance, f"median runs; reference: {scale.kind}")
 
 
-def _attainment(study: "Study", instance: str, scale: Scale, ax: Axes | None) -> Axes:
+def _attainment(instance: Measurements, scale: Scale, ax: Axes | None) -> Axes:
     """What half of the runs attain, in a band from the best run to the worst."""
-    ax, names = ax or new_axes(), [*map(objective_label, study.objectives(instance))]
+    ax, names = ax or new_axes(), [*map(objective_label, instance.objectives)]
     edge = (scale.ideal + 0.96 * (scale.point - scale.ideal))[:2]
     legend: list[tuple[str, Artist]] = []
-    for label, colour in label_colours(study.algorithms).items():
-        fronts = [F[:, :2] for F in study.fronts(instance, label).values()]
+    for label, colour in label_colours([*instance.rows]).items():
+        fronts = [F[:, :2] for F in instance.fronts[label].values()]
         if not any(map(len, fronts)):
             continue
         if len(names) == 1:  # with one objective, attainment is the distribution of the value
@@ -62,7 +59,7 @@ def _attainment(study: "Study", instance: str, scale: Scale, ax: Axes | None) ->
     light_frame(ax)
     add_legend(ax, legend, beside=16)
     what = "attainment" if len(names) == 1 else "median attainment, best to worst"
-    return _titled(ax, study, instance, what + " (first two objectives)" * (len(names) > 2))
+    return _titled(ax, instance, what + " (first two objectives)" * (len(names) > 2))
 
 
 def attained(fronts: list[Front], runs: int) -> Front:
@@ -84,13 +81,13 @@ def _staircase(corners: Front, edge: Front) -> Front:
     return np.array([np.r_[x, edge[0]], np.r_[edge[1], y]])
 
 
-def _boxes(study: "Study", instance: str, scale: Scale, ax: Axes | None, column: str) -> Axes:
+def _boxes(instance: Measurements, scale: Scale, ax: Axes | None, column: str) -> Axes:
     """A box and the runs' dots for each algorithm."""
-    ax = ax or new_axes((6.4, 1.5 + 0.5 * len(study.algorithms)))
+    ax = ax or new_axes((6.4, 1.5 + 0.5 * len(instance.rows)))
     ax.use_sticky_edges = False
-    labels = [plain(label, 32) for label in study.algorithms]
-    for y, (label, colour) in enumerate(label_colours(study.algorithms).items()):
-        values = [value for value in study.values(instance, label, column) if value < inf]
+    labels = [plain(label, 32) for label in instance.rows]
+    for y, (label, colour) in enumerate(label_colours([*instance.rows]).items()):
+        values = [value for value in instance.values(label, column) if value < inf]
         if values:
             low, median, high = np.quantile(values, [0.25, 0.5, 0.75])
             ax.hlines(y, min(values), max(values), colour, linewidth=1, zorder=1)
@@ -100,21 +97,21 @@ def _boxes(study: "Study", instance: str, scale: Scale, ax: Axes | None, column:
             ax.scatter(values, y + spread, 12, colour, alpha=0.55, linewidths=0, zorder=3)
     ax.set_yticks(range(len(labels)), labels, **lettering(*labels))
     ax.set_ylim(len(labels) - 0.5, -0.5)
-    name = _axis_name(study, instance, column)
+    name = _axis_name(instance, column)
     ax.set_xlabel(plain(name), **lettering(name))
     light_frame(ax, "x")
-    return _titled(ax, study, instance, "each finished run")
+    return _titled(ax, instance, "each finished run")
 
 
-def _convergence(study: "Study", instance: str, scale: Scale, ax: Axes | None, clock: str) -> Axes:
+def _convergence(instance: Measurements, scale: Scale, ax: Axes | None, clock: str) -> Axes:
     """The main indicator against seconds or evaluations."""
-    column = study.indicators(instance)[0]
-    ends = {label: study.values(instance, label, clock) for label in study.algorithms}
+    column = instance.indicators[0]
+    ends = {label: instance.values(label, clock) for label in instance.rows}
     last = {label: max(*values, 1e-3) for label, values in ends.items() if values}
     logarithmic = bool(last) and max(last.values()) > 20 * min(last.values())
     curves = {}
-    for label in study.algorithms:
-        runs = [study.history(instance, label, seed) for seed in study.fronts(instance, label)]
+    for label in instance.rows:
+        runs = [instance.history(label, seed) for seed in instance.fronts[label]]
         if not any(runs):
             curves[label] = np.zeros(0), np.zeros((1, 0))
             continue
@@ -130,34 +127,34 @@ def _convergence(study: "Study", instance: str, scale: Scale, ax: Axes | None, c
             times = [getattr(one, clock) for one in run]
             row[:] = np.take(values, np.searchsorted(times, x, side="right"))
         curves[label] = x, y
-    ax = plot_convergence(curves, xlabel=clock, ylabel=_axis_name(study, instance, column), ax=ax)
+    ax = plot_convergence(curves, xlabel=clock, ylabel=_axis_name(instance, column), ax=ax)
     if logarithmic:
         ax.set_xscale("log")
-    return _titled(ax, study, instance, "median and IQR")
+    return _titled(ax, instance, "median and IQR")
 
 
-def _axis_name(study: "Study", instance: str, column: str) -> str:
-    return objective_label(study.objectives(instance)[0]) if column == "value" else NAMES[column]
+def _axis_name(instance: Measurements, column: str) -> str:
+    return objective_label(instance.objectives[0]) if column == "value" else NAMES[column]
 
 
-def _titled(ax: Axes, study: "Study", instance: str, what: str) -> Axes:
+def _titled(ax: Axes, instance: Measurements, what: str) -> Axes:
     """The title also says which algorithms have fewer good runs than seeds."""
-    short = {r["algorithm"]: shortfall([r]) for r in study.summary if r["instance"] == instance}
+    short = {r["algorithm"]: shortfall([r]) for r in instance.summary}
     lines = [f"{plain(label, 32)}: {runs}" for label, runs in short.items() if runs]
-    title = "\n".join([f"{plain(instance, 36)}: {what}", *lines])
-    ax.set_title(title, loc="left", size=10, **lettering(instance, *short))
+    title = "\n".join([f"{plain(instance.label, 36)}: {what}", *lines])
+    ax.set_title(title, loc="left", size=10, **lettering(instance.label, *short))
     return ax
 
 
-def drawings(study: "Study", instance: str) -> dict[str, Callable[[Any], Axes]]:
+def drawings(instance: Measurements) -> dict[str, Callable[[Any], Axes]]:
     """The instance's figures by name, each a function of ``ax``; none if no point is known."""
-    if (scale := study.scale(instance)) is None:
+    if (scale := instance.scale) is None:
         return {}
     kinds: dict[str, Callable[..., Axes]] = {
         "fronts": _fronts,
         "attainment": _attainment,
-        **{f"box-{c}": partial(_boxes, column=c) for c in study.indicators(instance)},
+        **{f"box-{c}": partial(_boxes, column=c) for c in instance.indicators},
         "convergence-seconds": partial(_convergence, clock="seconds"),
         "convergence-evaluations": partial(_convergence, clock="evaluations"),
     }
-    return {name: partial(draw, study, instance, scale) for name, draw in kinds.items()}
+    return {name: partial(draw, instance, scale) for name, draw in kinds.items()}

@@ -8,9 +8,10 @@ from typing import Any
 from pymoo_ipps.formats.atomic import write_text
 from pymoo_ipps.formats.spreadsheet import write_table
 from pymoo_ipps.study.markup import latex, markdown
-from pymoo_ipps.study.processes import Processes
+from pymoo_ipps.study.measurements import COLUMNS, Row
+from pymoo_ipps.study.pool import WorkerPool
 from pymoo_ipps.study.statistics import rounded
-from pymoo_ipps.study.study import COLUMNS, Row, Study
+from pymoo_ipps.study.study import Study
 from pymoo_ipps.study.tables import method_of, tables_of
 
 _HEADERS = {
@@ -26,7 +27,7 @@ _BATCHES = (
 _SUFFIXES = (".png", ".pdf")
 
 
-def write_outputs(study: Study, figures: bool, pool: Processes | None) -> None:
+def write_outputs(study: Study, figures: bool, pool: WorkerPool | None) -> None:
     """Write all that follows from the runs, in place of what followed from earlier ones."""
     _remove_stale(study.folder)
     write_table(study.folder / "runs.csv", COLUMNS, ([*row.values()] for row in study.rows))
@@ -72,8 +73,10 @@ def _remove_stale(folder: Path) -> None:
             (folder / f"critical-difference-{indicator}{suffix}").unlink(missing_ok=True)
 
 
-def _draw_all(study: Study, pool: Processes | None) -> None:
-    batches = [(instance, batch) for instance in study.instances for batch in _BATCHES]
+def _draw_all(study: Study, pool: WorkerPool | None) -> None:
+    batches = [
+        (instance, batch) for instance in filter(study.scale, study.instances) for batch in _BATCHES
+    ]
     if pool is None:
         for batch in batches:
             _draw(study, *batch)
@@ -90,13 +93,12 @@ def _draw_all(study: Study, pool: Processes | None) -> None:
 
 def _draw(source: Study | Path, instance: str, names: tuple[str, ...]) -> None:
     from pymoo_ipps.plots.canvas import offscreen
-    from pymoo_ipps.study.figures import drawings
 
     study = source if isinstance(source, Study) else Study.load(source)
+    boxes = [f"box-{indicator}" for indicator in study.indicators(instance)]
     with offscreen():
-        for name, draw in drawings(study, instance).items():
-            if name in names:
-                _save(draw(None), study.folder / _folder_of(study, instance) / name)
+        for name in (name for name in names if name in boxes or not name.startswith("box-")):
+            _save(study.plot(name, instance), study.folder / _folder_of(study, instance) / name)
 
 
 def _save(ax: Any, stem: Path) -> None:

@@ -13,10 +13,9 @@ import numpy as np
 
 from pymoo_ipps.seeding import seeded
 from pymoo_ipps.shop import InputError
-from pymoo_ipps.study.performing import Cell, perform, probe, reason
-from pymoo_ipps.study.processes import Processes, WorkerDiedError
-from pymoo_ipps.study.store import Outcome, Record, Store
-from pymoo_ipps.study.user_code import digest
+from pymoo_ipps.study.pool import WorkerDiedError, WorkerPool
+from pymoo_ipps.study.runs import Cell, probe, reason, run_cell
+from pymoo_ipps.study.store import Outcome, Record, Store, digest
 
 Execute = Callable[[Callable[..., Any], Sequence[Any]], Iterator[tuple[int, Any]]]
 _SECONDS_TO_REPEAT = 3  # of a cell's stored runs
@@ -31,11 +30,11 @@ def fingerprints_of(cells: Sequence[Cell], execute: Execute) -> dict[str, Record
     fingerprints = {}
     for cell in cells:
         code = cell.user_code()
-        named = all(isinstance(one, str) for one in (cell.entrant.algorithm, *cell.case.objectives))
+        named = all(isinstance(one, str) for one in (cell.spec.algorithm, *cell.case.objectives))
         fingerprints[cell.key] = {
             "own": bool(code.code) or not named,
             "variables": code.variables,
-            "rngs": {name: digest([repr(rng.__getstate__())]) for name, rng in code.rngs.items()},
+            "rngs": {name: digest(repr(rng.__getstate__())) for name, rng in code.rngs.items()},
             **{"start": [], "repeatable": False, "state": []},
         }
     for position, found in execute(probe, [(cell,) for cell in cells]):
@@ -54,16 +53,17 @@ def check_runs(
     """Raise InputError if any of the runs ``kept`` is stale, and return notes on what is unsure."""
     stored = (run.get("fingerprint", {}) for runs in kept.values() for run in runs.values())
     state = {name for one in (*fingerprints.values(), *stored) for name in one.get("state", ())}
-    doubts: dict[tuple[str, str], None] = {}
+    caveats: dict[str, dict[str, None]] = {}
     for cell in cells:
-        label, now = cell.entrant.label, fingerprints[cell.key]
+        label, now = cell.spec.label, fingerprints[cell.key]
         found = [*_on_seeds(cell, now)]
         try:
             found += _check(store, cell, kept[cell.key], now, state, execute)
         except _StaleError as change:
             raise store.refusal([f"{label} on {cell.case.label}: {change}"]) from None
-        doubts |= {(label, doubt): None for doubt in found}
-    return [f"{label}: {doubt}" for label, doubt in doubts]
+        for caveat in found:
+            caveats.setdefault(caveat, {})[label] = None
+    return [f"{', '.join(labels)}: {caveat}" for caveat, labels in caveats.items()]
 
 
 def _on_seeds(cell: Cell, now: Record) -> Iterator[str]:
@@ -73,7 +73,7 @@ def _on_seeds(cell: Cell, now: Record) -> Iterator[str]:
             "every run finds in the same state; draw from random_state instead."
         )
     elif now["start"] and not now["repeatable"] and cell.budget.seconds is None:
-        yield "two runs with one seed differed, so its runs cannot be repeated."
+        yield "two runs with one seed differed, so the runs cannot be repeated."
 
 
 def _check(
@@ -109,11 +109,11 @@ def _check(
         spent = np.cumsum([run["seconds"] for run in runs.values()])
         affordable = int((spent <= _SECONDS_TO_REPEAT).sum())
         repeated = [*runs][: max(affordable if changed else min(affordable, 1), bool(different))]
-        for position, outcome in execute(perform, [(cell, seed) for seed in repeated]):
-            seed, today = repeated[position], _course(outcome)
-            if today != _course(Outcome(runs[seed], store.history(cell.key, seed), None)):
-                second = None if changed else _in_a_new_process(perform, cell, seed)
-                if second is None or _course(second) == today:
+        for position, outcome in execute(run_cell, [(cell, seed) for seed in repeated]):
+            seed, today = repeated[position], _trajectory(outcome)
+            if today != _trajectory(Outcome(runs[seed], store.history(cell.key, seed), None)):
+                second = None if changed else _in_a_new_process(run_cell, cell, seed)
+                if second is None or _trajectory(second) == today:
                     raise _StaleError(cause or f"the run with seed {seed} now goes otherwise")
                 comparable = False
     elif changed:  # and no whole run can show that it does not matter
@@ -124,7 +124,7 @@ def _check(
         yield f"{cause}. The stored runs were kept, since those that were repeated came out alike."
     elif now["own"] and not comparable:
         yield (
-            "its stored runs cannot be repeated in full, since they depend on the clock or on more "
+            "the stored runs cannot be repeated in full, since they depend on the clock or on more "
             "than the seed. No change was found, but one that only affects a run's later course "
             "can go unnoticed."
         )
@@ -134,7 +134,7 @@ def _begin_alike(one: Record, other: Record) -> bool:
     return all(a == b for a, b in zip(one["start"], other["start"], strict=False))
 
 
-def _course(outcome: Outcome | WorkerDiedError) -> Any:
+def _trajectory(outcome: Outcome | WorkerDiedError) -> Any:
     """How a run went, without its times and the last bits of its values."""
     if isinstance(outcome, WorkerDiedError):
         return None
@@ -144,7 +144,7 @@ def _course(outcome: Outcome | WorkerDiedError) -> Any:
 
 def _in_a_new_process(function: Callable[..., Any], cell: Cell, *arguments: Any) -> Any:
     """A second opinion, for code that depends on its process, as by the order of a set."""
-    with suppress(InputError), Processes(1, cell.threads) as pool:
+    with suppress(InputError), WorkerPool(1, cell.threads) as pool:
         ((_, value),) = pool.each(function, [(cell.pickled, *arguments)])
         return None if isinstance(value, WorkerDiedError) else value
     return None
@@ -152,7 +152,7 @@ def _in_a_new_process(function: Callable[..., Any], cell: Cell, *arguments: Any)
 
 def _evaluate_again(store: Store, cell: Cell, runs: Mapping[int, Record]) -> str | None:
     """The first value of a stored schedule that today's problem does not give it."""
-    problem = cell.case.problem(cell.entrant.decoder)
+    problem = cell.case.problem(cell.spec.decoder)
     results = (store.result(cell.key, seed) for seed, run in runs.items() if run["front"])
     for stored in (schedule for result in results for schedule in result.solutions):
         x = problem.encode(stored)

@@ -52,12 +52,7 @@ class Store:
     """Reads and writes one folder."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
-
-    @property
-    def folder(self) -> Path:
-        """Where the files are."""
-        return self._folder
+        self.folder = folder
 
     def _read(self, name: str) -> bytes | None:
         try:
@@ -69,7 +64,7 @@ class Store:
         _write(self.folder / name, content)
 
     def _error(self, message: str, name: str = "") -> InputError:
-        return InputError(message, source=str(self._folder / name))
+        return InputError(message, source=str(self.folder / name))
 
     def _manifest(self) -> Record | None:
         """The content of study.json; None if it is missing or damaged."""
@@ -135,7 +130,7 @@ class Store:
         result, path = (outcome.result or "").encode(), self._record_path(key, seed)
         self._write(self.result_path(key, seed), result)
         record = {"format": RUN_FORMAT, "version": VERSION, **outcome.record}
-        lines = [record | {"result_checksum": _checksum(result)}, *outcome.history]
+        lines = [record | {"result_checksum": digest(result)}, *outcome.history]
         rest = "".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines).encode()[
             1:
         ]
@@ -159,7 +154,7 @@ class Store:
         """Whether a finished run's result file is as it was written."""
         content = self._read(self.result_path(key, seed)) or b""
         if "result_checksum" in record:
-            return bool(record["result_checksum"] == _checksum(content))
+            return bool(record["result_checksum"] == digest(content))
         with suppress(*_UNREADABLE):
             solutions = json.loads(content)["solutions"] if content else []
             return bool([[*one["objectives"].values()] for one in solutions] == record["front"])
@@ -179,8 +174,7 @@ class Store:
         path = self.result_path(key, seed)
         if not self.finished_runs(key, [seed]):
             raise self._error("the run's result is damaged or missing; resume the study", path)
-        content = json.loads(self._read(path) or b"")
-        return Result(*result_from_dict(content, str(self._folder / path)))
+        return Result(*result_from_dict(json.loads(self._read(path) or b""), path))
 
     def history(self, key: str, seed: int) -> list[Record]:
         """A run's snapshots."""
@@ -194,11 +188,10 @@ class MemoryStore(Store):
     """The files of a study without a folder. Not even a kill can leave them behind."""
 
     def __init__(self) -> None:
-        super().__init__(Path())
         self._files: dict[str, bytes] = {}
 
     @cached_property
-    def folder(self) -> Path:
+    def folder(self) -> Path:  # type: ignore[override]
         """A temporary copy, made for whoever asks for the folder."""
         folder = Path(tempfile.mkdtemp(prefix="pymoo-ipps-"))
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
@@ -217,18 +210,20 @@ class MemoryStore(Store):
         self._write("study.json", _sealed(manifest).encode())
 
 
-def _checksum(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
+def digest(*parts: str | bytes) -> str:
+    """A short hash: of a key, a checksum or a fingerprint."""
+    encoded = (one.encode(errors="replace") if isinstance(one, str) else one for one in parts)
+    return hashlib.sha256(b"\n".join(encoded)).hexdigest()[:16]
 
 
 def _seal(path: str, rest: bytes) -> bytes:
     """The path counts too, so that one run's file cannot pass for another's."""
-    return _SEAL % _checksum(path.encode() + rest).encode()
+    return _SEAL % digest(path.encode() + rest).encode()
 
 
 def _sealed(manifest: Mapping[str, Any]) -> str:
     content = {key: value for key, value in manifest.items() if key != "checksum"}
-    return json_text(content | {"checksum": _checksum(json_text(content).encode())})
+    return json_text(content | {"checksum": digest(json_text(content))})
 
 
 def _write(path: Path, content: bytes) -> None:

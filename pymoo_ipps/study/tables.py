@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_ipps.study.indicators import INDICATORS, MAXIMISED, NAMES
+from pymoo_ipps.study.measurements import Row, shortfall
 from pymoo_ipps.study.statistics import ALPHA
-from pymoo_ipps.study.study import Row, Study
+from pymoo_ipps.study.study import Study
 
 
 class Entry(NamedTuple):
@@ -49,14 +50,6 @@ def method_of(study: Study) -> str:
     return method
 
 
-def shortfall(rows: Sequence[Row]) -> str:
-    """For rows of the summary, the runs that went wrong, such as "4/6 failed"; or nothing."""
-    planned = sum(row["runs"] + row["missing"] for row in rows)
-    kinds = ("failed", "missing", "infeasible", "over_budget")
-    counts = {kind.replace("_", " "): sum(row[kind] for row in rows) for kind in kinds}
-    return ", ".join(f"{count}/{planned} {kind}" for kind, count in counts.items() if count)
-
-
 def tables_of(study: Study) -> list[Table]:
     """A table for each indicator, one of gaps for single objectives, and one of the scales."""
     tables = [_indicator_table(study, name) for name in (*INDICATORS, "value")]
@@ -79,12 +72,14 @@ def _indicator_table(study: Study, indicator: str) -> Table:
     for instance in (one for one in study.instances if indicator in study.indicators(one)):
         cells = {label: summary[instance, label] for label in study.algorithms}
         medians = {label: row[f"{indicator}_median"] for label, row in cells.items()}
-        contest = {a: m for a, m in medians.items() if m is not None and not _hopeless(cells[a])}
-        top = pick(contest.values(), default=inf)
-        best = [label for label, median in contest.items() if median == top < inf]
+        comparable = {
+            a: m for a, m in medians.items() if m is not None and not _has_no_front(cells[a])
+        }
+        top = pick(comparable.values(), default=inf)
+        best = [label for label, median in comparable.items() if median == top < inf]
         entries = (
             Entry(
-                _median_text(row, indicator, [*contest.values()]),
+                _median_text(row, indicator, [*comparable.values()]),
                 label in best,
                 label not in best and any((instance, one, label) in beats for one in best),
                 "" if row["runs"] and len(study.seeds) in _lost(row) else shortfall([row]),
@@ -111,13 +106,13 @@ def _lost(row: Row) -> tuple[int, int]:
     return row["infeasible"], row["failed"]
 
 
-def _hopeless(row: Row) -> bool:
+def _has_no_front(row: Row) -> bool:
     return bool(sum(_lost(row)) == row["runs"])
 
 
 def _median_text(row: Row, indicator: str, rivals: Sequence[float]) -> str:
     median, iqr = row[f"{indicator}_median"], row[f"{indicator}_iqr"]
-    if row["runs"] and _hopeless(row):
+    if row["runs"] and _has_no_front(row):
         return "infeasible" if row["infeasible"] else "failed"
     if median is None:
         return "–"

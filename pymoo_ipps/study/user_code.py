@@ -24,6 +24,7 @@ import numpy as np
 
 from pymoo_ipps.datasets.known import content_digest
 from pymoo_ipps.shop import InputError, Instance
+from pymoo_ipps.study.store import digest
 
 _SCALARS = (bool, int, float, complex, str, bytes, type(None), np.generic)
 _LIBRARIES = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
@@ -33,11 +34,6 @@ _GLOBAL_RNGS = {
 }
 _BOOKKEEPING = {"__doc__", "__module__", "__firstlineno__", "__static_attributes__", "_abc_impl"}
 _BOOKKEEPING |= {"__slotnames__", "__annotations__", "__dataclass_fields__"}
-
-
-def digest(words: Iterable[str]) -> str:
-    """A short fingerprint."""
-    return hashlib.sha256("\n".join(words).encode(errors="replace")).hexdigest()[:16]
 
 
 class UserCode:
@@ -60,15 +56,15 @@ class UserCode:
         self._values: dict[str, list[str]] = defaultdict(list)
         self._due = [*things.items()]
         for name, thing in self._due:  # which grows meanwhile
-            self._values[name].append(digest(self._words(name, thing)))
-        self.code = digest(sorted(self._code)) if self._code else None
+            self._values[name].append(digest(*self._words(name, thing)))
+        self.code = digest(*sorted(self._code)) if self._code else None
 
     @cached_property
     def variables(self) -> dict[str, str]:
         """A fingerprint of each variable, attribute and file that the code names."""
         files = (getattr(sys.modules.get(name), "__file__", None) for name in self._modules)
         folders = [Path(), *sorted({Path(file).parent for file in files if file})]
-        found = {name: digest(values) for name, values in self._values.items()}
+        found = {name: digest(*values) for name, values in self._values.items()}
         for text in self._texts:
             for path in filter(os.path.isfile, (folder / text for folder in folders)):
                 with suppress(OSError), path.open("rb") as file:
@@ -141,12 +137,12 @@ class UserCode:
         if isinstance(thing, CodeType):
             return [thing.co_code, *thing.co_names, *thing.co_consts]
         if isinstance(thing, np.ndarray):
-            content = [*thing.flat] if thing.dtype == object else [digest([thing.tobytes().hex()])]
+            content = [*thing.flat] if thing.dtype == object else [digest(thing.tobytes())]
             return [thing.shape, *content]
         if isinstance(thing, Mapping):
             return [part for item in thing.items() for part in item]
         if isinstance(thing, set | frozenset):  # their order differs from process to process
-            return sorted(digest(self._words(name, item)) for item in thing)
+            return sorted(digest(*self._words(name, item)) for item in thing)
         if isinstance(thing, list | tuple):
             return [*thing]
         if isinstance(thing, property | cached_property):
@@ -177,11 +173,11 @@ class UserCode:
             return
         self._modules.add(thing.__module__)
         if isinstance(thing, type):
-            self._code.add(digest([name, *(base.__qualname__ for base in thing.__bases__)]))
+            self._code.add(digest(name, *(base.__qualname__ for base in thing.__bases__)))
             variables = {k: v for k, v in vars(thing).items() if k not in _BOOKKEEPING}
             variables["__bases__"] = thing.__bases__
         else:
-            self._code.add(digest([name, *self._words(name, thing.__code__)]))
+            self._code.add(digest(name, *self._words(name, thing.__code__)))
             variables = _closure(thing) | vars(thing)
             variables["defaults"] = thing.__defaults__, thing.__kwdefaults__
             self._visit_globals(thing, variables.values())

@@ -97,7 +97,7 @@ def test_ctrl_c_says_how_to_go_on(run, monkeypatch):
     def pressed(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("pymoo_ipps.study.comparing.perform", pressed)
+    monkeypatch.setattr("pymoo_ipps.study.comparing.run_cell", pressed)
     status, text = run("sundaram1988", "--algorithms", "random", *QUICK, "--out", "o")
     assert status == 130
     assert "the same command resumes" in text

@@ -9,7 +9,7 @@ from pymoo_ipps.operators import default_operators
 from pymoo_ipps.report.study_view import study_data
 from pymoo_ipps.study import Study
 from pymoo_ipps.study.markup import latex, markdown
-from pymoo_ipps.study.performing import perform
+from pymoo_ipps.study.runs import run_cell
 from pymoo_ipps.study.tables import Entry, Table, number, tables_of
 from tests.study.helpers import SMALL, small_study
 
@@ -105,11 +105,11 @@ def test_every_output_shows_the_runs_that_went_wrong(tmp_path):
 )
 def test_overruns_and_the_runs_own_notes_are_shown(monkeypatch, budget, used, over):
     def perform_more(*arguments):
-        outcome = perform(*arguments)
+        outcome = run_cell(*arguments)
         outcome.record.update(dict.fromkeys(budget, used), notes=["No proof."])
         return outcome
 
-    monkeypatch.setattr("pymoo_ipps.study.comparing.perform", perform_more)
+    monkeypatch.setattr("pymoo_ipps.study.comparing.run_cell", perform_more)
     study = small_study(algorithms={"nsga2": SMALL["nsga2"]}, **{"evaluations": None} | budget)
     assert study.values("sahraian2011", "nsga2", *budget) == [used, used]
     assert study.summary[0]["over_budget"] == over

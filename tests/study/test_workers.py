@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager
 import pytest
 
 from pymoo_ipps.study import Study
-from pymoo_ipps.study.processes import Processes
+from pymoo_ipps.study.pool import WorkerPool
 from tests.study.helpers import SMALL, Moody, outcomes, small_study, stored, tables, wait_for
 from tests.support import ROOT
 
@@ -69,7 +69,7 @@ def test_parallel_equals_serial_and_a_dead_worker_costs_one_run(tmp_path):
 
 def test_workers_are_held_to_their_threads():
     names = [("OMP_NUM_THREADS",), ("OPENBLAS_NUM_THREADS",), ("NUMBA_NUM_THREADS",)]
-    with Processes(1, threads=3) as pool:
+    with WorkerPool(1, threads=3) as pool:
         assert [value for _, value in pool.each(os.getenv, names)] == ["3"] * 3
 
 

@@ -92,14 +92,14 @@ def _kill_tree(process: Any) -> None:
             os.killpg(process.pid, signal.SIGKILL)
 
 
-class Processes:
+class WorkerPool:
     """A pool of workers, each held to so many threads. Use it in a ``with`` block."""
 
     def __init__(self, count: int, threads: int) -> None:
         self._workers = [_Worker(threads) for _ in range(count)]
         self._threads = ThreadPoolExecutor(count, thread_name_prefix="pymoo-ipps-study")
 
-    def __enter__(self) -> "Processes":
+    def __enter__(self) -> "WorkerPool":
         return self
 
     def __exit__(self, *_: object) -> None:

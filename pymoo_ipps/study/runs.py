@@ -22,8 +22,8 @@ from pymoo_ipps.running import Progress, on_ctrl_c
 from pymoo_ipps.seeding import seeded
 from pymoo_ipps.shop import InputError, NoFeasibleScheduleError
 from pymoo_ipps.solving import library_versions, solve_problem
+from pymoo_ipps.study.algorithm_specs import AlgorithmSpec
 from pymoo_ipps.study.cases import Case
-from pymoo_ipps.study.entrants import Entrant
 from pymoo_ipps.study.store import Outcome, failure
 from pymoo_ipps.study.user_code import UserCode
 
@@ -39,7 +39,7 @@ class Cell:
 
     key: str
     case: Case
-    entrant: Entrant
+    spec: AlgorithmSpec
     budget: Budget
     threads: int
     versions: Mapping[str, str]
@@ -47,11 +47,11 @@ class Cell:
     @property
     def kind(self) -> tuple[str, str, str | None]:
         """What decides which code a run has to import and compile."""
-        return self.entrant.label, self.entrant.name, self.entrant.decoder
+        return self.spec.label, self.spec.name, self.spec.decoder
 
     def user_code(self) -> UserCode:
         """The user's part in it, as that is now."""
-        algorithm = self.entrant.algorithm, self.entrant.parameters
+        algorithm = self.spec.algorithm, self.spec.parameters
         return UserCode(**{"an objective": self.case.objectives, "the algorithm": algorithm})
 
     @cached_property
@@ -69,11 +69,11 @@ class Cell:
 
     def solve(self, seed: int, budget: Budget, callback: Any, watch: Any = None) -> Result:
         """The same run as `solve` makes. ``watch`` sees each population that is evaluated."""
-        entrant, problem = self.entrant, self.case.problem(self.entrant.decoder)
-        algorithm, parameters = entrant.algorithm, entrant.parameters
+        spec, problem = self.spec, self.case.problem(self.spec.decoder)
+        algorithm, parameters = spec.algorithm, spec.parameters
         with self.rewinding(), seeded(seed), using_threads(self.threads):
             if watch or not isinstance(algorithm, str):
-                algorithm, parameters = entrant.make(problem), {}
+                algorithm, parameters = spec.make(problem), {}
                 algorithm.evaluator.callback = algorithm.evaluator.callback or watch
             return solve_problem(problem, algorithm, budget, seed, parameters, callback)
 
@@ -101,7 +101,7 @@ def probe(sent: Cell | bytes) -> dict[str, Any]:
     try:
         cell = _opened(sent)
         with cell.rewinding(), seeded(0):
-            exact = getattr(cell.entrant.make(cell.case.problem(None)), "is_exact", False)
+            exact = getattr(cell.spec.make(cell.case.problem(None)), "is_exact", False)
     except (Exception, SystemExit):  # the run proper will report it
         return {"start": [], "repeatable": False, "state": []}
     timed = exact or cell.budget.seconds is not None
@@ -137,7 +137,7 @@ def _start(cell: Cell, budget: Budget) -> list[str]:
     return fingerprints
 
 
-def perform(cell: Cell | bytes, seed: int) -> Outcome:
+def run_cell(cell: Cell | bytes, seed: int) -> Outcome:
     """Do a run. A failure is an outcome like any other; Ctrl-C is not."""
     warm_up(cell)
     with _noticing_ctrl_c():
@@ -159,10 +159,8 @@ def _outcome(cell: Cell, seed: int) -> Outcome:
     try:
         result = cell.solve(seed, cell.budget, history.add)
     except NoFeasibleScheduleError as error:
-        last = history.last
-        used = {"evaluations": int(last.evaluations), "generations": last.generations}
-        verdict = {"status": "infeasible", "message": str(error), "front": []}
-        return Outcome({**verdict, **used, "seconds": round(last.seconds, 4)}, [], None)
+        used = _used(history.last) | {"generations": history.last.generations}
+        return Outcome(dict(used, status="infeasible", message=str(error), front=[]), [], None)
     run = result.run
     if run["status"] == "interrupted":
         raise KeyboardInterrupt
@@ -195,14 +193,11 @@ class _History:
     def snapshots(self, final: Array) -> list[dict[str, Any]]:
         """The last has the front as the result gives it."""
         kept = [*self._kept[:-1], (self._kept or [self.last])[-1]._replace(F=final)]
-        return [
-            {
-                "seconds": round(p.seconds, 4),
-                "evaluations": int(p.evaluations),
-                "front": p.F.tolist(),
-            }
-            for p in kept
-        ]
+        return [_used(progress) | {"front": progress.F.tolist()} for progress in kept]
+
+
+def _used(progress: Progress) -> dict[str, Any]:
+    return {"seconds": round(progress.seconds, 4), "evaluations": int(progress.evaluations)}
 
 
 @contextmanager

@@ -16,7 +16,7 @@ DEFAULT_ALGORITHMS = ("mopso", "nsga2", "nsga3", "memetic")
 
 
 @dataclass(frozen=True)
-class Entrant:
+class AlgorithmSpec:
     """One algorithm: a name, a pymoo Algorithm, or a class or function that makes one."""
 
     label: str
@@ -42,10 +42,10 @@ class Entrant:
         return copy.deepcopy(made)
 
 
-def entrants_of(algorithms: Any) -> list[Entrant]:
+def specs_of(algorithms: Any) -> list[AlgorithmSpec]:
     """Read the ``algorithms`` argument of `compare`."""
     given = DEFAULT_ALGORITHMS if algorithms is None else algorithms
-    return [_entrant(*pair) for pair in labelled("algorithm", given, _name_of).items()]
+    return [_spec(*pair) for pair in labelled("algorithm", given, _name_of).items()]
 
 
 def _name_of(algorithm: Any) -> str:
@@ -56,12 +56,12 @@ def _name_of(algorithm: Any) -> str:
     return str(getattr(algorithm, "__name__", type(algorithm).__name__))
 
 
-def _entrant(label: str, given: Any) -> Entrant:
+def _spec(label: str, given: Any) -> AlgorithmSpec:
     parameters = dict(given) if isinstance(given, Mapping) else {"algorithm": given}
     algorithm, decoder = parameters.pop("algorithm", label), parameters.pop("decoder", None)
     if isinstance(algorithm, str):
-        decoder = decoder or entry_of(algorithm).decoder
-        entry_of(algorithm)
+        usual = entry_of(algorithm).decoder  # which refuses an unknown name
+        decoder = decoder or usual
     elif isinstance(algorithm, Algorithm):
         if parameters:
             raise InputError(f"algorithm {label!r} is already made, so it takes no parameters")
@@ -72,4 +72,4 @@ def _entrant(label: str, given: Any) -> Entrant:
             f"algorithm {label!r} must be a name, a pymoo Algorithm, a function that makes one, "
             f'or a dict such as {{"algorithm": "nsga2", "pop_size": 50}}; not {algorithm!r:.80}'
         )
-    return Entrant(label, algorithm, parameters, decoder)
+    return AlgorithmSpec(label, algorithm, parameters, decoder)

@@ -1,0 +1,150 @@
+"""The stored runs on one instance, measured on their common scale."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from itertools import product
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pymoo_ipps.shop import InputError
+from pymoo_ipps.shop.schedule import as_written
+from pymoo_ipps.study.indicators import INDICATORS, MAXIMISED, NOTHING_FOUND, Front, Scale
+from pymoo_ipps.study.statistics import quartiles, rank_sum_tests, rounded
+from pymoo_ipps.study.store import Store
+
+Row = dict[str, Any]
+
+COLUMNS = (
+    *("instance", "algorithm", "seed", "status", *INDICATORS, "value", "gap", "points"),
+    *("evaluations", "generations", "seconds", "result", "message"),
+)
+_SECONDS_OF_GRACE = 0.25  # a run ends with a whole generation
+
+
+class Snapshot(NamedTuple):
+    """The front ``F`` that a run held after so many seconds and evaluations."""
+
+    seconds: float
+    evaluations: int
+    F: Front
+
+
+class Measurements:
+    """``rows`` and ``fronts`` are by algorithm and seed; ``notes`` pair an algorithm with one."""
+
+    def __init__(self, store: Store, settings: Mapping[str, Any], entry: Mapping[str, Any]) -> None:
+        self._store, self._settings, self._entry = store, settings, entry
+        self.label: str = entry["label"]
+        self.objectives: tuple[str, ...] = tuple(entry["objectives"])
+        self.indicators = INDICATORS if len(self.objectives) > 1 else ("value",)
+        cells = (cell for cell in settings["cells"] if cell["instance"] == self.label)
+        self.keys: dict[str, str] = {cell["algorithm"]: cell["key"] for cell in cells}
+        self.rows: dict[str, dict[int, Row]] = {algorithm: {} for algorithm in self.keys}
+        self.fronts: dict[str, dict[int, Front]] = {algorithm: {} for algorithm in self.keys}
+        self.notes: list[tuple[str, str]] = []
+        reference = None if entry["front"] is None else self._array(entry["front"])
+        bounds = [entry["bound"], *(self._read(*r) for r in product(self.keys, settings["seeds"]))]
+        if reference is not None and entry["reference"] == "proven" and len(self.objectives) == 1:
+            bounds.append(as_written(reference.min()))
+        self.bound = max((value for value in bounds if value is not None), default=None)
+        runs = [(a, seed, F) for a, fronts in self.fronts.items() for seed, F in fronts.items()]
+        self.scale = Scale.of([F for *_, F in runs], entry["reference"], reference)
+        for algorithm, seed, F in runs:
+            row = self.rows[algorithm][seed]
+            row.update(self.scale.measure(F) if self.scale and len(F) else NOTHING_FOUND)
+            row["points"] = len(F)
+            row["result"] = store.result_path(self.keys[algorithm], seed) if len(F) else None
+            if len(self.objectives) == 1:
+                row["value"] = as_written(F.min(initial=inf))
+                row["gap"] = self._gap(row["value"])
+
+    def _read(self, algorithm: str, seed: int) -> float | None:
+        """Take a run in, and return its lower bound."""
+        record = self._store.record(self.keys[algorithm], seed) or {}
+        notes = [*dict.fromkeys(record.get("notes", ()))]
+        if record.get("status") == "damaged":
+            notes.append("The record is damaged (left out); resume the study.")
+        elif record:
+            known = record | {"instance": self.label, "algorithm": algorithm, "seed": seed}
+            self.rows[algorithm][seed] = {column: known.get(column) for column in COLUMNS}
+            if record["status"] != "failed":
+                self.fronts[algorithm][seed] = self._array(record["front"])
+                if not self._store.has_result(self.keys[algorithm], seed, record):
+                    notes.append("The result is damaged or missing; resume the study.")
+        self.notes += [(algorithm, note) for note in notes]
+        return record.get("bound")
+
+    def _array(self, points: Any) -> Front:
+        try:
+            F = np.array(points, float).reshape(len(points), len(self.objectives))
+            if np.isfinite(F).all():
+                return F
+        except (TypeError, ValueError):
+            pass
+        raise InputError("a stored front is damaged", source=str(self._store.folder))
+
+    def _gap(self, value: float | None) -> float | None:
+        if value is None or self.bound is None or value == inf:
+            return None
+        return round((value - self.bound) / value, 15) if value > max(self.bound, 0) else 0
+
+    def values(self, algorithm: str, column: str) -> list[Any]:
+        """One column of an algorithm's rows, without the empty cells."""
+        return [row[column] for row in self.rows[algorithm].values() if row[column] is not None]
+
+    def costs(self, indicator: str) -> dict[str, list[float]]:
+        """Each algorithm's values of an indicator, such that lower is better."""
+        sign = -1 if indicator in MAXIMISED else 1
+        return {a: [sign * value for value in self.values(a, indicator)] for a in self.keys}
+
+    def history(self, algorithm: str, seed: int) -> list[Snapshot]:
+        """How a run's front changed."""
+        return [
+            Snapshot(one["seconds"], one["evaluations"], np.array(one["front"], float))
+            for one in self._store.history(self.keys[algorithm], seed)
+        ]
+
+    @cached_property
+    def tests(self) -> list[Row]:
+        """The instance's rows of tests.csv."""
+        return [
+            {"instance": self.label, "indicator": indicator, **test}
+            for indicator in self.indicators
+            for test in rank_sum_tests(self.costs(indicator))
+        ]
+
+    @cached_property
+    def summary(self) -> list[Row]:
+        """The instance's rows of summary.csv."""
+        return [*map(self._summary_row, self.keys)]
+
+    def _summary_row(self, algorithm: str) -> Row:
+        statuses = self.values(algorithm, "status")
+        row: Row = {"instance": self.label, "algorithm": algorithm, "runs": len(statuses)}
+        row |= {status: statuses.count(status) for status in ("infeasible", "failed")}
+        for column in (*INDICATORS, "value"):
+            row[f"{column}_median"] = row[f"{column}_iqr"] = None
+            if values := self.values(algorithm, column):
+                low, median, high = quartiles(values)
+                row[f"{column}_median"] = float(rounded(median))
+                row[f"{column}_iqr"] = inf if high == inf else float(rounded(high - low, high))
+        found = [value for value in self.values(algorithm, "value") if value < inf]
+        best, mean = (min(found), rounded(float(np.mean(found)))) if found else (None, None)
+        row |= {"best": best, "mean": mean, "best_known": self._entry["best_known"]}
+        row |= {"bound": self.bound, "best_gap": self._gap(best), "mean_gap": self._gap(mean)}
+        values = self.values(algorithm, "evaluations")
+        row["evaluations_median"] = float(np.median(values)) if values else None
+        ((unit, amount),) = self._settings["budget"].items()
+        limit = 1.1 * amount + _SECONDS_OF_GRACE if unit == "seconds" else amount
+        over = sum(used > limit for used in self.values(algorithm, unit))
+        return row | {"missing": len(self._settings["seeds"]) - len(statuses), "over_budget": over}
+
+
+def shortfall(rows: Sequence[Row]) -> str:
+    """For rows of the summary, the runs that went wrong, such as "4/6 failed"; or nothing."""
+    planned = sum(row["runs"] + row["missing"] for row in rows)
+    kinds = ("failed", "missing", "infeasible", "over_budget")
+    counts = {kind.replace("_", " "): sum(row[kind] for row in rows) for kind in kinds}
+    return ", ".join(f"{count}/{planned} {kind}" for kind, count in counts.items() if count)
