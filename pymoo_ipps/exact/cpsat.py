@@ -1,9 +1,9 @@
 """Constraint programming with OR-Tools' CP-SAT."""
 
-from pymoo_ipps.exact.base import ExactAlgorithm
-from pymoo_ipps.exact.cpsat_backend import CpSatBackend, or_tools
-from pymoo_ipps.exact.interval_model import IntervalModel
-from pymoo_ipps.exact.task import Task
+from pymoo_ipps.exact.backends.cpsat_backend import CpSatBackend, or_tools
+from pymoo_ipps.exact.exact_algorithm import ExactAlgorithm
+from pymoo_ipps.exact.models.interval_model import IntervalModel
+from pymoo_ipps.exact.models.scaled_shop import ScaledShop
 from pymoo_ipps.problems import IPPSProblem
 
 
@@ -31,6 +31,6 @@ class CPSAT(ExactAlgorithm):
     _backend_type = CpSatBackend
     _model_type = IntervalModel
 
-    def _checked_task(self, problem: IPPSProblem) -> Task:
+    def _modelled_shop(self, problem: IPPSProblem) -> ScaledShop:
         or_tools()
-        return super()._checked_task(problem)
+        return super()._modelled_shop(problem)

@@ -5,12 +5,13 @@ from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 
-from pymoo_ipps.exact.base import ExactAlgorithm
-from pymoo_ipps.exact.linear_backend import LinearBackend
-from pymoo_ipps.exact.linear_files import WRITERS
-from pymoo_ipps.exact.objective_model import FORMULATIONS
-from pymoo_ipps.exact.slot_model import SlotModel
-from pymoo_ipps.exact.units import noise
+from pymoo_ipps.exact.backends.linear_backend import LinearBackend
+from pymoo_ipps.exact.backends.lp_files import WRITERS
+from pymoo_ipps.exact.exact_algorithm import ExactAlgorithm
+from pymoo_ipps.exact.models.objective_model import FORMULATIONS
+from pymoo_ipps.exact.models.scaling import horizon_of
+from pymoo_ipps.exact.models.slot_model import SlotModel
+from pymoo_ipps.exact.models.steps import noise
 from pymoo_ipps.formats.atomic import write_text
 from pymoo_ipps.operators.guards import encoding_of, number
 from pymoo_ipps.problems import IPPSProblem
@@ -61,21 +62,21 @@ class MILP(ExactAlgorithm):
             raise InputError(f"the name must end in {' or '.join(WRITERS)}", source=str(path))
         if epsilon is not None and problem.n_obj == 1:
             raise InputError("epsilon caps the second objective, and this problem has only one")
-        task, backend = self._checked_task(problem), LinearBackend(lambda: math.inf)
-        if task.rounding:
-            raise InputError(f"the model cannot be written exactly: {task.rounding}")
-        terms = SlotModel(task, backend, task.horizon).objectives
+        scaled, backend = self._modelled_shop(problem), LinearBackend(lambda: math.inf)
+        if scaled.rounding:
+            raise InputError(f"the model cannot be written exactly: {scaled.rounding}")
+        terms = SlotModel(scaled, backend, horizon_of(scaled)).objectives
         first, last = (FORMULATIONS[problem.objectives[k]] for k in (0, -1))
         if epsilon is not None:
             most = Fraction(number("epsilon", epsilon) + noise(epsilon) / 2)
-            steps = (most - Fraction(last.offset(task))) // last.step(task)
+            steps = (most - Fraction(last.offset(scaled))) // last.step(scaled)
             backend.require(backend.sum(terms[1:]) <= min(steps, 2**62))
         one = len(backend.variables)  # not every reader takes a constant in the objective
         backend.number("one", 1, 1)
-        step = first.step(task) * backend.add_goal(terms[0])
-        costs = {one: float(first.offset(task)), one + 1: float(step)}
-        note = f"Minimises {problem.objectives[0]}. Times are in steps of {task.time.size}"
-        note += f", counted from {task.origin * task.time.size}."
+        step = first.step(scaled) * backend.add_goal(terms[0])
+        costs = {one: float(first.offset(scaled)), one + 1: float(step)}
+        note = f"Minimises {problem.objectives[0]}. Times are in steps of {scaled.time.size}"
+        note += f", counted from {scaled.origin * scaled.time.size}."
         note += " Its values are too large for usual tolerances." * bool(backend.doubt)
         lines = writer(backend, costs, note)
         write_text(path, "".join(f"{line}\n" for line in lines))

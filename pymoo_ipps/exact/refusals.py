@@ -1,15 +1,16 @@
 """What the exact solvers cannot model. They say so by name, before any work is done."""
 
-from pymoo_ipps.exact.objective_model import FORMULATIONS, NOT_LINEAR
-from pymoo_ipps.exact.shop_model import ShopModel
-from pymoo_ipps.exact.task import Task
+from pymoo_ipps.exact.models.objective_model import FORMULATIONS, NOT_LINEAR
+from pymoo_ipps.exact.models.scaled_shop import ScaledShop
+from pymoo_ipps.exact.models.scaling import in_steps
+from pymoo_ipps.exact.models.shop_model import ShopModel
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.shop import InputError
 
 _MOST_OPERATIONS = 20_000
 
 
-def checked_task(problem: IPPSProblem, solver: str, model_type: type[ShopModel]) -> Task:
+def modelled_shop(problem: IPPSProblem, solver: str, model_type: type[ShopModel]) -> ScaledShop:
     """The problem in whole steps; InputError for all that the solver would have to ignore."""
     faults = [
         f"{solver} cannot model the objective {name!r}: "
@@ -25,8 +26,8 @@ def checked_task(problem: IPPSProblem, solver: str, model_type: type[ShopModel])
     if faults:
         raise InputError(*faults)
     reads = {part for name in problem.objectives for part in FORMULATIONS[name].reads}
-    task = Task(problem, reads, model_type.longest_horizon)
-    if (size := model_type.size(task)) > model_type.largest_size:
+    scaled = in_steps(problem, reads, model_type.longest_horizon)
+    if (size := model_type.size(scaled)) > model_type.largest_size:
         limit = model_type.largest_size
         raise InputError(too_large % f"a model of size {size:,}, and the limit is {limit:,}")
-    return task
+    return scaled

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from pymoo_ipps.exact.backend import Backend, Request
-from pymoo_ipps.exact.plan_model import PlanModel
-from pymoo_ipps.exact.task import Task
+from pymoo_ipps.exact.backends.interface import Backend, Request
+from pymoo_ipps.exact.models.plan_model import PlanModel
+from pymoo_ipps.exact.models.scaled_shop import ScaledShop
+from pymoo_ipps.exact.models.tool_model import tool_excesses
 from pymoo_ipps.kernels.decoders import APPEND, HYBRID
 from pymoo_ipps.kernels.jit import Array
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.shop import ScheduledOperation
-from pymoo_ipps.shop.feasibility import tool_use
 
 
 class Start(NamedTuple):
@@ -31,24 +31,16 @@ def keeps_limits(problem: IPPSProblem, x: Array) -> bool:
     return bool((G <= 0).all())
 
 
-def least_excess(problem: IPPSProblem, task: Task, model: Backend, seed: int) -> Start | None:
+def least_excess(
+    problem: IPPSProblem, scaled: ScaledShop, model: Backend, seed: int
+) -> Start | None:
     """The plan that exceeds the tool limits least. That takes no times, so the model is small."""
-    plan, excesses = PlanModel(task, model), []
-    for excess, most in plan.tool_excesses():
+    plan, excesses = PlanModel(scaled, model), []
+    for excess, most in tool_excesses(plan):
         excesses.append(model.number("excess", 0, most))
         model.require(excesses[-1] >= excess)
     value, bound = model.minimise(Request(model.sum(excesses), [], model.seconds_left(), seed))
     if value is None:
         return None
-    rows = [op.row(plan.option(op, value)) for op in task.operations if value(plan.done[op])]
+    rows = [op.row(plan.option(op, value)) for op in scaled.operations if value(plan.done[op])]
     return Start(dispatched(problem, rows), hopeless=bound > 0 and not model.doubt)
-
-
-def why_hopeless(problem: IPPSProblem, x: Array) -> str:
-    """Name the limit that the closest schedule exceeds most."""
-    rows = [*problem.encoding.decode(x, APPEND, 0.0), *problem.encoding.past.interrupted]
-    tightest = max(tool_use(problem.instance, rows), key=lambda use: use.needed - use.limit)
-    return (
-        "It is proven that no schedule meets the tool limits. "
-        f"The tightest limit, in the closest schedule: {tightest}."
-    )

@@ -3,24 +3,24 @@ import random
 
 import pytest
 
-from pymoo_ipps.exact.front_search import FrontSearch, covers
-from pymoo_ipps.exact.lone_job import LoneJob
-from pymoo_ipps.exact.task import Task
+from pymoo_ipps.exact.epsilon_constraint import FrontSearch, covers
+from pymoo_ipps.exact.models.scaling import RULES, in_steps
+from pymoo_ipps.exact.models.single_job import SingleJob
 from tests import brute_force
 from tests.exact.cases import Problem
 from tests.support import random_shop
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_a_lone_jobs_best_route_is_exact(seed):
+def test_a_single_jobs_best_route_is_exact(seed):
     shop = random_shop(seed, 1, 6, 3, 2, without=["downtime", "limits"])
     problem = Problem(shop, ["production_time", "transition_time"])
-    task, front = Task(problem, (), 10**12), brute_force.front(shop, problem.objectives)
-    alone = LoneJob(task, task.jobs[0], lambda: None)
+    scaled, front = in_steps(problem, (), 10**12), brute_force.front(shop, problem.objectives)
+    alone = SingleJob(scaled.jobs[0], [rule(scaled) for rule in RULES], lambda: None)
     assert alone.explore(10**4)
     for column, least in enumerate([front[0][0], front[-1][1]]):
         route = alone.best(with_processing=column == 0)
-        assert route.time * task.time.size == pytest.approx(least)
+        assert route.time * scaled.time.size == pytest.approx(least)
         F, _ = problem.measure(problem.encoding.encode(route.rows))
         assert F[0, column] == pytest.approx(least)
 

@@ -13,7 +13,8 @@ from pymoo.optimize import minimize
 
 from pymoo_ipps import InputError, NoFeasibleScheduleError, ShopBuilder, read, solve
 from pymoo_ipps.datasets import generate
-from pymoo_ipps.exact import CPSAT, MILP, highs
+from pymoo_ipps.exact import CPSAT, MILP
+from pymoo_ipps.exact.backends import highs
 from pymoo_ipps.lazy import MissingExtraError
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.shop import Option
@@ -162,8 +163,8 @@ def test_highs_in_a_child_process(monkeypatch):
 
 _PARENT = """
 import random, threading
-from pymoo_ipps.exact import highs
-from pymoo_ipps.exact.linear_backend import LinearBackend
+from pymoo_ipps.exact.backends import highs
+from pymoo_ipps.exact.backends.linear_backend import LinearBackend
 
 # Halving seven sums at once: a small model that takes HiGHS hours.
 model, rng = LinearBackend(lambda: 1e4), random.Random(0)

@@ -4,12 +4,14 @@ Other jobs can only add change time, so this bounds the job in every schedule. C
 are weak on exactly this: the order and the tooling of one part with many options.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_ipps.exact.task import OpenJob, Task
+from pymoo_ipps.exact.models.rule import Rule
+from pymoo_ipps.exact.models.scaled_shop import OpenJob
 from pymoo_ipps.kernels.jit import Array
 from pymoo_ipps.shop import ScheduledOperation
 from pymoo_ipps.shop.network import cheapest_routes
@@ -25,11 +27,11 @@ class Route(NamedTuple):
     rows: list[ScheduledOperation]
 
 
-class LoneJob:
+class SingleJob:
     """A state is the mask of the operations that are neither performed nor ruled out yet."""
 
-    def __init__(self, task: Task, job: OpenJob, tick: Callable[[], None]) -> None:
-        self._task, self._job, self._tick = task, job, tick
+    def __init__(self, job: OpenJob, rules: Sequence[Rule], tick: Callable[[], None]) -> None:
+        self._job, self._rules, self._tick = job, rules, tick
         ways = [way for op in job.operations for way in op.operation.options]
         used = [(way.machine, way.tool, way.tad) for way in ways]
         used += [(job.last.machine, job.last.tool, job.last.tad)] if job.last else []
@@ -43,11 +45,11 @@ class LoneJob:
         """List the states and their moves; tell whether there are few enough."""
         if len(self._job.operations) > _MOST_OPERATIONS or len(self._setups) > _MOST_SETUPS:
             return False
-        neighbours, drops, todo = self._job.neighbours, list(self._drops()), [self._all]
+        precedences, drops, todo = self._job.precedences, list(self._drops()), [self._all]
         while todo and self.n_moves < most_moves:
             self._tick()
             if (left := todo.pop()) not in self._moves:
-                moves: list[tuple[int | None, int]] = [*neighbours.next_steps(left)]
+                moves: list[tuple[int | None, int]] = [*precedences.next_steps(left)]
                 moves += [(None, left & ~gone) for gone, both in drops if left & both == both]
                 self._moves[left] = moves
                 self.n_moves += len(moves)
@@ -60,28 +62,30 @@ class LoneJob:
         Performing an operation rules out its rivals. That is early enough, unless a branch may be
         empty or something waits for one branch but not for another.
         """
-        job, neighbours = self._job.job, self._job.neighbours
+        job, precedences = self._job.job, self._job.precedences
         index = {op.operation.id: k for k, op in enumerate(self._job.operations)}
         sizes = cheapest_routes(job, lambda operation: 1)
         for c, choice in enumerate(job.choices):
             masks = [sum(1 << index[name] for name in branch) for branch in choice]
-            waiting = {neighbours.later(index[n]) & ~sum(masks) for own in choice for n in own}
+            waiting = {precedences.later(index[n]) & ~sum(masks) for own in choice for n in own}
             if len(waiting) > 1 or not all(sizes[c, b] for b in range(len(choice))):
                 yield from ((a, a | b) for a in masks for b in masks if a and a != b)
 
-    def best(self, with_processing: bool, prices: Mapping[str, int] | None = None) -> Route:
+    def best(self, with_processing: bool, penalties: Mapping[str, int] | None = None) -> Route:
         """The route with the least transport and change time, and processing time if asked.
 
-        Time on a machine counts as many times as its price, by default once.
+        Time on a machine counts as many times as its penalty, by default once.
         """
-        price = np.array([(prices or {}).get(machine, 1) for machine, _, _ in self._setups], float)
-        operations, costs = self._job.operations, self._transitions() * price
+        penalty = np.array(
+            [(penalties or {}).get(machine, 1) for machine, _, _ in self._setups], float
+        )
+        operations, costs = self._job.operations, self._transitions * penalty
         setups = [
             np.array([self._setups[way.machine, way.tool, way.tad] for way in op.operation.options])
             for op in operations
         ]
         times = [
-            with_processing * price[own] * op.times
+            with_processing * penalty[own] * op.times
             for own, op in zip(setups, operations, strict=True)
         ]
         to_go = {0: np.zeros(len(costs))}  # by state and by the set-up that the part is in
@@ -112,18 +116,12 @@ class LoneJob:
                 rows.append(operations[k].row(int(totals.argmin())))
         return Route(least, rows)
 
+    @cached_property
     def _transitions(self) -> Array:
         """The time from each set-up to each; the last row is for a part that is not begun."""
-        task = self._task
-        machines, tools, tads = (
-            np.unique([repr(value) for value in column], return_inverse=True)[1]
-            for column in zip(*self._setups, strict=True)
-        )
-        names = dict(zip(machines.tolist(), (setup[0] for setup in self._setups), strict=True))
-        names_in_order = [names[m] for m in range(len(names))]
-        travel = np.array([[task.transport(a, b) for b in names_in_order] for a in names_in_order])
-        change = task.tool_change * (tools[:, None] != tools)
-        change += task.setup_change * (tads[:, None] != tads)
-        moved = travel[machines][:, machines] + task.loading
-        table = np.where(machines[:, None] == machines, change, moved)
-        return np.vstack([table, np.full(len(machines), task.loading)]).astype(float)
+        return np.asarray(sum(rule.transitions([*self._setups]) for rule in self._rules), float)
+
+    @property
+    def loading(self) -> int:
+        """The least time that it takes to put the part on a machine."""
+        return int(self._transitions[-1].min())

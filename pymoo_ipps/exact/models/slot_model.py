@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from itertools import pairwise, permutations
 from typing import TypeAlias
 
-from pymoo_ipps.exact.backend import Backend, Term
-from pymoo_ipps.exact.shop_model import ShopModel
-from pymoo_ipps.exact.task import OpenJob, OpenMachine, OpenOperation, Task
+from pymoo_ipps.exact.backends.interface import Backend, Term
+from pymoo_ipps.exact.models.scaled_shop import OpenJob, OpenMachine, OpenOperation, ScaledShop
+from pymoo_ipps.exact.models.shop_model import ShopModel
 from pymoo_ipps.shop import Job
 from pymoo_ipps.shop.network import cheapest_routes
 
@@ -30,30 +30,30 @@ class SlotModel(ShopModel):
     largest_size = 400_000
     longest_horizon = 10**6  # beyond it, a big M times HiGHS's tolerance is more than a unit
 
-    def __init__(self, task: Task, model: Backend, horizon: int) -> None:
+    def __init__(self, scaled: ScaledShop, model: Backend, horizon: int) -> None:
         self._head: dict[OpenOperation, int] = {}
         self._tail: dict[OpenOperation, int] = {}
         self._places: dict[OpenOperation, list[Term]] = defaultdict(list)
-        super().__init__(task, model, horizon)
+        super().__init__(scaled, model, horizon)
         for op, stays in self.routes.stays.items():
             for previous, arc in self.routes.arcs[op].items():
                 # The part stays only if the two have neighbouring slots; the past has slot 0.
                 before = model.sum(self._places[previous]) if previous else 0
                 model.require(model.sum(self._places[op]) <= before + 1, stays, arc)
 
-    @classmethod
-    def size(cls, task: Task) -> int:
-        size = super().size(task) + sum(3 * j.neighbours.count_pairs(False) for j in task.jobs)
-        for machine in task.machines.values():
-            jobs = len({op.job.id for op in machine.operations}) if task.longest_job_change else 0
+    @staticmethod
+    def own_size(scaled: ScaledShop, has_sequences: bool) -> int:
+        size = sum(3 * j.precedences.count_pairs(False) for j in scaled.jobs)
+        for machine in scaled.machines.values():
+            jobs = len({op.job.id for op in machine.operations}) if has_sequences else 0
             instant = sum(0 in op.times for op in machine.operations)
             size += slot_count(machine) * (3 * len(machine.operations) + jobs**2 + instant**2)
         return size
 
     def add_job(self, job: OpenJob) -> None:
         self._add_heads_and_tails(job)
-        for k, op in enumerate(job.operations if not self.task.needs_routes else ()):
-            for other in (job.operations[i] for i in job.neighbours.unordered(k)):
+        for k, op in enumerate(job.operations if not self.routes.arcs else ()):
+            for other in (job.operations[i] for i in job.precedences.unordered(k)):
                 ahead, both = self.model.flag("ahead"), (self.plan.done[op], self.plan.done[other])
                 self.times.order(op, other, ahead, *both)
                 self.times.order(other, op, ~ahead, *both)
@@ -89,8 +89,8 @@ class SlotModel(ShopModel):
                 self.times.rank(one, other, first[one], second[other])
         for op in operations:
             times, there = self.times.of[op], self.plan.on[op][machine.id]
-            for down, up in machine.downtime:
-                ahead = model.flag("before_downtime")
+            for down, up in self.times.blocked[machine.id]:
+                ahead = model.flag("before_window")
                 model.require(times.end <= down, there, ahead)
                 model.require(times.begin >= up, there, ~ahead)
 
@@ -108,15 +108,15 @@ class SlotModel(ShopModel):
             # Implied, but without big M.
             heads = (max(machine.ready, self._head[op]) * held for op, held in slot.items())
             model.require(start >= model.sum(heads))
-            if "latest end" in self.task.reads:
+            if "latest end" in self.scaled.reads:
                 tail = model.sum(self._tail[op] * held for op, held in slot.items())
                 model.require(self.terms.makespan >= end + tail)
             free = end
 
     def _transition(self, machine: OpenMachine, previous: Slot | None, slot: Slot) -> Term:
-        """The job change before a slot, from the paper's S (Eq. 3 to 5), taken between jobs."""
-        task, model = self.task, self.model
-        if not task.longest_job_change or (previous is None and machine.last is None):
+        """The sequence time before a slot, from the paper's S (Eq. 3 to 5), taken between jobs."""
+        sequence, model = self.times.sequence, self.model
+        if sequence is None or (previous is None and machine.last is None):
             return 0
         past = {machine.last.job: self.plan.always} if machine.last else {}
         earlier, later = past if previous is None else self._by_job(previous), self._by_job(slot)
@@ -126,11 +126,11 @@ class SlotModel(ShopModel):
         into = {}
         for k, holds in later.items():
             model.require(model.sum(S[i, k] for i in earlier) == holds)
-            into[k] = model.sum(task.job_change(i, k) * S[i, k] for i in earlier)
-        change = model.number("transition", 0, task.longest_job_change)
+            into[k] = model.sum(sequence.between(i, k) * S[i, k] for i in earlier)
+        change = model.number("transition", 0, sequence.longest)
         model.require(change == model.sum(into.values()))
         for op, held in slot.items():
-            model.require(self.times.of[op].job_change >= change, held)
+            model.require(sequence.of[op] >= change, held)
         return change
 
     def _by_job(self, slot: Slot) -> dict[str, Term]:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_ipps.exact import highs
-from pymoo_ipps.exact.backend import Answer, Arc, Backend, Request, Term
-from pymoo_ipps.exact.linear import Constraint, Linear
+from pymoo_ipps.exact.backends import highs
+from pymoo_ipps.exact.backends.expressions import Constraint, Linear
+from pymoo_ipps.exact.backends.interface import Answer, Arc, Backend, Request, Term
 
 _FIRST_RUN = 1.0  # seconds
 _GROWTH = 4

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from pymoo_ipps.exact.backend import Term
-from pymoo_ipps.exact.plan_model import PlanModel
-from pymoo_ipps.exact.task import OpenJob, OpenOperation
+from pymoo_ipps.exact.backends.interface import Term
+from pymoo_ipps.exact.models.plan_model import PlanModel
+from pymoo_ipps.exact.models.scaled_shop import OpenJob, OpenOperation
 from pymoo_ipps.shop import ScheduledOperation
 
 
@@ -15,13 +15,14 @@ class Times(NamedTuple):
     begin: Term  # of the change
     length: Term  # of the change and the processing
     end: Term
-    change: Term
-    job_change: Term  # the part of the change that the machine's previous job causes
 
-    @property
-    def start(self) -> Term:
-        """When the processing starts."""
-        return self.begin + self.change
+
+class SequenceTimes(NamedTuple):
+    """A time before each operation that depends on the job that its machine worked on last."""
+
+    between: Callable[[str, str], int]
+    longest: int
+    of: dict[OpenOperation, Term]  # the machine models make these large enough
 
 
 class TimeModel:
@@ -33,45 +34,49 @@ class TimeModel:
         Each operation's times.
     job_end
         No earlier than the job's last end.
+    change
+        Left to the rules: the time before the processing that occupies both machine and job.
+    sequence
+        Left to the rules: a part of that time, if the order on machines matters.
+    blocked
+        Left to the rules: windows, apart and in order, in which each machine does nothing.
     """
 
-    def __init__(self, plan: PlanModel, horizon: int) -> None:
-        self.plan, self.task, self.model, self.horizon = plan, plan.task, plan.model, horizon
+    def __init__(self, plan: PlanModel, horizon: int, longest_delay: int) -> None:
+        self.plan, self.scaled, self.model, self.horizon = plan, plan.scaled, plan.model, horizon
         self.of: dict[OpenOperation, Times] = {}
         self.job_end: dict[OpenJob, Term] = {}
+        self.change: dict[OpenOperation, Term] = dict.fromkeys(self.scaled.operations, 0)
+        self.sequence: SequenceTimes | None = None
+        self.blocked: dict[str, list[tuple[int, int]]] = {name: [] for name in self.scaled.machines}
         # Operations of no duration can meet at one instant, where only a rank tells their order.
-        instant = [op for op in self.task.operations if 0 in op.times]
-        ranked = self.task.operations if instant else []
+        instant = [op for op in self.scaled.operations if 0 in op.times]
+        ranked = self.scaled.operations if instant else []
         self._instant = set(instant)
         self._rank = {op: self.model.number("rank", 0, len(ranked)) for op in ranked}
-        for job in self.task.jobs:
+        for job in self.scaled.jobs:
             self.job_end[job] = self.model.number("job_end", job.ready, horizon)
             for op in job.operations:
-                self._add_operation(job, op)
+                self._add_operation(job, op, longest_delay)
 
-    def _add_operation(self, job: OpenJob, op: OpenOperation) -> None:
-        task, model = self.task, self.model
-        most = task.loading + task.longest_job_change
-        change = model.number("change", 0, most) if most else 0
-        job_change = model.number("job_change", 0, most) if task.longest_job_change else 0
+    def _add_operation(self, job: OpenJob, op: OpenOperation, longest_delay: int) -> None:
+        model = self.model
         begin, end = (model.number(name, job.ready, self.horizon) for name in ("begin", "end"))
-        length = model.number("length", 0, most + max(op.times))
-        self.of[op] = Times(begin, length, end, change, job_change)
-        model.require(length == change + self.plan.work(op))
+        length = model.number("length", 0, longest_delay + max(op.times))
+        self.of[op] = Times(begin, length, end)
         model.require(end == begin + length)
         model.require(self.job_end[job] >= end)
-        if most and not task.loading:
-            model.require(change == job_change)
-        for machine in op.least_time:
-            earliest = task.machines[machine].ready
-            if not task.needs_routes:
-                earliest = max(earliest, task.first_begin(job, machine))
-            if earliest > job.ready:
-                model.require(begin >= earliest, self.plan.on[op][machine])
+        for machine, there in self.plan.on[op].items():
+            if (earliest := self.scaled.machines[machine].ready) > job.ready:
+                model.require(begin >= earliest, there)
         for before in op.before:
             model.require(begin >= self.of[before].end)
             if self._rank:
                 model.require(self._rank[op] >= self._rank[before] + 1)
+
+    def start(self, op: OpenOperation) -> Term:
+        """When the processing starts."""
+        return self.of[op].begin + self.change[op]
 
     def order(self, one: OpenOperation, other: OpenOperation, *when: Term, gap: Term = 0) -> None:
         """Put one operation before the other whenever all the flags are set."""
@@ -90,7 +95,7 @@ class TimeModel:
     def rows(self, value: Callable[[Term], int]) -> list[ScheduledOperation]:
         """A solution's operations, in an order that every job and machine agrees with."""
         performed = {
-            op: (value(times.start), value(times.end), value(self._rank.get(op, 0)))
+            op: (value(self.start(op)), value(times.end), value(self._rank.get(op, 0)))
             for op, times in self.of.items()
             if value(self.plan.done[op])
         }

@@ -14,13 +14,16 @@ from pymoo.termination.max_time import TimeBasedTermination
 
 from pymoo_ipps.algorithm_base import AlgorithmOptions, ShopAlgorithm, scores
 from pymoo_ipps.exact import starting
-from pymoo_ipps.exact.backend import Backend, OutOfTimeError, Request
-from pymoo_ipps.exact.front_search import FrontSearch, Point, Query, covers
-from pymoo_ipps.exact.objective_model import FORMULATIONS, Formulation
-from pymoo_ipps.exact.refusals import checked_task
-from pymoo_ipps.exact.shop_model import ShopModel
-from pymoo_ipps.exact.task import Task
-from pymoo_ipps.exact.units import noise
+from pymoo_ipps.exact.backends.interface import Backend, OutOfTimeError, Request
+from pymoo_ipps.exact.epsilon_constraint import FrontSearch, Point, Query, covers
+from pymoo_ipps.exact.models.downtime_model import why_impossible
+from pymoo_ipps.exact.models.objective_model import FORMULATIONS, Formulation
+from pymoo_ipps.exact.models.scaled_shop import ScaledShop
+from pymoo_ipps.exact.models.scaling import horizon_of
+from pymoo_ipps.exact.models.shop_model import ShopModel
+from pymoo_ipps.exact.models.steps import noise
+from pymoo_ipps.exact.models.tool_model import why_hopeless
+from pymoo_ipps.exact.refusals import modelled_shop
 from pymoo_ipps.kernels.decoders import APPEND
 from pymoo_ipps.kernels.jit import Array
 from pymoo_ipps.operators.guards import number
@@ -50,7 +53,7 @@ class ExactAlgorithm(ShopAlgorithm):
     def __getstate__(self) -> dict[str, Any]:
         # Solvers' models cannot be pickled. They are built again when they are next needed.
         return {
-            name: value for name, value in vars(self).items() if name not in ("_model", "_task")
+            name: value for name, value in vars(self).items() if name not in ("_model", "_scaled")
         }
 
     def seconds_left(self) -> float:
@@ -63,20 +66,20 @@ class ExactAlgorithm(ShopAlgorithm):
     def _seconds_used(self) -> float:
         return 0.0 if self.start_time is None else float(time.time() - self.start_time)
 
-    def _checked_task(self, problem: IPPSProblem) -> Task:
-        return checked_task(problem, self._name, self._model_type)
+    def _modelled_shop(self, problem: IPPSProblem) -> ScaledShop:
+        return modelled_shop(problem, self._name, self._model_type)
 
     @cached_property
-    def _task(self) -> Task:
-        return self._checked_task(self.problem)
+    def _scaled(self) -> ScaledShop:
+        return self._modelled_shop(self.problem)
 
     @cached_property
     def _model(self) -> ShopModel:
-        horizon, first = self._task.horizon, self._formulations[0]
+        horizon, first = horizon_of(self._scaled), self._formulations[0]
         if self.problem.n_obj == 1 and first.is_latest_end and not self._doubted:
             horizon = min([horizon, *(point[0] for point in self._search.points)])
         self._building = time.time(), math.inf
-        model = self._model_type(self._task, self._backend_type(self.seconds_left), horizon)
+        model = self._model_type(self._scaled, self._backend_type(self.seconds_left), horizon)
         self._building = self._building[0], time.time()
         return model
 
@@ -87,13 +90,13 @@ class ExactAlgorithm(ShopAlgorithm):
     def _setup(self, problem: IPPSProblem, **kwargs: Any) -> None:
         self.__dict__.pop("_model", None)
         self._building, self.notes = (0.0, 0.0), []
-        self._task = task = self._checked_task(problem)
-        self._scales = [(Fraction(f.offset(task)), f.step(task)) for f in self._formulations]
+        self._scaled = scaled = self._modelled_shop(problem)
+        self._scales = [(Fraction(f.offset(scaled)), f.step(scaled)) for f in self._formulations]
         self._search, self._doubted = FrontSearch(problem.n_obj), False
-        self._doubt(task.rounding)
+        self._doubt(scaled.rounding)
         # X cannot start an operation at any time it likes, which only a planned start would reward.
         # It can hold all to their planned starts, so those schedules are searched first.
-        self._held = FrontSearch(problem.n_obj) if "planned starts" in task.reads else None
+        self._held = FrontSearch(problem.n_obj) if "planned starts" in scaled.reads else None
         self._start: starting.Start | None = None
 
     def _doubt(self, reason: str) -> None:
@@ -127,11 +130,12 @@ class ExactAlgorithm(ShopAlgorithm):
         self._start = starting.Start(usable[-1] if usable else dispatched)
         if not usable:
             model = self._backend_type(self.seconds_left)
-            closest = starting.least_excess(problem, self._task, model, self._draw_seed())
+            closest = starting.least_excess(problem, self._scaled, model, self._draw_seed())
             self._start = closest or self._start
             self._doubt(model.doubt)
             if self._start.hopeless and not self.return_least_infeasible:
-                raise NoFeasibleScheduleError(starting.why_hopeless(problem, self._start.x))
+                rows = problem.encoding.decode(self._start.x, APPEND, 0.0)
+                raise NoFeasibleScheduleError(why_hopeless(self._scaled, rows))
             if not starting.keeps_limits(problem, self._start.x):
                 return False
         for x in usable or [self._start.x]:
@@ -181,7 +185,7 @@ class ExactAlgorithm(ShopAlgorithm):
         search.learn(query, bound)
         if value is None:
             if bound == math.inf and not search.points and not self._doubted:
-                raise NoFeasibleScheduleError(_why_impossible(self.problem))
+                raise NoFeasibleScheduleError(why_impossible(self.problem.instance))
             return None
         rows = self._offer(self.problem.encoding.encode(model.times.rows(value)))
         point = tuple(value(term) for term in model.objectives)
@@ -193,7 +197,7 @@ class ExactAlgorithm(ShopAlgorithm):
         """Hand a schedule on, note the values that X gives, and return its operations."""
         encoding = self.problem.encoding
         rows = encoding.decode(x, APPEND, 0.0)
-        holds = (False, True) if "planned starts" in self._task.reads else ()
+        holds = (False, True) if "planned starts" in self._scaled.reads else ()
         for hold, variant in [(h, encoding.encode(rows, h)) for h in holds] or [(True, x)]:
             rows = encoding.decode(variant, APPEND, 0.0) if holds else rows
             if any(row.end >= FOREVER for row in rows):
@@ -245,12 +249,3 @@ class ExactAlgorithm(ShopAlgorithm):
         if is_done or self.seconds_left() < _TOO_SHORT:
             self.termination.terminate()
             self.__dict__.pop("_model", None)
-
-
-def _why_impossible(problem: IPPSProblem) -> str:
-    machines = problem.instance.machines
-    lost = [repr(m.id) for m in machines if any(end >= FOREVER for _, end in m.downtime)]
-    return (
-        "It is proven that no schedule gets all its work done before machine "
-        f"{' or '.join(lost)} is out for good."
-    )

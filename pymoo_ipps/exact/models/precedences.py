@@ -7,7 +7,7 @@ from pymoo_ipps.shop import Job, Operation
 from pymoo_ipps.shop.network import Branch, choice_tree
 
 
-class Neighbours:
+class Precedences:
     """Relations among operations that are given in precedence order. Sets of them are bit masks."""
 
     def __init__(self, job: Job, operations: Sequence[Operation]) -> None:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from pymoo_ipps.exact.backend import Answer, Arc, Backend, Request, Term
+from pymoo_ipps.exact.backends.interface import Answer, Arc, Backend, Request, Term
 from pymoo_ipps.kernels.threads import thread_count
 from pymoo_ipps.lazy import require_extra
 

@@ -4,23 +4,24 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
-from pymoo_ipps.exact.backend import Backend, Term
-from pymoo_ipps.exact.objective_model import FORMULATIONS, ObjectiveModel
-from pymoo_ipps.exact.plan_model import PlanModel
-from pymoo_ipps.exact.route_model import RouteModel
-from pymoo_ipps.exact.task import OpenJob, OpenMachine, OpenOperation, Task
-from pymoo_ipps.exact.time_model import TimeModel
+from pymoo_ipps.exact.backends.interface import Backend, Term
+from pymoo_ipps.exact.models.objective_model import FORMULATIONS, ObjectiveModel
+from pymoo_ipps.exact.models.plan_model import PlanModel
+from pymoo_ipps.exact.models.route_model import RouteModel
+from pymoo_ipps.exact.models.scaled_shop import OpenJob, OpenMachine, OpenOperation, ScaledShop
+from pymoo_ipps.exact.models.scaling import RULES
+from pymoo_ipps.exact.models.time_model import TimeModel
 from pymoo_ipps.shop import ScheduledOperation
 from pymoo_ipps.shop.schedule import option_of
 
 
 class ShopModel(ABC):
-    """All eight rules and the task's objectives, for schedules that end by the horizon.
+    """All rules and the objectives, for schedules that end by the horizon.
 
     Attributes
     ----------
     objectives
-        The terms of the task's objectives, in order.
+        The terms of the objectives, in order.
     suggestions
         Plans that came up in building it, as rows whose order and options count.
     """
@@ -28,19 +29,21 @@ class ShopModel(ABC):
     largest_size: ClassVar[int]
     longest_horizon: ClassVar[int]
 
-    def __init__(self, task: Task, model: Backend, horizon: int) -> None:
-        self.task, self.model, self.horizon = task, model, horizon
+    def __init__(self, scaled: ScaledShop, model: Backend, horizon: int) -> None:
+        self.scaled, self.model, self.horizon = scaled, model, horizon
         self.suggestions: list[list[ScheduledOperation]] = []
-        self.plan = PlanModel(task, model)
-        for excess, _ in self.plan.tool_excesses():
-            model.require(excess <= 0)
-        self.times = TimeModel(self.plan, horizon)
-        self.routes = RouteModel(self.times)
+        self.rules = rules = [rule(scaled) for rule in RULES]
+        self.plan = PlanModel(scaled, model)
+        self.times = TimeModel(self.plan, horizon, sum(rule.longest_delay for rule in rules))
+        self.routes = RouteModel(self.times, any(rule.needs_routes for rule in rules))
+        for rule in rules:
+            rule.add_to(self.routes)
+        self.routes.add_timing()
         self.terms = ObjectiveModel(self.routes)
-        self.objectives = [FORMULATIONS[name].term(self.terms) for name in task.objectives]
-        for job in task.jobs:
+        self.objectives = [FORMULATIONS[name].term(self.terms) for name in scaled.objectives]
+        for job in scaled.jobs:
             self.add_job(job)
-        for machine in task.machines.values():
+        for machine in scaled.machines.values():
             if machine.operations:
                 self.add_machine(machine)
 
@@ -50,16 +53,22 @@ class ShopModel(ABC):
 
     @abstractmethod
     def add_machine(self, machine: OpenMachine) -> None:
-        """Let it do one thing at a time, with its downtime, job changes and parts that stay."""
+        """Let it do one thing at a time, and keep to ``blocked``, ``sequence`` and ``stays``."""
+
+    @staticmethod
+    @abstractmethod
+    def own_size(scaled: ScaledShop, has_sequences: bool) -> int:
+        """About how many constraints `add_job` and `add_machine` will add."""
 
     @classmethod
-    def size(cls, task: Task) -> int:
+    def size(cls, scaled: ScaledShop) -> int:
         """About how many constraints the model will have."""
-        size = sum(8 + len(op.times) for op in task.operations)
-        for job in task.jobs if task.needs_routes else ():
+        rules = [rule(scaled) for rule in RULES]
+        size = sum(8 + len(op.times) for op in scaled.operations) + sum(rule.size for rule in rules)
+        for job in scaled.jobs if any(rule.needs_routes for rule in rules) else ():
             options = max((len(op.times) for op in job.operations), default=0)
-            size += job.neighbours.count_pairs(direct=True) * (2 + 2 * min(options, 10))
-        return size + sum(len(m.operations) * len(m.downtime) for m in task.machines.values())
+            size += job.precedences.count_pairs(direct=True) * (2 + 2 * min(options, 10))
+        return size + cls.own_size(scaled, any(rule.needs_sequences for rule in rules))
 
     def hint(self, rows: Sequence[ScheduledOperation]) -> Iterator[tuple[Term, int]]:
         """The main variables' values for a schedule, which is given in time order."""
@@ -70,7 +79,7 @@ class ShopModel(ABC):
             used = op.operation.options.index(option) if option else None
             yield from ((pick, k == used) for k, pick in enumerate(picks))
             if row:
-                yield self.times.of[op].end, self.task.at(row.end)
+                yield self.times.of[op].end, self.scaled.at(row.end)
         previous: dict[str, OpenOperation] = {}
         for op, _ in self.performed(rows):
             for other, arc in self.routes.arcs.get(op, {}).items():
@@ -81,5 +90,5 @@ class ShopModel(ABC):
         self, rows: Sequence[ScheduledOperation]
     ) -> list[tuple[OpenOperation, ScheduledOperation]]:
         """The rows that are not of the past, each with its operation."""
-        by_name = {(op.job.id, op.operation.id): op for op in self.task.operations}
+        by_name = {(op.job.id, op.operation.id): op for op in self.scaled.operations}
         return [(by_name[row[:2]], row) for row in rows if row[:2] in by_name]

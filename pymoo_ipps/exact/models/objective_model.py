@@ -8,9 +8,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from pymoo_ipps.exact.backend import Term
-from pymoo_ipps.exact.route_model import RouteModel
-from pymoo_ipps.exact.task import Reads, Task
+from pymoo_ipps.exact.backends.interface import Term
+from pymoo_ipps.exact.models.route_model import RouteModel
+from pymoo_ipps.exact.models.scaled_shop import Reads, ScaledShop
 from pymoo_ipps.shop import Job
 from pymoo_ipps.shop.limits import TOLERANCE
 from pymoo_ipps.shop.objectives import OBJECTIVES
@@ -21,7 +21,7 @@ class ObjectiveModel:
 
     def __init__(self, routes: RouteModel) -> None:
         self.routes, self.times, self.plan = routes, routes.times, routes.plan
-        self.task, self.model, self.horizon = routes.task, routes.model, routes.times.horizon
+        self.scaled, self.model, self.horizon = routes.scaled, routes.model, routes.times.horizon
 
     def _at_least(self, name: str, terms: list[Term], most: int) -> Term:
         highest = self.model.number(name, 0, most)
@@ -33,14 +33,14 @@ class ObjectiveModel:
     def _open_loads(self) -> dict[str, Term]:
         return {
             name: self.model.sum(self.plan.work(op, name) for op in machine.operations)
-            for name, machine in self.task.machines.items()
+            for name, machine in self.scaled.machines.items()
         }
 
     @cached_property
     def _loads(self) -> tuple[list[Term], int]:
         """Each machine's load, and the most that they can be together."""
-        fixed = {m: self.task.time.count(load) for m, load in self.task.history.loads.items()}
-        most = sum(fixed.values()) + sum(max(op.times) for op in self.task.operations)
+        fixed = {m: self.scaled.time.count(load) for m, load in self.scaled.history.loads.items()}
+        most = sum(fixed.values()) + sum(max(op.times) for op in self.scaled.operations)
         return [load + fixed[m] for m, load in self._open_loads.items()], most
 
     def _lateness(self, allowed: Callable[[int], int]) -> Iterator[tuple[Job, Term]]:
@@ -51,23 +51,23 @@ class ObjectiveModel:
 
     @cached_property
     def makespan(self) -> Term:
-        sure, machines = max(job.ready for job in self.task.jobs), self.task.machines
+        sure, machines = max(job.ready for job in self.scaled.jobs), self.scaled.machines
         busy = [min(sure, machines[m].ready) + load for m, load in self._open_loads.items()]
         return self._at_least("makespan", [*self.times.job_end.values(), *busy], self.horizon)
 
     def total_tardiness(self) -> Term:
         return self.model.sum(
-            self.task.weight.count(job.weight) * self._at_least("late", [late], self.horizon)
+            self.scaled.weight.count(job.weight) * self._at_least("late", [late], self.horizon)
             for job, late in self._lateness(lambda due: max(0, due))
         )
 
     def max_tardiness(self) -> Term:
-        sure = _most_overdue(self.task)
+        sure = _most_overdue(self.scaled)
         terms = [late for _, late in self._lateness(lambda due: due + sure)]
         return self._at_least("latest", terms, self.horizon)
 
     def tardy_jobs(self) -> Term:
-        flags, forgiven = [], int(Fraction(str(TOLERANCE)) / self.task.time.size)
+        flags, forgiven = [], int(Fraction(str(TOLERANCE)) / self.scaled.time.size)
         for _, late in self._lateness(lambda due: max(-1, due + forgiven)):
             flags.append(self.model.flag("tardy"))
             self.model.require(late <= 0, ~flags[-1])
@@ -77,10 +77,10 @@ class ObjectiveModel:
         return self.model.sum(end - job.ready for job, end in self.times.job_end.items())
 
     def transition_time(self) -> Term:
-        return self.model.sum(map(self.routes.transitions, self.task.jobs))
+        return self.model.sum(map(self.routes.transitions, self.scaled.jobs))
 
     def production_time(self) -> Term:
-        return self.model.sum(map(self.routes.busy, self.task.jobs))
+        return self.model.sum(map(self.routes.busy, self.scaled.jobs))
 
     def total_workload(self) -> Term:
         return self.model.sum(self._open_loads.values())
@@ -98,7 +98,7 @@ class ObjectiveModel:
 
     def total_cost(self) -> Term:
         return self.model.sum(
-            self.task.cost.count(option.cost) * pick
+            self.scaled.cost.count(option.cost) * pick
             for op, picks in self.plan.picks.items()
             for option, pick in zip(op.operation.options, picks, strict=True)
         )
@@ -110,9 +110,9 @@ class ObjectiveModel:
 
     def start_shift(self) -> Term:
         model, shifts = self.model, []
-        for op, times in self.times.of.items():
+        for op in self.scaled.operations:
             if op.planned:
-                delay = times.start - self.task.at(op.planned.start)
+                delay = self.times.start(op) - self.scaled.at(op.planned.start)
                 shifts.append(model.number("shift", 0, self.horizon))
                 model.require(shifts[-1] >= delay, self.plan.done[op])
                 model.require(shifts[-1] >= -delay, self.plan.done[op])
@@ -121,28 +121,30 @@ class ObjectiveModel:
 
     def machine_changes(self) -> Term:
         kept = (on.get(op.planned.machine, 0) for op, on in self.plan.on.items() if op.planned)
-        return len(self.task.past.planned) - self.model.sum(kept)
+        return len(self.scaled.past.planned) - self.model.sum(kept)
 
 
-def _overdue(task: Task) -> list[tuple[float, int]]:
+def _overdue(scaled: ScaledShop) -> list[tuple[float, int]]:
     """The weight of each job that is late at the origin already, and by how many steps."""
-    return [(job.job.weight, -job.due) for job in task.jobs if job.due is not None and job.due < 0]
+    return [
+        (job.job.weight, -job.due) for job in scaled.jobs if job.due is not None and job.due < 0
+    ]
 
 
-def _most_overdue(task: Task) -> int:
-    return max((late for _, late in _overdue(task)), default=0)
+def _most_overdue(scaled: ScaledShop) -> int:
+    return max((late for _, late in _overdue(scaled)), default=0)
 
 
-def _so_far(name: str) -> Callable[[Task], float]:
-    return lambda task: OBJECTIVES[name](task.history)
+def _so_far(name: str) -> Callable[[ScaledShop], float]:
+    return lambda scaled: OBJECTIVES[name](scaled.history)
 
 
-def _origin(task: Task) -> Fraction:
-    return task.origin * task.time.size
+def _origin(scaled: ScaledShop) -> Fraction:
+    return scaled.origin * scaled.time.size
 
 
-def _load_step(task: Task) -> Fraction:
-    return task.time.size / len(task.machines)
+def _load_step(scaled: ScaledShop) -> Fraction:
+    return scaled.time.size / len(scaled.machines)
 
 
 class Formulation(NamedTuple):
@@ -153,8 +155,8 @@ class Formulation(NamedTuple):
 
     term: Callable[[ObjectiveModel], Term]
     reads: Collection[Reads] = ()
-    step: Callable[[Task], Fraction] = lambda task: task.time.size
-    offset: Callable[[Task], Fraction | float] = lambda task: 0
+    step: Callable[[ScaledShop], Fraction] = lambda scaled: scaled.time.size
+    offset: Callable[[ScaledShop], Fraction | float] = lambda scaled: 0
     is_about_sequence: bool = False  # rather than about sums over options
     is_latest_end: bool = False  # so that no better schedule ends after a known value
 
@@ -168,7 +170,7 @@ FORMULATIONS: dict[str, Formulation] = {
         is_latest_end=True,
     ),
     "makespan_plus_deviation": Formulation(
-        lambda m: len(m.task.machines) * m.makespan + m.load_deviation,
+        lambda m: len(m.scaled.machines) * m.makespan + m.load_deviation,
         ["latest end"],
         _load_step,
         _origin,

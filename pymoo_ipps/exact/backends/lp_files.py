@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
-from pymoo_ipps.exact.linear import Linear
-from pymoo_ipps.exact.linear_backend import LinearBackend
+from pymoo_ipps.exact.backends.expressions import Linear
+from pymoo_ipps.exact.backends.linear_backend import LinearBackend
 
 _TERMS_A_LINE = 6
 

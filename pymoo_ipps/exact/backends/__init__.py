@@ -1,0 +1,1 @@
+"""The solvers behind one interface. Nothing here knows of shops."""

@@ -1,0 +1,1 @@
+"""A shop as variables and constraints, stated once for both solvers as far as they agree."""
