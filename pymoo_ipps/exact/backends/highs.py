@@ -96,6 +96,7 @@ def _solve(programme: Programme, end: float, seed: int, presolve: bool = True) -
 
 
 def _end_with_parent() -> None:
+    """Runs beside HiGHS, which lets other threads run from SciPy 1.15 on."""
     os.read(0, 1)  # the pipe closes however the parent ends, by a kill too
     os._exit(1)
 

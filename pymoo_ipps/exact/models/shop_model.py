@@ -79,7 +79,7 @@ class ShopModel(ABC):
             used = op.operation.options.index(option) if option else None
             yield from ((pick, k == used) for k, pick in enumerate(picks))
             if row:
-                yield self.times.of[op].end, self.scaled.at(row.end)
+                yield self.times.of[op].end, min(self.scaled.at(row.end), self.horizon)
         previous: dict[str, OpenOperation] = {}
         for op, _ in self.performed(rows):
             for other, arc in self.routes.arcs.get(op, {}).items():
