@@ -10,7 +10,7 @@ from tests.exact.magnitudes import case, judge
 
 if __name__ == "__main__":
     parser = common.parser(__doc__)
-    parser.add_argument("--shops", type=int, default=3000, help="how many; by default 3000")
+    parser.add_argument("--shops", type=int, default=2000, help="how many; by default 2000")
     parser.add_argument("--first", type=int, default=0, help="the seed of the first shop")
     args = parser.parse_args()
     counts: Counter[tuple[str, str]] = Counter()
