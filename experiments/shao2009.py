@@ -17,11 +17,11 @@ from pymoo.optimize import minimize
 from pymoo_ipps import Instance
 from pymoo_ipps.algorithms import ProcessPlanningGA
 from pymoo_ipps.datasets import generate
+from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.plots import plot_gantt
 from pymoo_ipps.plots.canvas import offscreen, save_figure
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.shop.network import cheapest_routes
-from pymoo_ipps.shop.objectives import OBJECTIVES
 from pymoo_ipps.study import Study
 
 OBJECTS = {"Object 1": "makespan", "Object 2": "makespan_plus_deviation"}

@@ -3,25 +3,30 @@
 from typing import TYPE_CHECKING
 
 from pymoo_ipps.lazy import lazy_exports
+from pymoo_ipps.objectives.checking import check
 from pymoo_ipps.shop import (
     InputError,
     Instance,
     NoFeasibleScheduleError,
     Schedule,
     ShopBuilder,
-    check,
 )
 from pymoo_ipps.version import __version__
 
 if TYPE_CHECKING:
     from pymoo_ipps.datasets import read
-    from pymoo_ipps.kernels.threads import set_threads
+    from pymoo_ipps.kernels.runtime.threads import set_threads
     from pymoo_ipps.result import Result
-    from pymoo_ipps.solving import solve
+    from pymoo_ipps.run.solve import solve
 
 __getattr__ = lazy_exports(
     __name__,
-    {"read": "datasets", "Result": "result", "set_threads": "kernels.threads", "solve": "solving"},
+    {
+        "read": "datasets",
+        "Result": "result",
+        "set_threads": "kernels.runtime.threads",
+        "solve": "run.solve",
+    },
 )
 
 __all__ = [

@@ -25,13 +25,11 @@ def best_rows(F: NDArray[np.float64], violation: NDArray[np.float64]) -> NDArray
 
 def crowding(F: NDArray[np.float64]) -> NDArray[np.float64]:
     """Each row's crowding distance; infinite at the ends of the front."""
-    distance = np.zeros(len(F))
-    for column in F.T:
-        order = np.argsort(column, kind="stable")
-        if span := column[order[-1]] - column[order[0]]:
-            distance[order[1:-1]] += (column[order[2:]] - column[order[:-2]]) / span
-            distance[order[[0, -1]]] = np.inf
-    return distance
+    # Imported late: it brings in much of scipy.
+    from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
+
+    with np.errstate(invalid="ignore"):
+        return np.asarray(calc_crowding_distance(F))
 
 
 def thin(F: NDArray[np.float64], size: int) -> NDArray[np.intp]:
@@ -68,6 +66,15 @@ class Scored:
 
     def __getitem__(self, rows: Any) -> "Scored":
         return Scored(self.X[rows], self.F[rows], self.violation[rows])
+
+    def __setitem__(self, rows: Any, other: "Scored") -> None:
+        self.X[rows], self.F[rows], self.violation[rows] = other.X, other.F, other.violation
+
+    def beats(self, other: "Scored") -> NDArray[np.bool_]:
+        """Row by row: whether it breaks the constraints less, or as much and dominates."""
+        dominates = (self.F <= other.F).all(axis=1) & (self.F < other.F).any(axis=1)
+        tied = self.violation == other.violation
+        return np.where(tied, dominates, self.violation < other.violation)
 
     def front(self) -> "Scored":
         """The non-dominated rows among those that break the constraints least."""

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 from hypothesis import strategies as st
 
+from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.shop import Instance, Job, Machine, Operation, Option, Schedule, Tool, check
-from pymoo_ipps.shop.objectives import OBJECTIVES
 from tests import brute_force
 
 ROOT = Path(__file__).parent.parent

@@ -76,7 +76,7 @@ def test_a_step_that_never_ends_stops_at_the_budget_with_its_best():
 
 def test_a_step_that_never_ends_stops_at_the_time_limit(monkeypatch):
     ticks = count()
-    monkeypatch.setattr("pymoo_ipps.running.Clock.__call__", lambda _: next(ticks) / 100)
+    monkeypatch.setattr("pymoo_ipps.run.runner.Clock.__call__", lambda _: next(ticks) / 100)
     assert solve(SHOP, algorithm=Endless(), seconds=1, seed=1).run["seconds"] <= 1.05
 
 

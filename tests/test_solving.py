@@ -13,10 +13,10 @@ from pymoo_ipps import (
     Schedule,
     ShopBuilder,
     read,
-    running,
     solve,
 )
 from pymoo_ipps.operators import default_operators
+from pymoo_ipps.run import runner
 from pymoo_ipps.shop import Option
 from tests.support import assert_right
 
@@ -99,9 +99,9 @@ def test_a_solution_is_chosen_by_knee_or_by_weights():
 
 def test_a_setup_that_compiles_is_not_charged(monkeypatch):
     now = {"wall": 0.0, "compiling": 0.0}
-    monkeypatch.setattr(running, "compile_seconds", lambda: now["compiling"])
-    monkeypatch.setattr(running, "time", SimpleNamespace(perf_counter=lambda: now["wall"]))
-    clock = running.Clock()
+    monkeypatch.setattr(runner, "compile_seconds", lambda: now["compiling"])
+    monkeypatch.setattr(runner, "time", SimpleNamespace(perf_counter=lambda: now["wall"]))
+    clock = runner.Clock()
     for wall, compiling, charged in [(0.75, 0.5, 0.25), (30, 25, 0.25)]:
         with clock.stopped_if_compiling():
             now["wall"] += wall

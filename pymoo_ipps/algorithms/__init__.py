@@ -5,27 +5,27 @@ from typing import TYPE_CHECKING
 from pymoo_ipps.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from pymoo_ipps.algorithms.guo_ga import GuoGA
-    from pymoo_ipps.algorithms.guo_pso import GuoPSO
-    from pymoo_ipps.algorithms.guo_sa import GuoSA
-    from pymoo_ipps.algorithms.improved_ga import ImprovedGA
+    from pymoo_ipps.algorithms.guo2009.ga import GuoGA
+    from pymoo_ipps.algorithms.guo2009.pso import GuoPSO
+    from pymoo_ipps.algorithms.guo2009.sa import GuoSA
+    from pymoo_ipps.algorithms.kim_ha2017.improved_ga import ImprovedGA
     from pymoo_ipps.algorithms.memetic import Memetic
-    from pymoo_ipps.algorithms.modified_ga import HierarchicalGA, ModifiedGA
-    from pymoo_ipps.algorithms.mopso import MOPSO
-    from pymoo_ipps.algorithms.process_planning import ProcessPlanningGA
+    from pymoo_ipps.algorithms.sahraian2011.mopso import MOPSO
+    from pymoo_ipps.algorithms.shao2009.modified_ga import HierarchicalGA, ModifiedGA
+    from pymoo_ipps.algorithms.shao2009.process_planning import ProcessPlanningGA
 
 __getattr__ = lazy_exports(
     __name__,
     {
-        "GuoGA": "guo_ga",
-        "GuoPSO": "guo_pso",
-        "GuoSA": "guo_sa",
-        "HierarchicalGA": "modified_ga",
-        "ImprovedGA": "improved_ga",
-        "MOPSO": "mopso",
+        "GuoGA": "guo2009.ga",
+        "GuoPSO": "guo2009.pso",
+        "GuoSA": "guo2009.sa",
+        "HierarchicalGA": "shao2009.modified_ga",
+        "ImprovedGA": "kim_ha2017.improved_ga",
+        "MOPSO": "sahraian2011.mopso",
         "Memetic": "memetic",
-        "ModifiedGA": "modified_ga",
-        "ProcessPlanningGA": "process_planning",
+        "ModifiedGA": "shao2009.modified_ga",
+        "ProcessPlanningGA": "shao2009.process_planning",
     },
 )
 

@@ -8,8 +8,8 @@ import typer
 from pymoo_ipps import shop
 from pymoo_ipps.cli.options import Format
 from pymoo_ipps.cli.terminal import say
+from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.shop.errors import MOST_FAULTS_SHOWN
-from pymoo_ipps.shop.objectives import OBJECTIVES
 
 
 def check(

@@ -4,10 +4,11 @@ import math
 
 from pymoo_ipps.cli import options
 from pymoo_ipps.cli.terminal import say, show_table
+from pymoo_ipps.objectives.registry import default_objectives
 from pymoo_ipps.shop import Instance
 from pymoo_ipps.shop.network import cheapest_routes, count_routes
-from pymoo_ipps.shop.objectives import default_objectives
-from pymoo_ipps.shop.schedule import tidy
+from pymoo_ipps.shop.rules import RULES
+from pymoo_ipps.shop.steps import tidy
 
 _MOST_JOBS_SHOWN = 30
 
@@ -44,12 +45,9 @@ def info(instance: options.InstanceArgument, format: options.Format = None) -> N
 
 
 def _features(shop: Instance) -> list[str]:
-    features = {
-        "transport": shop.has_transport,
-        "change times": shop.has_change_times,
+    dates = {
         "release dates": any(job.release for job in shop.jobs),
         "due dates": shop.has_due_dates,
-        "downtime": any(machine.downtime or machine.available for machine in shop.machines),
-        "tool limits": shop.has_tool_limits,
     }
+    features = {rule.NAME: rule.is_used(shop) for rule in RULES} | dates
     return [name for name, used in features.items() if used]

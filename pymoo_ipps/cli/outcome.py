@@ -12,7 +12,7 @@ from pymoo_ipps.shop import InputError
 
 if TYPE_CHECKING:
     from pymoo_ipps.result import Result
-    from pymoo_ipps.running import Progress
+    from pymoo_ipps.run.runner import Progress
 
 _MOST_ROWS_SHOWN = 30
 

@@ -23,15 +23,15 @@ def solve(
 
     shop, wanted = read(instance, format), options.names_in(objectives)
 
-    from pymoo_ipps import solving
+    from pymoo_ipps.run import solve as library
 
     algorithm = algorithm or "memetic"
     if wanted is None:
-        wanted = list(solving.objectives_for(shop, algorithm))
+        wanted = list(library.objectives_for(shop, algorithm))
         say(f"Objectives: {', '.join(wanted)} (picked to suit the data; --objectives sets others).")
     claim_folder(out)
     with progress_bar(algorithm) as callback:
-        result = solving.solve(
+        result = library.solve(
             shop,
             wanted,
             algorithm,

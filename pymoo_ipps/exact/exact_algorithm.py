@@ -12,7 +12,7 @@ import numpy as np
 from pymoo.core.population import Population
 from pymoo.termination.max_time import TimeBasedTermination
 
-from pymoo_ipps.algorithm_base import AlgorithmOptions, ShopAlgorithm, scores
+from pymoo_ipps.algorithms.base import AlgorithmOptions, ShopAlgorithm, scores
 from pymoo_ipps.exact import starting
 from pymoo_ipps.exact.backends.interface import Backend, OutOfTimeError, Request
 from pymoo_ipps.exact.epsilon_constraint import FrontSearch, Point, Query, covers
@@ -24,8 +24,8 @@ from pymoo_ipps.exact.models.shop_model import ShopModel
 from pymoo_ipps.exact.models.steps import noise
 from pymoo_ipps.exact.models.tool_model import why_hopeless
 from pymoo_ipps.exact.refusals import modelled_shop
-from pymoo_ipps.kernels.decoders import APPEND
-from pymoo_ipps.kernels.jit import Array
+from pymoo_ipps.kernels.decoders.decoding import APPEND
+from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.operators.guards import number
 from pymoo_ipps.pareto import best_rows
 from pymoo_ipps.problems import IPPSProblem

@@ -6,8 +6,8 @@ from pymoo_ipps.exact.backends.interface import Backend, Request
 from pymoo_ipps.exact.models.plan_model import PlanModel
 from pymoo_ipps.exact.models.scaled_shop import ScaledShop
 from pymoo_ipps.exact.models.tool_model import tool_excesses
-from pymoo_ipps.kernels.decoders import APPEND, HYBRID
-from pymoo_ipps.kernels.jit import Array
+from pymoo_ipps.kernels.decoders.decoding import APPEND, HYBRID
+from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.shop import ScheduledOperation
 

@@ -5,7 +5,7 @@ from os import PathLike
 
 from pymoo_ipps.formats.spreadsheet import write_table
 from pymoo_ipps.shop import Schedule
-from pymoo_ipps.shop.schedule import tidy
+from pymoo_ipps.shop.steps import tidy
 
 HEADER = ("job", "operation", "machine", "tool", "tad", "start", "end", "change", "transport")
 

@@ -1,87 +1,89 @@
-"""The shop as kernels see it, and the layout of X.
+"""The whole shop as the kernels see it. It is made once for a problem."""
 
-X is one int32 row: an order of all n operations, then each operation's option, then each choice's
-branch. Operations, options and choices are numbered as the instance lists them. Fields named
-``first_*`` and ``end_*`` bound a range of another array.
-"""
+import threading
+from typing import Any
 
 import numpy as np
 
-from pymoo_ipps.kernels.bundle import Bundle
-from pymoo_ipps.kernels.jit import Array
-from pymoo_ipps.kernels.precision import FINEST, MOST_TICKS
-from pymoo_ipps.shop.limits import TOLERANCE
-
-GENE = np.int32
-NONE = -1
-
-
-def record(times: str = "", indices: str = "") -> np.dtype:
-    """A record type of float and index fields, each given as a list of words."""
-    fields = [(name, "f8") for name in times.split()] + [(name, "i4") for name in indices.split()]
-    return np.dtype(fields, align=True)
-
-
-# branch is the innermost one that holds the operation; planned_* is the plan before replanning.
-OPERATION = record(
-    "planned_start",
-    "job branch first_option n_options first_before end_before first_after end_after "
-    "planned_machine",
+from pymoo_ipps.kernels.network import GENE, Network, flatten_network
+from pymoo_ipps.kernels.open_work import OpenWork
+from pymoo_ipps.kernels.precision import EXACT_BELOW, FINEST, MOST_TICKS, common_step, ticks_of
+from pymoo_ipps.kernels.rules import changes, downtime, replanning, tools, transport
+from pymoo_ipps.kernels.runtime.jit import bundle
+from pymoo_ipps.kernels.timetable import (
+    JOB_STATE,
+    LANE_BLOCK,
+    MACHINE_STATE,
+    NEVER,
+    SLOT,
+    TOTALS,
+    Timetable,
 )
-# first_begin applies if this is the first thing that the job does. After the options that X can
-# pick come those of each job's last fixed operation, with operation NONE.
-OPTION = record("time cost first_begin", "operation job machine tool tad mount")
-# ready and last (an option) are the state before anything is scheduled.
-JOB = record(
-    "release due weight ready",
-    "last change_class first_operation end_operation first_branch end_branch",
-)
-MACHINE = record("ready load", "job first_downtime end_downtime")
-CHOICE = record("", "job parent first_branch n_branches")
-# Branch 0 stands for the whole shop. Every branch comes after its parent.
-BRANCH = record("", "choice index parent first_member end_member")
-# A limited tool on one machine: the limits that it counts against, and whether it is there already.
-MOUNT = record("slots", "copies magazine fixed")
+from pymoo_ipps.shop.limits import FOREVER, TOLERANCE
+
+_RULES = (transport, changes, downtime, tools, replanning)
+_latest = threading.local()
 
 
-class FlatShop(Bundle):
-    """All that is still to be planned, and the state that it starts from."""
+@bundle
+class FlatShop(
+    transport.TransportRule,
+    changes.ChangeRule,
+    downtime.DowntimeRule,
+    tools.ToolRule,
+    replanning.ReplanningRule,
+):
+    """The network, and every rule's arrays."""
 
-    operations: Array
-    options: Array
-    brief: Array  # the few fields of operations that every decode reads, close together
-    work: Array  # and those of options
-    jobs: Array
-    machines: Array
-    choices: Array
-    branches: Array
-    members: Array  # operations, grouped by innermost branch
-    neighbours: Array  # direct predecessors, grouped by operation; then direct successors
-    edges: Array  # (before, after), each after all edges into its first operation
-    topological: Array  # all operations in an order that keeps precedence, job by job
-    mounts: Array
-    limits: Array  # copies of each limited tool, then slots of each limited magazine
-    downtime: Array  # (begin, end), by machine and begin
-    transport: Array
-    job_change: Array  # by change class; the change within one job is never looked up
-    tool_change: float
-    setup_change: float
-    fixed_transition: float
-    fixed_cost: float
-    dropped: float  # planned operations that no route can keep
-    hold_gene: int  # where in X it says that nothing starts before its planned time, or NONE
     ticks: float  # a power of ten that makes every time whole, or 0
     time_step: float  # every time is a multiple of it, or it is 0
     snap: float  # the ticks, where times are so large and fine that each end must be snapped
-    has_changes: bool
-    is_plain: bool  # no transport, change, downtime or hold: a start is the later of two ends
+    is_plain: bool  # no rule delays anything: a start is the later of two ends
 
 
-def upper_genes(shop: FlatShop) -> Array:
-    """The highest value of each gene of X."""
+def flatten(work: OpenWork) -> FlatShop:
+    """Make the arrays of the network and of every rule."""
+    fields = flatten_network(work)
+    network = Network(**fields)
+    rules = [rule.flatten(work, network) for rule in _RULES]
+    own = [network.options["time"], network.jobs["ready"], network.machines["ready"]]
+    parts = [*own, network.machines["load"], *(times for rule in rules for times in rule.times)]
+    times = np.unique(np.concatenate([np.ravel(part) for part in parts]))
+    times = times[times < FOREVER]
+    ticks, delays = ticks_of(times), any(rule.delays for rule in rules)
+    longest = times[-1] if delays else network.options["time"].max(initial=0)
+    is_long = times[-1] + len(network.operations) * longest > EXACT_BELOW
+    snap = ticks if ticks > 1 and is_long else 0.0
+    for rule in rules:
+        fields |= rule.fields
+    precision: dict[str, Any] = {"ticks": ticks, "time_step": common_step(times), "snap": snap}
+    return FlatShop(**fields, **precision, is_plain=not (delays or snap))
+
+
+def new_timetable(shop: FlatShop) -> Timetable:
+    """Allocate the working memory for a shop."""
     n = len(shop.operations)
-    counts = [np.full(n, n), shop.operations["n_options"], shop.choices["n_branches"]]
-    return np.concatenate(counts).astype(GENE) - 1
+    return Timetable(
+        taken=np.ones(len(shop.branches), np.uint8),
+        performed=np.zeros(n, np.uint8),
+        slots=np.zeros(n, SLOT),
+        sequence=np.zeros(n + 1, GENE),
+        machines=np.zeros(len(shop.machines), MACHINE_STATE),
+        jobs=np.zeros(len(shop.jobs), JOB_STATE),
+        mounted=np.zeros(len(shop.mounts), GENE),
+        excess=np.zeros(len(shop.limits)),
+        totals=np.zeros(1, TOTALS),
+        spare=np.zeros((6, n + 2), GENE),
+        lanes=np.full((3, n + LANE_BLOCK), NEVER, np.int64),
+        lane_times=np.full((2, n + LANE_BLOCK), np.inf),
+    )
+
+
+def scratch_timetable(shop: FlatShop) -> Timetable:
+    """The thread's timetable for one kernel call: a new one costs as much as fifty decodings."""
+    if getattr(_latest, "shop", None) is not shop:
+        _latest.table, _latest.shop = new_timetable(shop), shop
+    return _latest.table
 
 
 def imprecision(shop: FlatShop, makespan: float) -> str | None:

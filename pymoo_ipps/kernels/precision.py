@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pymoo_ipps.kernels.jit import Array, inline, kernel
+from pymoo_ipps.kernels.runtime.jit import Array, inline, kernel
 
 FINEST = 1e9  # ticks in a unit of time
 EXACT_BELOW = 1e6  # up to here, a float holds nine decimals

@@ -1,9 +1,9 @@
 """The cores of sampling, crossover and mutation. Mutations change X in place."""
 
-from pymoo_ipps.kernels.chance import below, other_than, uniform
+from pymoo_ipps.kernels.decoders.ordering import write_order
 from pymoo_ipps.kernels.flat import FlatShop
-from pymoo_ipps.kernels.jit import Array, inline, kernel
-from pymoo_ipps.kernels.ordering import write_order
+from pymoo_ipps.kernels.runtime.jit import Array, inline, kernel
+from pymoo_ipps.kernels.runtime.rng import below, other_than, uniform
 from pymoo_ipps.kernels.timetable import Timetable, read_plan
 
 
@@ -138,3 +138,21 @@ def move_within(order: Array, origin: int, target: int) -> None:
     for k in range(origin, target, -1):
         order[k] = order[k - 1]
     order[target] = op
+
+
+@kernel
+def cross_orders(parents: Array, children: Array, placed: Array, rng: Array) -> None:
+    """A child is one parent up to a cut; the rest has the other parent's order and options."""
+    n = len(placed)
+    for mating in range(parents.shape[1]):
+        cut = 1 + below(rng, n - 1) if n > 1 else n
+        for side in range(2):
+            child, donor = children[side, mating], parents[1 - side, mating]
+            for k in range(n):
+                placed[child[k]] = k < cut
+            filled = cut
+            for k in range(n):
+                op = donor[k]
+                if not placed[op]:
+                    child[filled], child[n + op] = op, donor[n + op]
+                    filled += 1

@@ -1,15 +1,11 @@
 """pymoo operators for `IPPSProblem`, with compiled cores."""
 
+from typing import TYPE_CHECKING
+
+from pymoo_ipps.lazy import lazy_exports
 from pymoo_ipps.operators.crossover import PPX
-from pymoo_ipps.operators.cuts import OnePointOrderCrossover, ParticleCrossover
 from pymoo_ipps.operators.defaults import default_operators
 from pymoo_ipps.operators.duplicates import HashedDuplicateElimination
-from pymoo_ipps.operators.job_string import (
-    JobPlanMutation,
-    JobStringCrossover,
-    JobStringSampling,
-    JobSwapMutation,
-)
 from pymoo_ipps.operators.local_search import LocalSearch
 from pymoo_ipps.operators.mutation import (
     CombinedMutation,
@@ -18,9 +14,28 @@ from pymoo_ipps.operators.mutation import (
     ResourceMutation,
     ShiftMutation,
 )
-from pymoo_ipps.operators.process_plan import PlanPointCrossover, PlanPointMutation
+from pymoo_ipps.operators.one_point_crossover import OnePointOrderCrossover, ParticleCrossover
 from pymoo_ipps.operators.sampling import CircularQueueSampling, RandomSampling
 from pymoo_ipps.operators.selection import InferiorSelection, SuperiorSelection
+
+if TYPE_CHECKING:
+    from pymoo_ipps.algorithms.shao2009.plan_operators import PlanPointCrossover, PlanPointMutation
+    from pymoo_ipps.algorithms.shao2009.string_operators import (
+        JobPlanMutation,
+        JobStringCrossover,
+        JobStringSampling,
+        JobSwapMutation,
+    )
+
+# Shao's operators live with his method.
+__getattr__ = lazy_exports(
+    "pymoo_ipps.algorithms.shao2009",
+    dict.fromkeys(("PlanPointCrossover", "PlanPointMutation"), "plan_operators")
+    | dict.fromkeys(
+        ("JobPlanMutation", "JobStringCrossover", "JobStringSampling", "JobSwapMutation"),
+        "string_operators",
+    ),
+)
 
 __all__ = [
     "PPX",

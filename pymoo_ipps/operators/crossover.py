@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from pymoo.core.crossover import Crossover
 
-from pymoo_ipps.kernels.chance import stream
-from pymoo_ipps.kernels.jit import Array
+from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.kernels.runtime.rng import rng_stream
 from pymoo_ipps.kernels.variation import cross_by_precedence
 from pymoo_ipps.operators.guards import encoding_of, probability
 from pymoo_ipps.problems import IPPSProblem
@@ -38,7 +38,7 @@ class PPX(Crossover):
         n = len(encoding.operations)
         parents = encoding.checked_parents(X)
         children = parents.copy()
-        cross_by_precedence(parents, children, np.zeros(n, np.uint8), stream(random_state))
+        cross_by_precedence(parents, children, np.zeros(n, np.uint8), rng_stream(random_state))
         if self.mix_plans:
             branches = parents[:, :, 2 * n :]
             swapped = random_state.random(branches.shape[1:]) < 0.5

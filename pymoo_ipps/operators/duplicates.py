@@ -4,8 +4,8 @@ import numpy as np
 from pymoo.core.duplicate import DuplicateElimination
 from pymoo.core.population import Population
 
-from pymoo_ipps.kernels.flat import GENE
-from pymoo_ipps.kernels.jit import Array
+from pymoo_ipps.kernels.network import GENE
+from pymoo_ipps.kernels.runtime.jit import Array
 
 
 class HashedDuplicateElimination(DuplicateElimination):

@@ -4,8 +4,8 @@ import math
 from numbers import Integral, Real
 from typing import Any
 
-from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.problems.encoding import Encoding
+from pymoo_ipps.problems.ipps import IPPSProblem
 from pymoo_ipps.shop import InputError
 
 

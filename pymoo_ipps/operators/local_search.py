@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 from pymoo.core.mutation import Mutation
 
-from pymoo_ipps.kernels.jit import Array
+from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.local_search.guide import Guide
+from pymoo_ipps.local_search.searcher import Allowance, Searcher
+from pymoo_ipps.local_search.tasks import run_all
+from pymoo_ipps.local_search.termination import evaluation_limit
 from pymoo_ipps.operators.guards import count, encoding_of, probability
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.problems.meter import Meter, count_evaluations
-from pymoo_ipps.search.landscape import Landscape
-from pymoo_ipps.search.searcher import Allowance, Searcher
-from pymoo_ipps.search.tasks import run_all
 from pymoo_ipps.shop import InputError
-from pymoo_ipps.termination import evaluation_limit
 
 
 class LocalSearch(Mutation):
     """Improve each individual by compiled local search, each in a random direction.
 
-    Every candidate that the search prices is added to the algorithm's ``n_eval``. pymoo's MOEAD
+    Every candidate that the search evaluates is added to the algorithm's ``n_eval``. pymoo's MOEAD
     does not show itself to its operators; under `minimize`, add this operator's own ``n_eval``.
 
     Parameters
@@ -29,7 +29,7 @@ class LocalSearch(Mutation):
     prob
         The chance that an individual is searched.
     evaluations
-        The candidates priced for one individual.
+        The candidates evaluated for one individual.
     """
 
     def __init__(self, prob: float = 1.0, evaluations: int = 1000) -> None:
@@ -38,13 +38,13 @@ class LocalSearch(Mutation):
         self.prob_search = probability("prob", prob)
         self.evaluations = count("evaluations", evaluations, 3)
         self.n_eval = 0
-        self._landscape: Landscape | None = None
+        self._guide: Guide | None = None
 
     def _do(
         self, problem: IPPSProblem, X: Array, *args: Any, random_state: Any = None, **kwargs: Any
     ) -> Array:
         improved, algorithm = encoding_of(problem, self).checked(X).copy(), kwargs.get("algorithm")
-        landscape = self._landscape_of(problem)
+        guide = self._guide_for(problem)
         rows = np.flatnonzero(random_state.random(len(X)) < self.prob_search)
         meter = problem._meter or Meter()
         left = meter.limit - meter.count
@@ -53,7 +53,7 @@ class LocalSearch(Mutation):
         rows = rows[: int(np.clip((left - len(X)) / self.evaluations, 0, len(rows)))]
         stop = np.zeros(1, np.int64)
         tasks = [
-            partial(self._search, landscape, improved[row], np.random.default_rng(seed), stop)
+            partial(self._search, guide, improved[row], np.random.default_rng(seed), stop)
             for row, seed in zip(rows, random_state.integers(2**63, size=len(rows)), strict=True)
         ]
         used = sum(run_all(tasks, stop, meter.seconds_left))
@@ -61,20 +61,22 @@ class LocalSearch(Mutation):
         count_evaluations(problem, algorithm, used)
         return improved
 
-    def _landscape_of(self, problem: IPPSProblem) -> Landscape:
-        if self._landscape is None or self._landscape.flat is not problem.encoding.flat:
-            self._landscape = Landscape(problem)
-        if len(self._landscape.columns) == 0:
+    def _guide_for(self, problem: IPPSProblem) -> Guide:
+        if self._guide is None or self._guide.flat is not problem.encoding.flat:
+            self._guide = Guide(problem)
+        if len(self._guide.compiled) == 0:
             raise InputError("LocalSearch needs at least one built-in objective to search by")
-        return self._landscape
+        return self._guide
 
-    def _search(self, landscape: Landscape, x: Array, rng: np.random.Generator, stop: Array) -> int:
-        k = len(landscape.columns)
+    def _search(self, guide: Guide, x: Array, rng: np.random.Generator, stop: Array) -> int:
+        k = len(guide.compiled)
         direction = rng.dirichlet(np.ones(k))
-        goal = landscape.goal(landscape.floors, 0.2 * direction, direction)
-        searcher = Searcher(landscape, x, goal, rng, np.zeros((0, k)), stop)
-        if landscape.has_makespan and k == 1 and landscape.flat.is_plain and rng.random() < 0.5:
-            searcher.tabu(Allowance(1e3, self.evaluations), 0.5, keeps_options=False, tenure=8)
+        goal = guide.goal(guide.lower_bounds, 0.2 * direction, direction)
+        searcher = Searcher(guide, x, goal, rng, np.zeros((0, k)), stop)
+        if guide.only_makespan and guide.flat.is_plain and rng.random() < 0.5:
+            searcher.tabu_search(
+                Allowance(1e3, self.evaluations), 0.5, keeps_options=False, tenure=8
+            )
         else:
             searcher.anneal(Allowance(math.inf, self.evaluations), 0.05, 0.01)
         x[:] = searcher.x

@@ -7,9 +7,9 @@ import numpy as np
 from pymoo.core.mutation import Mutation
 from pymoo.core.variable import get
 
-from pymoo_ipps.kernels.chance import stream
-from pymoo_ipps.kernels.jit import Array
-from pymoo_ipps.kernels.scratch import scratch_timetable
+from pymoo_ipps.kernels.flat import scratch_timetable
+from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.kernels.runtime.rng import rng_stream
 from pymoo_ipps.kernels.variation import change_branches, change_options, reinsert, swap_places
 from pymoo_ipps.operators.guards import encoding_of, probability
 from pymoo_ipps.problems import IPPSProblem
@@ -33,7 +33,7 @@ class _KernelMutation(Mutation):
         if self.prob_var is not None:
             genes = len(getattr(flat, self._genes))
             moves[:] = random_state.binomial(genes, get(self.prob_var, size=len(X)))
-        type(self)._move(flat, scratch_timetable(flat), mutants, moves, stream(random_state))
+        type(self)._move(flat, scratch_timetable(flat), mutants, moves, rng_stream(random_state))
         return mutants
 
 

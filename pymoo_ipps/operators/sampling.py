@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from pymoo.core.sampling import Sampling
 
-from pymoo_ipps.kernels.chance import stream
-from pymoo_ipps.kernels.flat import GENE
-from pymoo_ipps.kernels.jit import Array
-from pymoo_ipps.kernels.timetable import new_timetable
+from pymoo_ipps.kernels.flat import scratch_timetable
+from pymoo_ipps.kernels.network import GENE
+from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.kernels.runtime.rng import rng_stream
 from pymoo_ipps.kernels.variation import change_branches, change_options, draw_orders, reinsert
 from pymoo_ipps.operators.guards import encoding_of
 from pymoo_ipps.problems import IPPSProblem
@@ -27,7 +27,7 @@ class RandomSampling(Sampling):
     ) -> Array:
         encoding = encoding_of(problem, self)
         X = random_state.integers(encoding.upper + 1, size=(n_samples, problem.n_var), dtype=GENE)
-        draw_orders(encoding.flat, new_timetable(encoding.flat), X, stream(random_state))
+        draw_orders(encoding.flat, scratch_timetable(encoding.flat), X, rng_stream(random_state))
         return with_start(problem, X, random_state)
 
 
@@ -63,5 +63,5 @@ def with_start(problem: IPPSProblem, X: Array, random_state: np.random.Generator
         for mutate, mean in ((reinsert, 3.0), (change_options, 1.5), (change_branches, 0.3)):
             moves = random_state.poisson(mean, len(relatives))
             moves[:1] = 0
-            mutate(flat, new_timetable(flat), relatives, moves, stream(random_state))
+            mutate(flat, scratch_timetable(flat), relatives, moves, rng_stream(random_state))
     return X

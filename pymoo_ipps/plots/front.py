@@ -13,12 +13,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
+from pymoo_ipps.objectives.registry import BUILT_IN
 from pymoo_ipps.plots.canvas import add_legend, light_frame, new_axes
 from pymoo_ipps.plots.colours import INK, MARKERS, label_colours
 from pymoo_ipps.plots.lettering import lettering, plain
 from pymoo_ipps.plots.timeline import height_for, name_rows
 from pymoo_ipps.shop import InputError
-from pymoo_ipps.shop.objectives import DISRUPTION_OBJECTIVES, OBJECTIVES
 
 
 class _Series(NamedTuple):
@@ -89,7 +89,7 @@ def plot_front(
 
 def objective_label(name: str) -> str:
     """A built-in objective's name in words; any other as it is."""
-    return name.replace("_", " ") if name in (*OBJECTIVES, *DISRUPTION_OBJECTIVES) else name
+    return name.replace("_", " ") if name in BUILT_IN else name
 
 
 def _rows(label: str, values: Any, count: int | None) -> np.ndarray:

@@ -7,7 +7,7 @@ from pymoo_ipps.plots import timeline
 from pymoo_ipps.plots.canvas import add_legend, new_axes
 from pymoo_ipps.plots.colours import CHANGE, INK
 from pymoo_ipps.shop import Schedule
-from pymoo_ipps.shop.schedule import tidy
+from pymoo_ipps.shop.steps import tidy
 
 LOAD = "#6fa8dc"
 

@@ -12,7 +12,7 @@ from pymoo_ipps.plots.canvas import add_legend, new_figure
 from pymoo_ipps.plots.colours import ALERT, INK
 from pymoo_ipps.shop import InputError, Schedule, ScheduledOperation
 from pymoo_ipps.shop.limits import tolerance_at
-from pymoo_ipps.shop.schedule import tidy
+from pymoo_ipps.shop.steps import tidy
 
 FILLS = {
     "unchanged": "#e4e4e4",

@@ -6,19 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pymoo_ipps.kernels.evaluation import evaluate, first_bad_row
-from pymoo_ipps.kernels.flat import GENE, NONE, upper_genes
-from pymoo_ipps.kernels.flatten import flatten
-from pymoo_ipps.kernels.jit import Array
-from pymoo_ipps.kernels.scratch import scratch_timetable
-from pymoo_ipps.kernels.threads import spread
-from pymoo_ipps.kernels.timetable import Timetable, new_timetable
-from pymoo_ipps.shop import InputError, Instance, ScheduledOperation
+from pymoo_ipps.kernels.flat import flatten, scratch_timetable
+from pymoo_ipps.kernels.network import GENE, NONE, upper_genes
+from pymoo_ipps.kernels.open_work import OpenWork
+from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.kernels.runtime.threads import spread
+from pymoo_ipps.objectives.evaluation import evaluate, first_bad_row
+from pymoo_ipps.objectives.scorecard import Columns
+from pymoo_ipps.shop import InputError, ScheduledOperation
 from pymoo_ipps.shop.network import cheapest_routes, choice_tree
-from pymoo_ipps.shop.past import Past
-from pymoo_ipps.shop.schedule import option_of, tidy
+from pymoo_ipps.shop.schedule import option_of
+from pymoo_ipps.shop.steps import tidy
 
-_NO_OBJECTIVES = np.zeros(0, np.int64)
 _NO_ROWS = np.zeros((0, 0), GENE)
 _RELATIVE_COST = (1, 3, 8)  # of the decoders, to judge whether a second thread pays
 
@@ -38,12 +37,11 @@ class Encoding:
         The highest value of each gene.
     """
 
-    def __init__(self, instance: Instance, past: Past, may_hold: bool) -> None:
-        self.past = past
-        self.jobs = past.open_jobs(instance)
-        self.operations = [(job, operation) for job in self.jobs for operation in job.operations]
-        self.flat = flatten(instance, self.jobs, past, may_hold)
+    def __init__(self, work: OpenWork) -> None:
+        self.past, self.jobs, self.operations = work.past, work.jobs, work.operations
+        self.flat = flatten(work)
         self.upper = upper_genes(self.flat)
+        self._no_columns = Columns([], work, self.flat)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Encoding":
         return self
@@ -82,16 +80,14 @@ class Encoding:
         return f"X[{row}, :{n}] must be a permutation of 0 to {n - 1}, but has {twice} repeatedly"
 
     def measure(
-        self, X: Array, decoder: int, theta: float, wanted: Array, arranged: Array = _NO_ROWS
+        self, X: Array, decoder: int, theta: float, columns: Columns, arranged: Array = _NO_ROWS
     ) -> tuple[Array, Array]:
-        """F and G of checked rows, on all cores. See `kernels.evaluation.evaluate`."""
-        F, G = np.empty((len(X), len(wanted))), np.empty((len(X), len(self.flat.limits)))
+        """F and G of checked rows, on all cores. F has the compiled columns only."""
+        F, G = np.empty((len(X), len(columns.compiled))), np.empty((len(X), len(self.flat.limits)))
 
         def work(part: slice) -> None:
-            table = scratch_timetable(self.flat)
-            evaluate(
-                self.flat, table, X[part], decoder, theta, wanted, F[part], G[part], arranged[part]
-            )
+            memory = self.flat, scratch_timetable(self.flat), columns.scorecard()
+            evaluate(*memory, X[part], decoder, theta, F[part], G[part], arranged[part])
 
         spread(work, len(X), X.shape[1] * _RELATIVE_COST[decoder])
         return F, G
@@ -99,7 +95,7 @@ class Encoding:
     def arrange(self, X: Array, decoder: int, theta: float) -> Array:
         """Checked rows reordered so that `append` gives the schedule that this decoder gives."""
         arranged = np.empty_like(X)
-        self.measure(X, decoder, theta, _NO_OBJECTIVES, arranged)
+        self.measure(X, decoder, theta, self._no_columns, arranged)
         return arranged
 
     def performed(self, x: Array) -> Array:
@@ -110,16 +106,10 @@ class Encoding:
             taken = inside
         return np.asarray(taken[self.flat.operations["branch"]])
 
-    def timetable(self, x: Array, decoder: int, theta: float) -> Timetable:
-        """The timetable of one checked row."""
-        table = new_timetable(self.flat)
-        F, G = np.empty((1, 0)), np.empty((1, len(self.flat.limits)))
-        evaluate(self.flat, table, x[None], decoder, theta, _NO_OBJECTIVES, F, G, _NO_ROWS)
-        return table
-
     def timed_rows(self, x: Array, decoder: int, theta: float) -> "TimedRows":
         """The schedule of one checked row, still as arrays."""
-        table = self.timetable(x, decoder, theta)
+        self.measure(x[None], decoder, theta, self._no_columns)
+        table = scratch_timetable(self.flat)
         return TimedRows(self, table.slots[table.sequence[: table.performed.sum()]])
 
     def decode(self, x: Array, decoder: int, theta: float) -> list[ScheduledOperation]:

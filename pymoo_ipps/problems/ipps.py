@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -14,18 +13,19 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from pymoo_ipps.datasets.fronts import proven_front
-from pymoo_ipps.kernels.bounds import lower_bounds
-from pymoo_ipps.kernels.decoders import DECODERS
-from pymoo_ipps.kernels.flat import GENE, NONE
-from pymoo_ipps.kernels.jit import Array
-from pymoo_ipps.kernels.timetable import COMPILED_OBJECTIVES
+from pymoo_ipps.kernels.decoders.decoding import DECODERS
+from pymoo_ipps.kernels.network import GENE
+from pymoo_ipps.kernels.open_work import OpenWork
+from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.objectives.registry import ObjectiveLike, as_list, objective_names, record_of
+from pymoo_ipps.objectives.scorecard import Columns
 from pymoo_ipps.pareto import Scored, violation_of
 from pymoo_ipps.problems.encoding import Encoding, as_rows
 from pymoo_ipps.problems.meter import Meter
 from pymoo_ipps.shop import InputError, Instance, Job, Operation, Schedule
-from pymoo_ipps.shop.objectives import OBJECTIVES, Objective, as_list, objective_names
 from pymoo_ipps.shop.past import Past
-from pymoo_ipps.shop.schedule import as_written, deferred_schedule
+from pymoo_ipps.shop.schedule import deferred_schedule
+from pymoo_ipps.shop.steps import as_written
 
 _evaluating: ContextVar[tuple[Problem, ...]] = ContextVar("evaluating", default=())
 
@@ -64,7 +64,7 @@ class IPPSProblem(Problem):
     def __init__(
         self,
         instance: Instance,
-        objectives: Sequence[Objective] = ("makespan",),
+        objectives: Sequence[ObjectiveLike] = ("makespan",),
         *,
         decoder: str | None = None,
         theta: float = 0.5,
@@ -77,29 +77,20 @@ class IPPSProblem(Problem):
         wanted = as_list(objectives)
         self.instance = instance
         self.objectives = objective_names(instance, wanted, replanning=self.past is not None)
+        may_wait = any(record_of(one).rewards_waiting for one in wanted)
         if decoder is None:
-            gaps_can_harm = instance.has_change_times or "start_shift" in self.objectives
-            decoder = "append" if gaps_can_harm else "insertion"
+            decoder = "append" if instance.has_change_times or may_wait else "insertion"
         if decoder not in DECODERS:
             raise InputError(f"unknown decoder {decoder!r}; use one of {', '.join(DECODERS)}")
         if not isinstance(theta, Real) or not 0 <= theta <= 1:
             raise InputError(f"theta must be from 0 to 1, not {theta!r}")
         self.decoder: str = decoder
         self.theta: float = float(theta)
-        self.encoding: Encoding = Encoding(
-            instance, self.past or Past(), "start_shift" in self.objectives
-        )
+        work = OpenWork(instance, self.past or Past(), may_wait)
+        self.encoding: Encoding = Encoding(work)
+        self.columns: Columns = Columns(wanted, work, self.encoding.flat)
         self.start: Array | None = None if start is None else self.encode(start)
-        # Each column's place among the kernels' values; NONE where Python has to compute it.
-        places = {name: k for k, name in enumerate(COMPILED_OBJECTIVES)}
-        self.columns: Array = np.array(
-            [places.get(name, NONE) for name in self.objectives], np.int64
-        )
-        self._functions: dict[int, Callable[[Schedule], float]] = {
-            k: objective if callable(objective) else OBJECTIVES[objective]
-            for k, objective in enumerate(wanted)
-            if self.columns[k] == NONE
-        }
+        self._functions: dict[int, Any] = {k: one for k, one in enumerate(wanted) if callable(one)}
         super().__init__(
             n_var=len(self.encoding.upper),
             n_obj=len(wanted),
@@ -154,7 +145,10 @@ class IPPSProblem(Problem):
         return F, G
 
     def _measure(self, rows: Array) -> tuple[Array, Array]:
-        F, G = self.encoding.measure(rows, DECODERS.index(self.decoder), self.theta, self.columns)
+        F, decoder = np.empty((len(rows), len(self.objectives))), DECODERS.index(self.decoder)
+        F[:, self.columns.compiled], G = self.encoding.measure(
+            rows, decoder, self.theta, self.columns
+        )
         for row in range(len(rows) if self._functions else 0):
             schedule = self._decode(rows[row])
             for column, function in self._functions.items():
@@ -166,6 +160,12 @@ class IPPSProblem(Problem):
                     )
                 F[row, column] = value
         return F, G
+
+    def _is_compiled(self) -> bool:
+        """Whether the kernels know all of F and G: there is no Python function and no override."""
+        kind = type(self)
+        inherited = kind._evaluate is IPPSProblem._evaluate and kind.measure is IPPSProblem.measure
+        return inherited and not self._functions
 
     def _decode(self, x: Array, F: Array | None = None) -> Schedule:
         values = {} if F is None else dict(zip(self.objectives, map(as_written, F), strict=True))
@@ -193,11 +193,10 @@ class IPPSProblem(Problem):
         """Return an X with the schedule's order, options and branches."""
         return self.encoding.encode(schedule.operations)
 
-    @cached_property
+    @property
     def lower_bounds(self) -> Array:
         """For each objective a value that no schedule beats; -inf for a function of your own."""
-        bounds = lower_bounds(self.encoding.flat, self.columns)
-        return np.where(self.columns == NONE, -np.inf, bounds)
+        return self.columns.lower_bounds
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Array | None:
         front = None if self.past else proven_front(self.instance, self.objectives)

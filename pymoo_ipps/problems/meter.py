@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from pymoo_ipps.kernels.jit import Array
+from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.pareto import Scored
 
 _BATCHES_KEPT = 64
@@ -34,14 +34,15 @@ class Meter:
         self.limit, self.count = limit, 0
         self.seconds_left: Callable[[], float] = math.inf.__float__
         self.recent: list[Scored] = []
+        self._has_rows = False
 
     def admit(self, X: Array) -> None:
         """Count the rows, or raise `BudgetSpent` if they are too many or come too late."""
         if self.count + len(X) > self.limit:
             raise BudgetSpent(X[: max(0, int(self.limit - self.count))])
-        if self.count and self.seconds_left() <= 0:
+        if self._has_rows and self.seconds_left() <= 0:
             raise BudgetSpent(X[:0])
-        self.count += len(X)
+        self.count, self._has_rows = self.count + len(X), True
 
     def record(self, scored: Scored) -> None:
         """Keep evaluated rows, in case the step is cut off before the algorithm sees them."""

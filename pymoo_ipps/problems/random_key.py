@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
-from pymoo_ipps.kernels.flat import GENE
-from pymoo_ipps.kernels.jit import Array
-from pymoo_ipps.kernels.ordering import deal_by_job
-from pymoo_ipps.kernels.timetable import new_timetable
+from pymoo_ipps.kernels.decoders.ordering import deal_by_job
+from pymoo_ipps.kernels.flat import scratch_timetable
+from pymoo_ipps.kernels.network import GENE
+from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.problems.encoding import as_rows
 from pymoo_ipps.problems.ipps import IPPSProblem
 from pymoo_ipps.shop import InputError, Schedule
@@ -49,7 +49,7 @@ class RandomKeyProblem(Problem):
         n = len(encoding.operations)
         X = np.minimum(rows * (encoding.upper + 1), encoding.upper).astype(GENE, order="C")
         X[:, :n] = np.argsort(rows[:, :n], axis=1, kind="stable")
-        deal_by_job(encoding.flat, new_timetable(encoding.flat), X)
+        deal_by_job(encoding.flat, scratch_timetable(encoding.flat), X)
         return X
 
     def to_keys(self, X: ArrayLike) -> Array:

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
@@ -10,11 +10,11 @@ from typing import Any
 
 from pymoo_ipps.datasets import read
 from pymoo_ipps.shop import InputError, Instance, Machine, ScheduledOperation
-from pymoo_ipps.shop.errors import suggestion
+from pymoo_ipps.shop.errors import number_faults, suggestion
 from pymoo_ipps.shop.limits import FOREVER, tolerance_at
 from pymoo_ipps.shop.network import precedence_among
-from pymoo_ipps.shop.schedule import tidy
-from pymoo_ipps.shop.validation import number_faults
+from pymoo_ipps.shop.rules.changes import without_job
+from pymoo_ipps.shop.steps import tidy
 
 Fixed = Sequence[ScheduledOperation]
 
@@ -146,13 +146,8 @@ class Cancellation(Event):
             return replace(shop, jobs=[stub if other is job else other for other in shop.jobs])
         if len(shop.jobs) == 1:
             raise InputError(f"cancelling job {self.job!r} leaves nothing to plan")
-        table = shop.job_change
-        if isinstance(table, Mapping):
-            rows = ((origin, row) for origin, row in table.items() if origin != self.job)
-            table = {a: {b: t for b, t in row.items() if b != self.job} for a, row in rows}
-        return replace(
-            shop, jobs=[other for other in shop.jobs if other is not job], job_change=table
-        )
+        others = [other for other in shop.jobs if other is not job]
+        return replace(shop, jobs=others, **without_job(shop, self.job))
 
     def to_dict(self) -> dict[str, Any]:
         return {"kind": "cancellation", "job": self.job}

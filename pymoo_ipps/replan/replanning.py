@@ -7,23 +7,30 @@ from typing import Any
 
 from pymoo.core.algorithm import Algorithm
 
-from pymoo_ipps.algorithms.names import ALGORITHMS
-from pymoo_ipps.budget import Budget
-from pymoo_ipps.kernels.decoders import APPEND
-from pymoo_ipps.kernels.threads import using_threads
+from pymoo_ipps.algorithms.registry import ALGORITHMS
+from pymoo_ipps.kernels.decoders.decoding import APPEND
+from pymoo_ipps.kernels.open_work import OpenWork
+from pymoo_ipps.kernels.runtime.threads import using_threads
+from pymoo_ipps.objectives.registry import (
+    BUILT_IN,
+    ObjectiveLike,
+    as_list,
+    objective_names,
+    record_of,
+)
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.problems.encoding import Encoding
 from pymoo_ipps.replan.events import Event
 from pymoo_ipps.replan.situation import situation
 from pymoo_ipps.result import Result
-from pymoo_ipps.running import Clock, Progress
+from pymoo_ipps.run.budget import Budget
+from pymoo_ipps.run.runner import Clock, Progress
+from pymoo_ipps.run.solve import decoder_for, solve_problem
 from pymoo_ipps.shop import InputError, Instance, Schedule
-from pymoo_ipps.shop.feasibility import tool_use
 from pymoo_ipps.shop.limits import FOREVER
-from pymoo_ipps.shop.objectives import OBJECTIVES, Objective, as_list, objective_names
 from pymoo_ipps.shop.past import Past
-from pymoo_ipps.shop.schedule import as_written, tidy
-from pymoo_ipps.solving import decoder_for, solve_problem
+from pymoo_ipps.shop.rules.tools import tool_use
+from pymoo_ipps.shop.steps import as_written, tidy
 
 # Memetic's default budget here: a planner is waiting, and the old plan is a good start.
 _LEAST_SECONDS, _SECONDS_AN_OPERATION, _MOST_SECONDS = 0.8, 0.0025, 10.0
@@ -33,7 +40,7 @@ class ReplanProblem(IPPSProblem):
     """An IPPSProblem over what is left to plan. Its schedules include the past."""
 
     def __init__(
-        self, instance: Instance, past: Past, objectives: Sequence[Objective], **options: Any
+        self, instance: Instance, past: Past, objectives: Sequence[ObjectiveLike], **options: Any
     ) -> None:
         self.past = past
         super().__init__(instance, objectives, **options)
@@ -45,7 +52,7 @@ def replan(
     events: Event | Sequence[Event] = (),
     *,
     solution: int | None = None,
-    objectives: Sequence[Objective] | None = None,
+    objectives: Sequence[ObjectiveLike] | None = None,
     algorithm: str | Algorithm | None = None,
     cold: bool = False,
     seconds: float | None = None,
@@ -90,7 +97,7 @@ def replan(
         algorithm = name if (name := str(result.run.get("algorithm"))) in ALGORITHMS else "memetic"
 
     names = objective_names(shop, wanted, replanning=True)
-    encoding = Encoding(shop, past, may_hold=True)
+    encoding = Encoding(OpenWork(shop, past, may_hold=True))
     pushed, n_open = _pushed(shop, encoding, names, wanted), len(encoding.operations)
     if n_open == 0:
         run = {"algorithm": "none", "seed": seed, "evaluations": 0, "status": "optimal"}
@@ -126,19 +133,17 @@ def followed_solution(result: Result, solution: int | None) -> int:
 
 
 def _pushed(
-    shop: Instance, encoding: Encoding, names: Sequence[str], objectives: Sequence[Objective]
+    shop: Instance, encoding: Encoding, names: Sequence[str], objectives: Sequence[ObjectiveLike]
 ) -> list[Schedule]:
     """The old plan in its old order, pushed later or also pulled earlier, if feasible."""
     past, schedules = encoding.past, []
-    known = OBJECTIVES | {"start_shift": past.start_shift, "machine_changes": past.machine_changes}
-    functions = [known[each] if isinstance(each, str) else each for each in objectives]
     for hold in (True, False):
         rows = encoding.decode(encoding.encode(past.planned, hold), APPEND, 0.0)
         plain, uses = Schedule(shop, rows), tool_use(shop, [*rows, *past.interrupted])
         if plain.makespan < FOREVER and all(use.needed <= use.limit for use in uses):
             values = {
-                name: (tidy if name in known else as_written)(function(plain))
-                for name, function in zip(names, functions, strict=True)
+                name: (tidy if name in BUILT_IN else as_written)(record_of(one)(plain, past))
+                for name, one in zip(names, objectives, strict=True)
             }
             schedules.append(Schedule(shop, rows, values))
     return schedules

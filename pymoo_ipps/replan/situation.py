@@ -6,9 +6,10 @@ from typing import Any
 
 from pymoo_ipps.formats.result_file import operation_from_dict
 from pymoo_ipps.replan.events import Breakdown, Cancellation, Event, NewOrder, require_time
-from pymoo_ipps.shop import InputError, Instance, Schedule, ScheduledOperation, check
+from pymoo_ipps.shop import InputError, Instance, Schedule, ScheduledOperation
+from pymoo_ipps.shop.feasibility import broken_rules
 from pymoo_ipps.shop.past import Past
-from pymoo_ipps.shop.schedule import tidy
+from pymoo_ipps.shop.steps import tidy
 
 
 def situation(
@@ -19,7 +20,7 @@ def situation(
     for event in events:
         if not isinstance(event, Event):
             raise InputError(f"not an event: {event!r}")
-    if faults := check(plan):
+    if faults := broken_rules(plan):
         raise InputError(*(f"the earlier schedule is not feasible: {fault}" for fault in faults))
     interrupted = _earlier_attempts(replans, time)
     broken = {event.machine for event in events if isinstance(event, Breakdown)}

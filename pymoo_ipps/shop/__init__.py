@@ -1,11 +1,19 @@
 """The shop as plain, immutable, validated data, and the rules that a schedule must keep."""
 
+from typing import TYPE_CHECKING
+
+from pymoo_ipps.lazy import lazy_exports
 from pymoo_ipps.shop.builder import JobBuilder, ShopBuilder
 from pymoo_ipps.shop.errors import InputError, NoFeasibleScheduleError
-from pymoo_ipps.shop.feasibility import check
 from pymoo_ipps.shop.instance import Instance
 from pymoo_ipps.shop.parts import Job, Machine, Operation, Option, Tool
-from pymoo_ipps.shop.schedule import Schedule, ScheduledOperation
+from pymoo_ipps.shop.schedule import Schedule
+from pymoo_ipps.shop.steps import ScheduledOperation
+
+if TYPE_CHECKING:
+    from pymoo_ipps.objectives.checking import check
+
+__getattr__ = lazy_exports("pymoo_ipps", {"check": "objectives.checking"})
 
 __all__ = [
     "InputError",

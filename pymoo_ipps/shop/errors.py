@@ -1,8 +1,13 @@
 """The errors that users are meant to see."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from difflib import get_close_matches
 from itertools import islice
+from numbers import Real
+from reprlib import repr as brief
+from typing import Any
+
+from pymoo_ipps.shop.limits import MAX_NUMBER
 
 MOST_FAULTS_SHOWN = 50
 
@@ -42,3 +47,26 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     """Return ``"; did you mean 'x'?"`` for a near miss, or nothing."""
     close = get_close_matches(str(word)[:80], list(islice(known, 200)), n=1)
     return f"; did you mean {close[0]!r}?" if close else ""
+
+
+def number_faults(place: str, value: Any, whole: bool = False) -> Iterator[str]:
+    """Yield the fault of a value that should be a finite number from 0."""
+    if type(value) not in (int, float) and (isinstance(value, bool) or not isinstance(value, Real)):
+        yield f"{place} must be a number, not {brief(value)}"
+    elif value != value:
+        yield f"{place} is NaN; it must be a finite number"
+    elif value < 0:
+        yield f"{place} is negative ({brief(value)})"
+    elif value > MAX_NUMBER:
+        yield f"{place} must be finite and at most {MAX_NUMBER:g}"
+    elif whole and value != int(value):
+        yield f"{place} must be a whole number, not {value}"
+
+
+def unknown_faults(place: str, noun: str, name: Any, known: Collection[str]) -> Iterator[str]:
+    """Yield the fault of a value that should be one of the known ids."""
+    if not isinstance(name, str):
+        yield f"{place}: {noun} ids are text, not {brief(name)}"
+    elif name not in known:
+        hint = suggestion(name, known) if len(known) <= 30 else ""
+        yield f"{place}: unknown {noun} {name!r}{hint}"

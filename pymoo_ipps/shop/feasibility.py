@@ -1,69 +1,28 @@
-"""Check a schedule against the eight rules, in plain Python and apart from the kernels."""
+"""Check a schedule against the rules, in plain Python and apart from the kernels."""
 
-import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
-from pymoo_ipps.shop.instance import Instance
-from pymoo_ipps.shop.limits import tolerance_at
 from pymoo_ipps.shop.network import cheapest_routes, choice_tree, in_precedence_order
-from pymoo_ipps.shop.objectives import OBJECTIVES
 from pymoo_ipps.shop.parts import Job
-from pymoo_ipps.shop.schedule import Schedule, ScheduledOperation, option_of, tidy
+from pymoo_ipps.shop.rules import RULES
+from pymoo_ipps.shop.schedule import Schedule, option_of
+from pymoo_ipps.shop.steps import ScheduledOperation, place_of
 
 
-def check(schedule: Schedule) -> list[str]:
-    """Return every broken rule and every wrong objective value; none if the schedule is right."""
+def broken_rules(schedule: Schedule) -> list[str]:
+    """Return every broken rule."""
     if faults := list(_row_faults(schedule)):
         return faults
     for name, rows in schedule.routes.items():
         job = schedule.instance.job(name)
         faults += [*_route_faults(job, rows), *_precedence_faults(job, rows)]
-    faults += _timing_faults(schedule)
-    uses = tool_use(schedule.instance, schedule.operations)
-    faults += [str(use) for use in uses if use.needed > use.limit]
-    return faults or list(_value_faults(schedule))
-
-
-class ToolUse(NamedTuple):
-    """How much of one tool limit a schedule needs."""
-
-    kind: str  # "copies" of a tool, or the "magazine" of a machine
-    id: str
-    needed: int
-    limit: int
-
-    def __str__(self) -> str:
-        if self.kind == "copies":
-            return f"tool {self.id!r} needs {self.needed} copies but has copies = {self.limit}"
-        return f"machine {self.id!r} needs {self.needed} slots but has magazine = {self.limit}"
-
-
-def tool_use(shop: Instance, rows: Sequence[ScheduledOperation]) -> list[ToolUse]:
-    """The use of every tool limit."""
-    slots = {tool.id: tool.slots for tool in shop.tools}
-    mounted = {(row.machine, row.tool) for row in rows if row.tool is not None}
-    copies = Counter(tool for _, tool in mounted)
-    filled: Counter[str] = Counter()
-    for machine, tool in mounted:
-        filled[machine] += slots.get(tool, 0)
-    return [
-        *(
-            ToolUse("copies", t.id, copies[t.id], t.copies)
-            for t in shop.tools
-            if t.copies is not None
-        ),
-        *(
-            ToolUse("magazine", m.id, filled[m.id], m.magazine)
-            for m in shop.machines
-            if m.magazine is not None
-        ),
-    ]
-
-
-def _place(row: ScheduledOperation) -> str:
-    return f"job {row.job!r}, operation {row.operation!r}"
+    for step in schedule.steps:
+        release = schedule.instance.job(step.row.job).release
+        faults += step.begins_before(release, "its job is released")
+    for rule in RULES:
+        faults += rule.violations(schedule.instance, schedule.steps)
+    return faults
 
 
 def _row_faults(schedule: Schedule) -> Iterator[str]:
@@ -72,12 +31,12 @@ def _row_faults(schedule: Schedule) -> Iterator[str]:
     for row in schedule.operations:
         key = (row.job, row.operation)
         if key not in operations:
-            yield f"{_place(row)} is not in the shop"
+            yield f"{place_of(row)} is not in the shop"
         elif key in seen:
-            yield f"{_place(row)} is performed twice"
+            yield f"{place_of(row)} is performed twice"
         elif option_of(operations[key], row) is None:
             yield (
-                f"{_place(row)} has no option with machine {row.machine!r}, tool {row.tool!r}, "
+                f"{place_of(row)} has no option with machine {row.machine!r}, tool {row.tool!r}, "
                 f"TAD {row.tad!r} and time {row.end - row.start:g}"
             )
         seen.add(key)
@@ -111,35 +70,5 @@ def _precedence_faults(job: Job, rows: Sequence[ScheduledOperation]) -> Iterator
         before = max((latest[name] for name in operation.after), default=-1)
         own = turn.get(operation.id, -1)
         if 0 <= own < before:
-            yield f"{_place(rows[own])} must come after {rows[before].operation!r}"
+            yield f"{place_of(rows[own])} must come after {rows[before].operation!r}"
         latest[operation.id] = max(own, before)
-
-
-def _timing_faults(schedule: Schedule) -> Iterator[str]:
-    machines = {machine.id: machine for machine in schedule.instance.machines}
-    for row, on_machine, in_job, transport, change in schedule.steps:
-        machine, begin, tolerance = machines[row.machine], row.start - change, tolerance_at(row.end)
-        waits = {
-            "its job is released": schedule.instance.job(row.job).release,
-            f"machine {row.machine!r} is available": machine.available,
-            f"machine {row.machine!r} is free": on_machine.end if on_machine else -math.inf,
-            "the part is there": in_job.end + transport if in_job else -math.inf,
-        }
-        what = f"{_place(row)}{' with its change' if change else ''}"
-        for event, time in waits.items():
-            if begin < time - tolerance:
-                yield f"{what} begins at {tidy(begin)}, before {event} at {tidy(time)}"
-        for down, up in machine.downtime:
-            if row.end > down + tolerance and begin < up - tolerance:
-                yield f"{what} overlaps the downtime of {row.machine!r} from {down} to {up}"
-
-
-def _value_faults(schedule: Schedule) -> Iterator[str]:
-    # On a Unix clock a billionth of the makespan is a second, so only the time worked counts.
-    end = schedule.makespan
-    share = 1 - schedule.operations[0].start / end if end else 1
-    noise = tolerance_at(end * len(schedule.instance.machines))
-    for name, told in schedule.objectives.items():
-        true = OBJECTIVES[name](schedule) if name in OBJECTIVES else told
-        if not math.isclose(told, true, rel_tol=max(1e-14, 1e-9 * share), abs_tol=noise):
-            yield f"{name} is {tidy(true)}, not {told}"

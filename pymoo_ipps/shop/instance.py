@@ -7,7 +7,8 @@ from typing import Any
 
 from pymoo_ipps.shop.errors import InputError
 from pymoo_ipps.shop.parts import Job, Machine, Tool, freeze
-from pymoo_ipps.shop.tables import FromTo, FrozenMap, between, entries
+from pymoo_ipps.shop.rules import changes, tools, transport
+from pymoo_ipps.shop.tables import FromTo, FrozenMap, between
 from pymoo_ipps.shop.validation import find_faults
 
 
@@ -94,16 +95,14 @@ class Instance:
     @property
     def has_transport(self) -> bool:
         """Whether any transport takes time."""
-        return any(entries(self.transport))
+        return transport.is_used(self)
 
     @property
     def has_change_times(self) -> bool:
         """Whether any change of tool, set-up or job takes time."""
-        return any([self.tool_change, self.setup_change, *entries(self.job_change)])
+        return changes.is_used(self)
 
     @property
     def has_tool_limits(self) -> bool:
         """Whether copies or magazines limit the listed tools."""
-        return any(tool.copies is not None for tool in self.tools) or (
-            bool(self.tools) and any(machine.magazine is not None for machine in self.machines)
-        )
+        return tools.is_used(self)

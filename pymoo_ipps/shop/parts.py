@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 from pymoo_ipps.shop.errors import InputError
+from pymoo_ipps.shop.tables import FromTo
 
 
 def freeze(owner: Any, field: str, depth: int = 1) -> None:
@@ -79,3 +80,16 @@ class Tool:
     id: str
     copies: int | None = None
     slots: int = 1
+
+
+@dataclass(frozen=True, match_args=False)
+class ShopData(Protocol):
+    """What validation and the rules see of an `Instance`, which depends on them."""
+
+    machines: Sequence[Machine]
+    jobs: Sequence[Job]
+    tools: Sequence[Tool]
+    transport: FromTo
+    tool_change: float
+    setup_change: float
+    job_change: FromTo

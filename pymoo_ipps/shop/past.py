@@ -16,7 +16,7 @@ from pymoo_ipps.shop.network import (
     precedence_among,
 )
 from pymoo_ipps.shop.parts import Job, Operation
-from pymoo_ipps.shop.schedule import Schedule, ScheduledOperation
+from pymoo_ipps.shop.steps import ScheduledOperation
 
 
 @dataclass(frozen=True)
@@ -56,15 +56,10 @@ class Past:
             return self.time
         return max(self.time, attempt.end + shop.transport_time(attempt.machine, machine))
 
-    def start_shift(self, schedule: Schedule) -> float:
-        """The total change of start times, over the operations that both plans have."""
-        starts = {(row.job, row.operation): row.start for row in schedule.operations}
-        return sum(abs(starts.get(row[:2], row.start) - row.start) for row in self.planned)
-
-    def machine_changes(self, schedule: Schedule) -> int:
-        """The planned operations that left their machine, for another or with their branch."""
-        machines = {(row.job, row.operation): row.machine for row in schedule.operations}
-        return sum(machines.get(row[:2]) != row.machine for row in self.planned)
+    @cached_property
+    def planned_rows(self) -> dict[tuple[str, str], ScheduledOperation]:
+        """`planned`, by job and operation."""
+        return {(row.job, row.operation): row for row in self.planned}
 
     def open_jobs(self, shop: Instance) -> tuple[Job, ...]:
         """Each job cut down to the operations, options and branches that it can still use."""

@@ -4,51 +4,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from pymoo_ipps.shop.instance import Instance
 from pymoo_ipps.shop.limits import tolerance_at
 from pymoo_ipps.shop.parts import Operation, Option
+from pymoo_ipps.shop.rules.changes import change_before
+from pymoo_ipps.shop.steps import ScheduledOperation, Step
 from pymoo_ipps.shop.tables import FrozenMap
 
 _BY_TIME = attrgetter("start", "end")
-
-
-def tidy(number: float) -> float:
-    """The number as people write it: 3 for 3.0, and 0.3 for 0.1 + 0.2."""
-    return number if type(number) is int else as_written(round(float(number), 9))
-
-
-def as_written(number: float) -> float:
-    """3 for 3.0, and any other number as it is: a user's objective may be far below 1e-9."""
-    return int(number) if float(number).is_integer() else float(number)
-
-
-class ScheduledOperation(NamedTuple):
-    """One performed operation. Its change time lies before ``start``."""
-
-    job: str
-    operation: str
-    machine: str
-    start: float
-    end: float
-    tool: str | None = None
-    tad: str | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        """The operation as a result file has it."""
-        keys = ("job", "operation", "machine", "tool", "tad", "start", "end")
-        return {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
-
-
-class Step(NamedTuple):
-    """A scheduled operation with what precedes it on its machine and in its job."""
-
-    row: ScheduledOperation
-    before_on_machine: ScheduledOperation | None
-    before_in_job: ScheduledOperation | None
-    transport: float
-    change: float
 
 
 def option_of(operation: Operation, row: ScheduledOperation) -> Option | None:
@@ -108,12 +73,7 @@ class Schedule:
         in_job: dict[str, ScheduledOperation] = {}
         for row in self.operations:
             last, own = on_machine.get(row.machine), in_job.get(row.job)
-            if own is not None and own is last:
-                change = shop.tool_change * (row.tool != own.tool)
-                change += shop.setup_change * (row.tad != own.tad)
-            else:
-                change = shop.tool_change + shop.setup_change
-                change += shop.job_change_time(last.job, row.job) if last and shop.job_change else 0
+            change = change_before(shop, row, last, own)
             transport = transport_time(own.machine, row.machine) if own else 0
             steps.append(Step(row, last, own, transport, change))
             on_machine[row.machine] = in_job[row.job] = row

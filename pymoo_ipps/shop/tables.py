@@ -1,7 +1,10 @@
 """From-to times: one number for every pair, or a table."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from reprlib import repr as brief
 from typing import Any, TypeAlias
+
+from pymoo_ipps.shop.errors import number_faults, unknown_faults
 
 FromTo: TypeAlias = float | Mapping[str, Mapping[str, float]]
 
@@ -43,3 +46,18 @@ def entries(table: FromTo) -> list[float]:
     if not isinstance(table, Mapping):
         return [table]
     return [time for a, row in table.items() for b, time in row.items() if a != b]
+
+
+def table_faults(field: str, table: Any, noun: str, known: Collection[str]) -> Iterator[str]:
+    """Yield the faults of a from-to time between the known machines or jobs."""
+    if not isinstance(table, Mapping):
+        yield from number_faults(field, table)
+        return
+    for origin, row in table.items():
+        yield from unknown_faults(field, noun, origin, known)
+        if not isinstance(row, Mapping):
+            yield f"{field} from {origin!r} must map {noun}s to times, not {brief(row)}"
+            continue
+        for target, time in row.items():
+            yield from unknown_faults(f"{field} from {origin!r}", noun, target, known)
+            yield from number_faults(f"{field} from {origin!r} to {target!r}", time)

@@ -1,37 +1,20 @@
 """Find every fault of a shop, each named with its place."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from numbers import Real
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from reprlib import repr as brief
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from pymoo_ipps.shop import limits
-from pymoo_ipps.shop.errors import InputError, suggestion
+from pymoo_ipps.shop.errors import InputError, number_faults, unknown_faults
+from pymoo_ipps.shop.limits import MAX_MACHINES, MAX_OPERATIONS, MAX_OPTIONS
 from pymoo_ipps.shop.network import cheapest_routes, in_precedence_order
-from pymoo_ipps.shop.parts import Job, Machine, Operation, Option, Tool
-
-if TYPE_CHECKING:
-    from pymoo_ipps.shop.instance import Instance
+from pymoo_ipps.shop.parts import Job, Machine, Operation, Option, ShopData, Tool
+from pymoo_ipps.shop.rules import RULES
 
 
-def find_faults(shop: "Instance") -> list[str]:
+def find_faults(shop: ShopData) -> list[str]:
     """Every fault of the shop. Those of its outline come alone, since the rest builds on it."""
     return list(_outline_faults(shop)) or list(_size_faults(shop)) or list(_content_faults(shop))
-
-
-def number_faults(place: str, value: Any, whole: bool = False) -> Iterator[str]:
-    """Yield the fault of a value that should be a finite number from 0."""
-    if type(value) not in (int, float) and (isinstance(value, bool) or not isinstance(value, Real)):
-        yield f"{place} must be a number, not {brief(value)}"
-    elif value != value:
-        yield f"{place} is NaN; it must be a finite number"
-    elif value < 0:
-        yield f"{place} is negative ({brief(value)})"
-    elif value > limits.MAX_NUMBER:
-        yield f"{place} must be finite and at most {limits.MAX_NUMBER:g}"
-    elif whole and value != int(value):
-        yield f"{place} must be a whole number, not {value}"
 
 
 def _is_id(value: object) -> bool:
@@ -47,7 +30,7 @@ def _part_faults(place: str, parts: Sequence[Any], kind: type) -> Iterator[str]:
             yield f"{place}{noun} {number}: the id must be non-empty text, not {brief(name)}"
 
 
-def _outline_faults(shop: "Instance") -> Iterator[str]:
+def _outline_faults(shop: ShopData) -> Iterator[str]:
     yield from _part_faults("", shop.machines, Machine)
     yield from _part_faults("", shop.tools, Tool)
     yield from _part_faults("", shop.jobs, Job)
@@ -58,23 +41,19 @@ def _outline_faults(shop: "Instance") -> Iterator[str]:
             yield from _part_faults(place, operation.options, Option)
 
 
-def _size_faults(shop: "Instance") -> Iterator[str]:
-    options = sum(len(operation.options) for job in shop.jobs for operation in job.operations)
+def _size_faults(shop: ShopData) -> Iterator[str]:
+    operations = [operation for job in shop.jobs for operation in job.operations]
     sizes = [
-        ("machines", len(shop.machines), limits.MAX_MACHINES),
-        ("operations", shop.n_operations, limits.MAX_OPERATIONS),
-        ("options", options, limits.MAX_OPTIONS),
+        ("machines", len(shop.machines), MAX_MACHINES),
+        ("operations", len(operations), MAX_OPERATIONS),
+        ("options", sum(len(op.options) for op in operations), MAX_OPTIONS),
     ]
-    if isinstance(shop.job_change, Mapping):
-        rows = [row for row in shop.job_change.values() if isinstance(row, Mapping)]
-        named = len(set(shop.job_change).union(*rows))
-        sizes.append(("jobs in its job_change table", named, limits.MAX_JOB_CHANGE_JOBS))
     for noun, size, limit in sizes:
         if size > limit:
             yield f"the shop has {size:,} {noun}; the limit is {limit:,}"
 
 
-def _content_faults(shop: "Instance") -> Iterator[str]:
+def _content_faults(shop: ShopData) -> Iterator[str]:
     machines = dict.fromkeys(machine.id for machine in shop.machines)
     for field in ("name", "source"):
         if not isinstance(getattr(shop, field), str):
@@ -84,16 +63,8 @@ def _content_faults(shop: "Instance") -> Iterator[str]:
             yield f"the shop has no {field}"
     for field in ("machines", "tools", "jobs"):
         yield from _repeat_faults(f"{field[:-1]} id", (part.id for part in getattr(shop, field)))
-    for machine in shop.machines:
-        yield from _machine_faults(machine)
-    for tool in shop.tools:
-        yield from number_faults(f"tool {tool.id!r}: slots", tool.slots, whole=True)
-        if tool.copies is not None:
-            yield from number_faults(f"tool {tool.id!r}: copies", tool.copies, whole=True)
-    yield from number_faults("tool_change", shop.tool_change)
-    yield from number_faults("setup_change", shop.setup_change)
-    yield from _table_faults("transport", shop.transport, "machine", machines)
-    yield from _table_faults("job_change", shop.job_change, "job", {job.id for job in shop.jobs})
+    for rule in RULES:
+        yield from rule.faults(shop)
     for job in shop.jobs:
         yield from _job_faults(job, machines)
 
@@ -102,43 +73,6 @@ def _repeat_faults(place: str, ids: Iterable[str]) -> Iterator[str]:
     for name, count in Counter(ids).items():
         if count > 1:
             yield f"{place} {name!r} is given {count} times (a duplicate)"
-
-
-def _unknown_faults(place: str, noun: str, name: Any, known: Collection[str]) -> Iterator[str]:
-    if not isinstance(name, str):
-        yield f"{place}: {noun} ids are text, not {brief(name)}"
-    elif name not in known:
-        hint = suggestion(name, known) if len(known) <= 30 else ""
-        yield f"{place}: unknown {noun} {name!r}{hint}"
-
-
-def _machine_faults(machine: Machine) -> Iterator[str]:
-    place = f"machine {machine.id!r}"
-    yield from number_faults(f"{place}: available", machine.available)
-    if machine.magazine is not None:
-        yield from number_faults(f"{place}: magazine", machine.magazine, whole=True)
-    for number, window in enumerate(machine.downtime, 1):
-        where = f"{place}: downtime {number}"
-        if len(window) != 2:
-            yield f"{where} must be [begin, end], not {brief(list(window))}"
-        elif faults := [fault for time in window for fault in number_faults(where, time)]:
-            yield from faults
-        elif window[0] > window[1]:
-            yield f"{where} ends at {window[1]}, before it begins at {window[0]}"
-
-
-def _table_faults(field: str, table: Any, noun: str, known: Collection[str]) -> Iterator[str]:
-    if not isinstance(table, Mapping):
-        yield from number_faults(field, table)
-        return
-    for origin, row in table.items():
-        yield from _unknown_faults(field, noun, origin, known)
-        if not isinstance(row, Mapping):
-            yield f"{field} from {origin!r} must map {noun}s to times, not {brief(row)}"
-            continue
-        for target, time in row.items():
-            yield from _unknown_faults(f"{field} from {origin!r}", noun, target, known)
-            yield from number_faults(f"{field} from {origin!r} to {target!r}", time)
 
 
 def _job_faults(job: Job, machines: Collection[str]) -> Iterator[str]:
@@ -171,14 +105,14 @@ def _reference_faults(place: str, job: Job) -> Iterator[str]:
     for operation in job.operations:
         for name in operation.after:
             where = f"{place}, operation {operation.id!r}, after"
-            yield from _unknown_faults(where, "operation", name, known)
+            yield from unknown_faults(where, "operation", name, known)
     for number, choice in enumerate(job.choices, 1):
         where = f"{place}, choice {number}"
         members = [name for branch in choice for name in branch]
         if not choice:
             yield f"{where} has no branches"
         for name in members:
-            yield from _unknown_faults(where, "operation", name, known)
+            yield from unknown_faults(where, "operation", name, known)
         names = (name for name in members if isinstance(name, str))
         yield from _repeat_faults(f"{where}: its branches overlap; operation", names)
 
@@ -190,7 +124,7 @@ def _option_faults(place: str, operation: Operation, machines: Collection[str]) 
     for number, option in enumerate(operation.options, 1):
         where = f"{place}, option {number}"
         faults = [
-            *_unknown_faults(where, "machine", option.machine, machines),
+            *unknown_faults(where, "machine", option.machine, machines),
             *number_faults(f"{where}: time", option.time),
             *number_faults(f"{where}: cost", option.cost),
         ]

@@ -7,7 +7,7 @@ from typing import Any
 
 from pymoo.core.algorithm import Algorithm
 
-from pymoo_ipps.algorithms.names import entry_of, make_algorithm
+from pymoo_ipps.algorithms.registry import entry_of, make_algorithm
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.study.labels import labelled

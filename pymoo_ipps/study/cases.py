@@ -15,12 +15,12 @@ from pymoo_ipps.datasets.fronts import proven_front
 from pymoo_ipps.datasets.known import best_known, content_digest
 from pymoo_ipps.formats.json_text import key_faults
 from pymoo_ipps.formats.source import blaming, opened
+from pymoo_ipps.objectives.registry import ObjectiveLike, default_objectives, objective_names
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.result import Result
+from pymoo_ipps.run.solve import objectives_for
 from pymoo_ipps.shop import InputError, Instance
 from pymoo_ipps.shop.errors import suggestion
-from pymoo_ipps.shop.objectives import Objective, default_objectives, objective_names
-from pymoo_ipps.solving import objectives_for
 from pymoo_ipps.study.algorithm_specs import AlgorithmSpec
 from pymoo_ipps.study.labels import labelled, listed
 from pymoo_ipps.study.user_code import UserCode
@@ -32,7 +32,7 @@ class Case:
 
     label: str
     instance: Instance
-    objectives: Sequence[Objective]
+    objectives: Sequence[ObjectiveLike]
 
     def problem(self, decoder: str | None) -> IPPSProblem:
         """A new problem. Runs and the checks of stored runs all get theirs here."""

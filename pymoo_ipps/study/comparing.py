@@ -7,11 +7,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pymoo_ipps.budget import Budget
-from pymoo_ipps.kernels.threads import thread_count
+from pymoo_ipps.kernels.runtime.threads import thread_count
+from pymoo_ipps.objectives.registry import ObjectiveLike
 from pymoo_ipps.operators.guards import count
+from pymoo_ipps.run.budget import Budget
 from pymoo_ipps.shop import InputError
-from pymoo_ipps.shop.objectives import Objective
 from pymoo_ipps.study.algorithm_specs import specs_of
 from pymoo_ipps.study.cases import cases_of, references_of
 from pymoo_ipps.study.cluster import on_cluster
@@ -33,7 +33,7 @@ def compare(
     instances: Any,
     algorithms: Any = None,
     *,
-    objectives: Sequence[Objective] | None = None,
+    objectives: Sequence[ObjectiveLike] | None = None,
     runs: int = DEFAULT_RUNS,
     seed: int = 1,
     seconds: float | None = None,

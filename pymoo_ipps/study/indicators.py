@@ -23,7 +23,7 @@ NAMES = {
     "gd": "GD",
     "epsilon": "Additive epsilon",
     "spacing": "Spacing",
-    "value": "Objective value",
+    "value": "ObjectiveLike value",
 }
 _MARGIN = 0.1
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pymoo_ipps.shop import InputError
-from pymoo_ipps.shop.schedule import as_written
+from pymoo_ipps.shop.steps import as_written
 from pymoo_ipps.study.indicators import INDICATORS, MAXIMISED, NOTHING_FOUND, Front, Scale
 from pymoo_ipps.study.statistics import quartiles, rank_sum_tests, rounded
 from pymoo_ipps.study.store import Store

@@ -6,11 +6,11 @@ from importlib.metadata import version
 from typing import Any
 
 from pymoo_ipps.algorithms.description import describe
-from pymoo_ipps.budget import Budget
 from pymoo_ipps.lazy import MissingExtraError
-from pymoo_ipps.seeding import seeded
+from pymoo_ipps.run.budget import Budget
+from pymoo_ipps.run.seeding import seeded
+from pymoo_ipps.run.solve import library_versions
 from pymoo_ipps.shop import InputError
-from pymoo_ipps.solving import library_versions
 from pymoo_ipps.study.algorithm_specs import AlgorithmSpec
 from pymoo_ipps.study.cases import Case
 from pymoo_ipps.study.runs import Cell, reason

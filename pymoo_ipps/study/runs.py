@@ -13,15 +13,15 @@ from typing import Any
 import numpy as np
 from pymoo.core.population import Population
 
-from pymoo_ipps.budget import Budget
 from pymoo_ipps.formats.json_text import json_ready
-from pymoo_ipps.kernels.jit import Array
-from pymoo_ipps.kernels.threads import using_threads
+from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.kernels.runtime.threads import using_threads
 from pymoo_ipps.result import Result
-from pymoo_ipps.running import Progress, on_ctrl_c
-from pymoo_ipps.seeding import seeded
+from pymoo_ipps.run.budget import Budget
+from pymoo_ipps.run.runner import Progress, on_ctrl_c
+from pymoo_ipps.run.seeding import seeded
+from pymoo_ipps.run.solve import library_versions, solve_problem
 from pymoo_ipps.shop import InputError, NoFeasibleScheduleError
-from pymoo_ipps.solving import library_versions, solve_problem
 from pymoo_ipps.study.algorithm_specs import AlgorithmSpec
 from pymoo_ipps.study.cases import Case
 from pymoo_ipps.study.store import Outcome, failure

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_ipps.seeding import seeded
+from pymoo_ipps.run.seeding import seeded
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.study.pool import WorkerDiedError, WorkerPool
 from pymoo_ipps.study.runs import Cell, probe, reason, run_cell

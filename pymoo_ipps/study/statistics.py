@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pymoo_ipps.shop.schedule import as_written
+from pymoo_ipps.shop.steps import as_written
 
 ALPHA = 0.05
 

@@ -17,12 +17,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pymoo_ipps.budget import Budget
 from pymoo_ipps.formats.atomic import write_text
 from pymoo_ipps.formats.json_text import check_format, json_text
 from pymoo_ipps.formats.result_file import result_from_dict
 from pymoo_ipps.formats.source import blaming
 from pymoo_ipps.result import Result
+from pymoo_ipps.run.budget import Budget
 from pymoo_ipps.shop import InputError
 
 FORMAT, RUN_FORMAT, VERSION = "pymoo-ipps/study", "pymoo-ipps/study-run", 1

@@ -9,12 +9,12 @@ from pymoo.core.evaluator import Evaluator
 from pymoo.optimize import minimize
 
 from pymoo_ipps import read, solve
-from pymoo_ipps.algorithms.names import ALGORITHMS, make_algorithm, maker_of
-from pymoo_ipps.algorithms.stock import view_for
+from pymoo_ipps.algorithms.presets import view_for
+from pymoo_ipps.algorithms.registry import ALGORITHMS, make_algorithm, maker_of
 from pymoo_ipps.datasets import generate
-from pymoo_ipps.kernels import threads
+from pymoo_ipps.kernels.runtime import threads
 from pymoo_ipps.problems import IPPSProblem
-from pymoo_ipps.seeding import seeded
+from pymoo_ipps.run.seeding import seeded
 from pymoo_ipps.shop import InputError, NoFeasibleScheduleError
 from tests.support import assert_right, random_shop
 
@@ -152,6 +152,6 @@ def test_keeps_a_generation_budget(name):
 def test_keeps_a_time_budget(name, monkeypatch):
     # A clock that ticks whenever it is read: the test does not depend on the machine's speed.
     ticks = count()
-    monkeypatch.setattr("pymoo_ipps.running.Clock.__call__", lambda _: next(ticks) / 20)
+    monkeypatch.setattr("pymoo_ipps.run.runner.Clock.__call__", lambda _: next(ticks) / 20)
     result = run(name, random_shop(2, jobs=6, without=["limits"]), seconds=1)
     assert result.run["seconds"] <= 1.3

@@ -8,9 +8,9 @@ from pymoo.optimize import minimize
 from pymoo_ipps import NoFeasibleScheduleError, ShopBuilder, read, solve
 from pymoo_ipps.algorithms import Memetic
 from pymoo_ipps.datasets import generate
+from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.pareto import nondominated
 from pymoo_ipps.problems import IPPSProblem
-from pymoo_ipps.shop.objectives import OBJECTIVES
 from tests.support import all_values, assert_right, data_file, random_shop, shops
 
 

@@ -4,6 +4,8 @@ from itertools import pairwise, product
 
 import numpy as np
 import pytest
+from pymoo.core.evaluator import Evaluator
+from pymoo.core.population import Population
 from pymoo.optimize import minimize
 
 from pymoo_ipps import ShopBuilder, read, solve
@@ -16,8 +18,9 @@ from pymoo_ipps.algorithms import (
     ModifiedGA,
     ProcessPlanningGA,
 )
-from pymoo_ipps.algorithms.array_search import Scored
+from pymoo_ipps.algorithms.single_objective import as_decoded
 from pymoo_ipps.datasets import generate
+from pymoo_ipps.operators.sampling import RandomSampling
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.replan import Breakdown, replan
 from pymoo_ipps.shop import InputError
@@ -72,7 +75,7 @@ def test_counts_every_schedule_and_keeps_the_best_feasible_one(kind):
     shop = generate(jobs=3, options=5, tools=6, tool_tightness=0.3, seed=2)
     res = minimize(Watched(shop, decoder="append"), kind(30), ("n_eval", 1000), seed=1)
     assert res.algorithm.evaluator.n_eval == 1000
-    assert len(seen) == 1000 + res.algorithm.n_gen - 1  # each generation's best is measured twice
+    assert len(seen) == 1000 + (kind is GuoSA) * 2 * (res.algorithm.n_gen - 2)  # it hands two on
     assert not all(feasible for _, feasible in seen)
     assert res.F[0] == min(value for value, feasible in seen if feasible)
 
@@ -80,8 +83,27 @@ def test_counts_every_schedule_and_keeps_the_best_feasible_one(kind):
 @pytest.mark.parametrize("kind", CLASSES)
 def test_the_problems_decoder_does_not_steer_the_search(kind):
     runs = [run(kind(20), 5, IPPSProblem(SHOP, decoder=name)) for name in ("append", "insertion")]
-    assert np.array_equal(*(res.pop.get("F") for res in runs))
+    assert np.array_equal(*(as_decoded(res.pop).X for res in runs))
+    assert np.array_equal(*(as_decoded(res.pop).F for res in runs))
     assert np.array_equal(runs[0].problem.evaluate(runs[0].pop.get("X")), runs[0].pop.get("F"))
+
+
+@pytest.mark.parametrize("kind", [*CLASSES, ProcessPlanningGA])
+def test_ask_gives_a_generation_and_pop_can_be_set(kind):
+    problem = IPPSProblem(SHOP, decoder="append")
+    strangers = Evaluator().eval(problem, RandomSampling().do(problem, 20, seed=5))
+    asked = []
+    for replaces in (False, True):
+        algorithm = kind(20).setup(problem, seed=1)
+        algorithm.next()
+        if replaces:
+            algorithm.pop = strangers
+            assert algorithm.pop is strangers
+        asked.append(algorithm.ask())
+        assert not any(one.evaluated for one in asked[-1])
+        algorithm.tell(algorithm.evaluator.eval(problem, asked[-1]))
+    assert len(asked[0]) == (2 if kind is GuoSA else 20)
+    assert not np.array_equal(*(infills.get("X") for infills in asked))
 
 
 @pytest.mark.parametrize("kind", CLASSES)
@@ -169,9 +191,9 @@ def test_the_penalty_is_kim_and_has():
     shop = ShopBuilder().machine("M", magazine=1).tool("T", copies=1).tool("U", copies=1)
     shop.job("J").operation("O", {"M": 1})
     problem, G = IPPSProblem(shop.build()), np.array([[4.0, -1, 9], [0, 0, 0], [1, 1, -3]])
-    rows = Scored(np.zeros((3, 2)), np.array([100.0, 200, 300]), G, np.array([13.0, 0, 2]))
-    assert ImprovedGA().setup(problem)._cost(rows).tolist() == [150, 200, 320]
-    assert ImprovedGA(c2=1, beta=2).setup(problem)._cost(rows).tolist() == [201, 200, 320]
+    rows = Population.new(X=np.zeros((3, 2)), F=np.array([[100.0], [200], [300]]), G=G)
+    assert ImprovedGA().setup(problem)._costs(rows)[1].tolist() == [150, 200, 320]
+    assert ImprovedGA(c2=1, beta=2).setup(problem)._costs(rows)[1].tolist() == [201, 200, 320]
 
 
 def all_production_times(shop, job):

@@ -5,9 +5,9 @@ from importlib import import_module
 
 import typer
 
-from pymoo_ipps.algorithms.names import ALGORITHMS
+from pymoo_ipps.algorithms.registry import ALGORITHMS
 from pymoo_ipps.cli.app import app
-from pymoo_ipps.shop.objectives import DISRUPTION_OBJECTIVES, OBJECTIVES
+from pymoo_ipps.objectives.registry import DISRUPTION_OBJECTIVES, OBJECTIVES
 
 PACKAGES = "shop formats datasets problems operators algorithms exact replan study plots report"
 # Used across our own modules, and left out of the API reference.

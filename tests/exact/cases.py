@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from pymoo_ipps.budget import Budget
 from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.run.budget import Budget
+from pymoo_ipps.run.solve import solve_problem
 from pymoo_ipps.shop import Schedule, ScheduledOperation
 from pymoo_ipps.shop.limits import FOREVER
 from pymoo_ipps.shop.past import Past
-from pymoo_ipps.solving import solve_problem
 from tests import brute_force
 from tests.support import FEATURES, assert_right, random_shop
 

@@ -10,10 +10,10 @@ from dataclasses import fields, is_dataclass, replace
 from fractions import Fraction
 
 from pymoo_ipps import NoFeasibleScheduleError, check
-from pymoo_ipps.budget import Budget
-from pymoo_ipps.kernels.threads import using_threads
+from pymoo_ipps.kernels.runtime.threads import using_threads
+from pymoo_ipps.run.budget import Budget
+from pymoo_ipps.run.solve import solve_problem
 from pymoo_ipps.shop import Instance, Job, Machine, Operation, Option
-from pymoo_ipps.solving import solve_problem
 from tests import brute_force
 from tests.exact.cases import LINEAR, Problem, tiny_shop
 

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from pymoo_ipps import InputError, NoFeasibleScheduleError
-from pymoo_ipps.kernels.threads import using_threads
+from pymoo_ipps.kernels.runtime.threads import using_threads
 from tests import brute_force
 from tests.exact.cases import LINEAR, Problem, running_shop, solved, tiny_shop
 

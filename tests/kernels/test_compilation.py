@@ -1,17 +1,18 @@
 import copy
 import os
 import pickle
+import shutil
 import subprocess
 import sys
-import textwrap
 
 import numpy as np
 
-from pymoo_ipps.kernels.bundle import Bundle
-from pymoo_ipps.kernels.jit import Array, kernel
+from pymoo_ipps.kernels.runtime.jit import Array, bundle, kernel
+from tests.support import ROOT
 
 
-class Sample(Bundle):
+@bundle
+class Sample:
     matrix: Array
     records: Array
     scale: float
@@ -37,24 +38,20 @@ def test_a_bundle_and_its_copies_show_kernels_their_own_arrays():
 
 
 def test_the_cache_is_used_and_follows_a_change_to_a_callee(tmp_path):
-    (tmp_path / "outer.py").write_text(
-        "from pymoo_ipps.kernels.inner import number\nfrom pymoo_ipps.kernels.jit import kernel\n"
-        "@kernel\ndef answer():\n    return number()\n"
+    ignored = shutil.ignore_patterns("__pycache__")
+    kernels = (
+        shutil.copytree(ROOT / "pymoo_ipps", tmp_path / "pymoo_ipps", ignore=ignored) / "kernels"
     )
-    script = f"""
-        import pymoo_ipps.kernels
-        pymoo_ipps.kernels.__path__.append({str(tmp_path)!r})
-        from pymoo_ipps.kernels.outer import answer
-        print(answer())
-    """
+    header = "from pymoo_ipps.kernels.runtime.jit import kernel, routine\n"
+    (kernels / "outer.py").write_text(
+        f"{header}from pymoo_ipps.kernels import inner\n"
+        "@kernel\ndef answer():\n    return inner.number()\n"
+    )
 
     def run(number):
-        source = "from pymoo_ipps.kernels.jit import routine\n@routine\n"
-        source += f"def number():\n    return {number}\n"
-        (tmp_path / "inner.py").write_text(source)
-        line = [sys.executable, "-B", "-c", textwrap.dedent(script)]
-        cache = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-        done = subprocess.run(line, capture_output=True, text=True, check=True, env=cache)
+        (kernels / "inner.py").write_text(f"{header}@routine\ndef number():\n    return {number}\n")
+        line = [sys.executable, "-Bc", "from pymoo_ipps.kernels.outer import *; print(answer())"]
+        done = subprocess.run(line, capture_output=True, text=True, check=True, cwd=tmp_path)
         return int(done.stdout), "compiling" in done.stderr
 
     assert [run(1), run(1), run(2)] == [(1, True), (1, False), (2, True)]

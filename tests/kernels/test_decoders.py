@@ -6,12 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pymoo_ipps import Schedule, ShopBuilder, check, read
-from pymoo_ipps.kernels.decoders import DECODERS
-from pymoo_ipps.kernels.threads import using_threads
+from pymoo_ipps.kernels.decoders.decoding import DECODERS
+from pymoo_ipps.kernels.runtime.threads import using_threads
+from pymoo_ipps.objectives.registry import DUE_DATE_OBJECTIVES, OBJECTIVES
 from pymoo_ipps.operators import CircularQueueSampling, RandomSampling
 from pymoo_ipps.problems import IPPSProblem, TransitionTardinessProblem
-from pymoo_ipps.shop.feasibility import tool_use
-from pymoo_ipps.shop.objectives import DUE_DATE_OBJECTIVES, OBJECTIVES
+from pymoo_ipps.shop.rules.tools import tool_use
 from tests.support import DATA, all_values, assert_right, data_file, random_shop, shops
 
 

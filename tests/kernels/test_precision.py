@@ -11,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pymoo_ipps import ShopBuilder, check, solve
-from pymoo_ipps.kernels.decoders import DECODERS
+from pymoo_ipps.kernels.decoders.decoding import DECODERS
+from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.operators import RandomSampling
 from pymoo_ipps.problems import IPPSProblem
-from pymoo_ipps.shop.objectives import OBJECTIVES
 from tests.support import assert_right, shops
 
 

@@ -9,6 +9,7 @@ from pymoo.core.population import Population
 from pymoo.optimize import minimize
 
 from pymoo_ipps import read
+from pymoo_ipps.algorithms.shao2009.job_string_problem import job_of_genes
 from pymoo_ipps.datasets import generate
 from pymoo_ipps.operators import (
     CombinedMutation,
@@ -26,7 +27,6 @@ from pymoo_ipps.operators import (
     default_operators,
 )
 from pymoo_ipps.problems import IPPSProblem, JobStringProblem, RandomKeyProblem
-from pymoo_ipps.problems.job_string import job_of_genes
 from pymoo_ipps.shop import InputError
 from tests.support import assert_right, shops
 

@@ -8,8 +8,9 @@ import pytest
 from matplotlib import font_manager
 
 from pymoo_ipps import plots
-from pymoo_ipps.plots.canvas import new_axes, plain, save_figure
+from pymoo_ipps.plots.canvas import new_axes, save_figure
 from pymoo_ipps.plots.colours import fill_colours
+from pymoo_ipps.plots.lettering import plain
 from pymoo_ipps.shop import InputError
 from tests.plots.samples import ODD_NAMES, dispatch, odd_shop, words_drawn
 

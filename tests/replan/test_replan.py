@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pymoo_ipps import InputError, NoFeasibleScheduleError, Result, Schedule, ShopBuilder, solve
-from pymoo_ipps.algorithms.names import ALGORITHMS, maker_of
+from pymoo_ipps.algorithms.registry import ALGORITHMS, maker_of
 from pymoo_ipps.formats.result_file import result_from_dict
 from pymoo_ipps.replan import (
     Breakdown,

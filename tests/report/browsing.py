@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pymoo_ipps import Result
-from pymoo_ipps.shop.objectives import OBJECTIVES
+from pymoo_ipps.objectives.registry import OBJECTIVES
 from tests.plots.samples import dispatch
 
 

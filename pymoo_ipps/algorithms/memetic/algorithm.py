@@ -9,23 +9,23 @@ import numpy as np
 from pymoo.core.population import Population
 from pymoo.termination.max_time import TimeBasedTermination
 
-from pymoo_ipps.algorithm_base import AlgorithmOptions, ShopAlgorithm, scores
-from pymoo_ipps.algorithms.memetic.breeding import aim, blind_children, offspring
+from pymoo_ipps.algorithms.base import AlgorithmOptions, ShopAlgorithm, scores
 from pymoo_ipps.algorithms.memetic.effort import FIRST_WORK, allowance_for
-from pymoo_ipps.algorithms.memetic.recipes import Portfolio, Recipe
+from pymoo_ipps.algorithms.memetic.offspring import aim, blind_children, offspring
+from pymoo_ipps.algorithms.memetic.strategies import Portfolio, Strategy
 from pymoo_ipps.algorithms.memetic.survival import best_along, best_and_apart, directions, distances
-from pymoo_ipps.kernels.jit import Array
+from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.local_search.construction import by_priority_rule, first_plans
+from pymoo_ipps.local_search.guide import Guide
+from pymoo_ipps.local_search.precompilation import load_searches, loading_annealing
+from pymoo_ipps.local_search.searcher import Allowance, Searcher
+from pymoo_ipps.local_search.tasks import run_all
+from pymoo_ipps.local_search.termination import time_limit
 from pymoo_ipps.operators.guards import count
 from pymoo_ipps.operators.sampling import with_start
 from pymoo_ipps.pareto import best_rows, nondominated, thin
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.problems.meter import count_evaluations
-from pymoo_ipps.search.compiling import load_searches, loading_annealing
-from pymoo_ipps.search.landscape import Landscape
-from pymoo_ipps.search.searcher import Allowance, Searcher
-from pymoo_ipps.search.starts import dispatched, first_plans
-from pymoo_ipps.search.tasks import run_all
-from pymoo_ipps.termination import time_limit
 
 _SMALLEST_SEARCH = 60  # evaluations; with fewer left, plain mutation spends them
 _HURRIED_SHARE = 0.2
@@ -37,7 +37,7 @@ class _Child(NamedTuple):
     goal: Array
 
 
-class _Search(NamedTuple):
+class _Finds(NamedTuple):
     """What one child's search brought back."""
 
     x: Array
@@ -53,7 +53,7 @@ class Memetic(ShopAlgorithm):
     path, by annealing, or by a search on loads alone, whichever has paid off lately. With several
     objectives each member has its own direction, and all feed one Pareto archive, which is ``opt``.
 
-    ``n_eval`` counts every candidate that is priced, whether in full or incrementally. The run ends
+    ``n_eval`` counts every candidate, whether evaluated in full or incrementally. The run ends
     early, with ``proven`` set, once a schedule reaches the lower bound of every objective. By
     default it takes up to 10 seconds.
 
@@ -77,22 +77,22 @@ class Memetic(ShopAlgorithm):
     def _setup(self, problem: IPPSProblem, **kwargs: Any) -> None:
         # Every kernel is compiled here, before pymoo starts its clock.
         with loading_annealing():
-            self._landscape = landscape = Landscape(problem)
+            self._guide = guide = Guide(problem)
             rng = np.random.default_rng(0)
-            x = dispatched(problem.encoding, landscape, np.zeros_like(problem.encoding.upper), rng)
-            load_searches(landscape, offspring(problem, x, x, rng))
-        self._portfolio = Portfolio(landscape)
+            x = by_priority_rule(guide, np.zeros_like(problem.encoding.upper), rng)
+            load_searches(guide, offspring(problem, x, x, rng))
+        self._portfolio = Portfolio(guide)
         self._directions = directions(problem.n_obj, self.pop_size, self.random_state)
-        self._all_compiled = len(landscape.columns) == problem.n_obj
-        self._tried: list[int] = []  # the recipe of each child
+        self._all_compiled = len(guide.compiled) == problem.n_obj
+        self._tried: list[int] = []  # the strategy of each child
         self._spacing = 0.0
         if problem.n_obj == 1 and self._all_compiled:
-            self.bound = float(landscape.floors[0])
+            self.bound = float(guide.lower_bounds[0])
 
     def _initialize_infill(self) -> Population:
-        rng, encoding = self.random_state, self.problem.encoding
-        plans = first_plans(self._landscape, self.pop_size, rng)
-        X = np.array([dispatched(encoding, self._landscape, plan, rng) for plan in plans])
+        rng = self.random_state
+        plans = first_plans(self._guide, self.pop_size, rng)
+        X = np.array([by_priority_rule(self._guide, plan, rng) for plan in plans])
         # A start takes the places of the last, so the shortest routes stay.
         return self._within_budget(with_start(self.problem, X[::-1].copy(), rng))
 
@@ -104,7 +104,7 @@ class Memetic(ShopAlgorithm):
         front, _ = scores(self.opt)
         children = [self._child(member, front) for member in range(self.pop_size)]
         X, allowance, self._tried = [child.x for child in children], self._allowance(), []
-        if len(self._landscape.columns) and allowance.evaluations >= _SMALLEST_SEARCH:
+        if len(self._guide.compiled) and allowance.evaluations >= _SMALLEST_SEARCH:
             self._tried = [self._portfolio.draw(self.random_state) for _ in children]
             searches = self._search_all(children, allowance)
             count_evaluations(self.problem, self, sum(search.evaluations for search in searches))
@@ -116,10 +116,7 @@ class Memetic(ShopAlgorithm):
         if not (self._all_compiled and self._tried):
             pool = Population.merge(self.opt, self.pop).get("X")
             X += list(blind_children(self.problem, pool, self.random_state))
-        return self._within_budget(np.array(X))
-
-    def _within_budget(self, X: Array) -> Population:
-        return Population.new(X=X[: int(min(len(X), max(1, self.evaluations_left())))])
+        return self._within_budget(np.array(X if self.evaluations_left() else X[:1]))
 
     def _allowance(self) -> Allowance:
         # Some evaluations stay in hand, for pymoo to evaluate what the searches find.
@@ -131,42 +128,39 @@ class Memetic(ShopAlgorithm):
         return allowance if self._all_compiled else allowance._replace(work=FIRST_WORK)
 
     def _child(self, member: int, front: Array) -> _Child:
-        rng, landscape = self.random_state, self._landscape
+        rng, guide = self.random_state, self._guide
         parent = self.pop[member % len(self.pop)]
         hurried = self._hurried()
         if self.problem.n_obj == 1:
-            best = front[0, landscape.compiled]
-            mate, goal = rng.choice(self.pop), landscape.goal_beyond(best, np.ones(len(best)))
+            best = front[0, guide.compiled]
+            mate, goal = rng.choice(self.pop), guide.goal_beyond(best, np.ones(len(best)))
             parent = self.opt[0] if hurried and member % 2 else parent
             crossed = rng.random() < (0.3 if hurried else 0.8) and self.n_iter > 2
         else:
-            index, goal = aim(landscape, front, self._directions[member], rng)
+            index, goal = aim(guide, front, self._directions[member], rng)
             mate = self.opt[index]
             parent = mate if rng.random() < 0.7 else parent
             crossed = parent is not mate and rng.random() < 0.5
         return _Child(offspring(self.problem, parent.X, mate.X, rng) if crossed else parent.X, goal)
 
-    def _search_all(self, children: Sequence[_Child], allowance: Allowance) -> list[_Search]:
+    def _search_all(self, children: Sequence[_Child], allowance: Allowance) -> list[_Finds]:
         F, violation = scores(self.opt)
-        front, stop = F[violation == 0][:, self._landscape.compiled], np.zeros(1, np.int64)
+        front, stop = F[violation == 0][:, self._guide.compiled], np.zeros(1, np.int64)
         # Cutting the others short at the optimum would let thread timing into the result.
         may_race = time_limit(self.termination) < math.inf
 
-        def search(recipe: Recipe, child: _Child, seed: int) -> _Search:
-            searcher = Searcher(self._landscape, *child, np.random.default_rng(seed), front, stop)
+        def improve(strategy: Strategy, child: _Child, seed: int) -> _Finds:
+            searcher = Searcher(self._guide, *child, np.random.default_rng(seed), front, stop)
             if not stop[0]:
-                encoding, rest = self.problem.encoding, allowance
-                if encoding.flat.mounts.size:
-                    rest = searcher.repair(allowance, encoding.performed(child.x))
-                recipe(searcher, encoding, rest)
+                strategy(searcher, searcher.repair(allowance))
             found_X, found_F = searcher.finds()
-            if may_race and self._at_floor(found_F):
+            if may_race and self._at_lower_bounds(found_F):
                 stop[0] = 1
-            return _Search(searcher.x, found_X, found_F, searcher.evaluations)
+            return _Finds(searcher.x, found_X, found_F, searcher.evaluations)
 
-        recipes = [self._portfolio.recipes[index] for index in self._tried]
+        strategies = [self._portfolio.strategies[index] for index in self._tried]
         seeds = self.random_state.integers(2**63, size=len(children))
-        tasks = [partial(search, *task) for task in zip(recipes, children, seeds, strict=True)]
+        tasks = [partial(improve, *task) for task in zip(strategies, children, seeds, strict=True)]
         return run_all(tasks, stop, self.seconds_left)
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
@@ -179,12 +173,12 @@ class Memetic(ShopAlgorithm):
         else:
             members = np.array([best_along(F, violation, way, F[best]) for way in self._directions])
         old = slice(len(infills), None)
-        for child, recipe in enumerate(self._tried[: len(infills)]):
+        for child, strategy in enumerate(self._tried[: len(infills)]):
             matched = (F[old] <= F[child]).all(axis=1) & (violation[old] <= violation[child])
             stays = self.problem.n_obj == 1 and child in members
-            self._portfolio.credit(recipe, 0.5 * stays if matched.any() else 1.0)
+            self._portfolio.credit(strategy, 0.5 * stays if matched.any() else 1.0)
         self.pop, self.opt = pool[members], pool[best]
-        if self._at_floor(F[violation == 0]):
+        if self._at_lower_bounds(F[violation == 0]):
             self.proven = True
             self.termination.terminate()
 
@@ -200,8 +194,8 @@ class Memetic(ShopAlgorithm):
         """Given a start, the first part of the budget goes to short searches near the best."""
         return self.problem.start is not None and self.termination.perc < _HURRIED_SHARE
 
-    def _at_floor(self, F: Array) -> bool:
-        return self._all_compiled and bool((self._landscape.floors >= F).all(axis=1).any())
+    def _at_lower_bounds(self, F: Array) -> bool:
+        return self._all_compiled and bool((self._guide.lower_bounds >= F).all(axis=1).any())
 
     def _set_optimum(self) -> None:
         """``opt`` is the archive, which `_advance` keeps."""

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from pymoo_ipps.kernels.threads import thread_count
-from pymoo_ipps.search.searcher import Allowance
-from pymoo_ipps.termination import evaluation_limit, time_limit
+from pymoo_ipps.kernels.runtime.threads import thread_count
+from pymoo_ipps.local_search.searcher import Allowance
+from pymoo_ipps.local_search.termination import evaluation_limit, time_limit
 
 # Searches start short, so that easy shops are done at once, and grow to a share of the budget.
 FIRST_WORK = 0.001

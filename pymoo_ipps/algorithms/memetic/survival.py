@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pymoo_ipps.kernels.jit import Array
+from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.problems.encoding import Encoding
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from pymoo_ipps.exact.backends.interface import Answer, Arc, Backend, Request, Term
-from pymoo_ipps.kernels.threads import thread_count
+from pymoo_ipps.kernels.runtime.threads import thread_count
 from pymoo_ipps.lazy import require_extra
 
 _WORKERS_WITH_ONE_SEARCH = 2  # with more, CP-SAT runs searches with and without the LP

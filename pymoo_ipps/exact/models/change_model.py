@@ -15,7 +15,7 @@ from pymoo_ipps.exact.models.route_model import RouteModel
 from pymoo_ipps.exact.models.rule import Rule, Setup
 from pymoo_ipps.exact.models.scaled_shop import OpenJob, OpenOperation, ScaledShop
 from pymoo_ipps.exact.models.time_model import SequenceTimes
-from pymoo_ipps.kernels.jit import Array
+from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.shop import Instance
 from pymoo_ipps.shop.tables import entries
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 from pymoo_ipps.exact.backends.interface import Term
 from pymoo_ipps.exact.models.route_model import RouteModel
 from pymoo_ipps.exact.models.scaled_shop import Reads, ScaledShop
+from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.shop import Job
 from pymoo_ipps.shop.limits import TOLERANCE
-from pymoo_ipps.shop.objectives import OBJECTIVES
 
 
 class ObjectiveModel:

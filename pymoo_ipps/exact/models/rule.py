@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from pymoo_ipps.exact.models.route_model import RouteModel
 from pymoo_ipps.exact.models.scaled_shop import ScaledShop
-from pymoo_ipps.kernels.jit import Array
+from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.shop import Instance
 
 Setup: TypeAlias = tuple[str, str | None, str | None]  # machine, tool and TAD

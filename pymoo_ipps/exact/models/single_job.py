@@ -12,7 +12,7 @@ import numpy as np
 
 from pymoo_ipps.exact.models.rule import Rule
 from pymoo_ipps.exact.models.scaled_shop import OpenJob
-from pymoo_ipps.kernels.jit import Array
+from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.shop import ScheduledOperation
 from pymoo_ipps.shop.network import cheapest_routes
 

@@ -9,7 +9,7 @@ from pymoo_ipps.exact.models.route_model import RouteModel
 from pymoo_ipps.exact.models.rule import Rule
 from pymoo_ipps.exact.models.scaled_shop import ScaledShop
 from pymoo_ipps.shop import ScheduledOperation
-from pymoo_ipps.shop.feasibility import tool_use
+from pymoo_ipps.shop.rules.tools import tool_use
 
 
 class ToolLimits(Rule):

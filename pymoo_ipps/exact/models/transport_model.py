@@ -8,7 +8,7 @@ import numpy as np
 from pymoo_ipps.exact.models.route_model import RouteModel
 from pymoo_ipps.exact.models.rule import Rule, Setup
 from pymoo_ipps.exact.models.scaled_shop import OpenJob, OpenOperation, ScaledShop
-from pymoo_ipps.kernels.jit import Array
+from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.shop import Instance
 from pymoo_ipps.shop.tables import entries
 

@@ -11,7 +11,7 @@ from pymoo_ipps.formats.faults import Faults, within
 from pymoo_ipps.formats.json_text import key_faults
 from pymoo_ipps.formats.source import Source
 from pymoo_ipps.shop import InputError, Instance, Job, Machine, Operation, Option, limits
-from pymoo_ipps.shop.validation import number_faults
+from pymoo_ipps.shop.errors import number_faults
 
 # The required and the optional keys of each list's entries.
 _LISTS = {

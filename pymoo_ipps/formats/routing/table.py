@@ -21,8 +21,7 @@ from pymoo_ipps.formats.cells import (
 from pymoo_ipps.formats.faults import Faults
 from pymoo_ipps.formats.routing.columns import Columns, key_of, unit_of
 from pymoo_ipps.shop import InputError
-from pymoo_ipps.shop.errors import suggestion
-from pymoo_ipps.shop.validation import number_faults
+from pymoo_ipps.shop.errors import number_faults, suggestion
 
 _DASHES = ("-", "–", "—")
 _NO_NUMBER = (*_DASHES, "n/a", "na", "none", "null")

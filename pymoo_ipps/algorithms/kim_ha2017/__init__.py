@@ -1,0 +1,1 @@
+"""The method of Kim and Ha (2017)."""

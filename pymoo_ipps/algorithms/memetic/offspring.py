@@ -1,0 +1,47 @@
+"""Where each search starts, and what it aims at."""
+
+import numpy as np
+
+from pymoo_ipps.algorithms.memetic.survival import best_along
+from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.local_search.guide import Guide
+from pymoo_ipps.operators.crossover import PPX
+from pymoo_ipps.operators.defaults import default_operators
+from pymoo_ipps.operators.mutation import PlanMutation
+from pymoo_ipps.problems import IPPSProblem
+
+_BLIND_CHILDREN = 40
+
+
+def offspring(problem: IPPSProblem, x: Array, mate: Array, rng: np.random.Generator) -> Array:
+    """A blend of two rows, now and then on another branch."""
+    child = PPX(mix_plans=True)._do(problem, np.array([[x], [mate]]), random_state=rng)[0]
+    mutant = PlanMutation()._do(problem, child, random_state=rng)
+    return np.asarray((mutant if rng.random() < 0.3 else child)[0])
+
+
+def blind_children(problem: IPPSProblem, pool: Array, rng: np.random.Generator) -> Array:
+    """Plain crossover and mutation, for what the kernels cannot search by."""
+    operators, parents = default_operators(), rng.choice(pool, (2, _BLIND_CHILDREN // 2))
+    children = operators["crossover"]._do(problem, parents, random_state=rng)
+    children[1] = parents[1]
+    return np.asarray(operators["mutation"]._do(problem, np.vstack(children), random_state=rng))
+
+
+def aim(
+    guide: Guide, front: Array, direction: Array, rng: np.random.Generator
+) -> tuple[int, Array]:
+    """Pick a point of the front for a member, and a goal near it: an end, a gap, or straight on."""
+    own, kind = front[:, guide.compiled], rng.random()
+    direction = direction + rng.dirichlet(np.ones(len(direction))) * rng.random() ** 2
+    index = best_along(front, np.zeros(len(front)), direction, front)
+    if own.shape[1] == 0:
+        return index, np.zeros(0)
+    if kind < 0.4:
+        k = int(rng.integers(own.shape[1]))
+        index = int(own[:, k].argmin())
+        return index, guide.goal_at_end(own[index], k, rng)
+    if kind < 0.8:
+        index = int(rng.integers(len(front))) if rng.random() < 0.5 else index
+        return index, guide.goal_in_gap(own, index, rng)
+    return index, guide.goal_beyond(own[index], direction[guide.compiled] + 1e-3)

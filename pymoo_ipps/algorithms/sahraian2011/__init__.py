@@ -1,0 +1,1 @@
+"""The method of Sahraian et al. (2011)."""

@@ -1,0 +1,60 @@
+"""The three ways from X to times."""
+
+import numpy as np
+
+from pymoo_ipps.kernels.decoders.hybrid import hybrid
+from pymoo_ipps.kernels.decoders.insertion import insert
+from pymoo_ipps.kernels.decoders.ordering import sequence_performed
+from pymoo_ipps.kernels.flat import FlatShop
+from pymoo_ipps.kernels.rules.replanning import holds
+from pymoo_ipps.kernels.runtime.jit import Array, inline
+from pymoo_ipps.kernels.timetable import Timetable, clear, read_branches, read_plan
+from pymoo_ipps.kernels.timing import append
+
+DECODERS = ("append", "insertion", "hybrid")
+APPEND, INSERTION, HYBRID = range(len(DECODERS))
+
+
+@inline
+def decode(
+    shop: FlatShop, table: Timetable, x: Array, decoder: int, theta: float
+) -> tuple[int, float]:
+    """Schedule X. Return the length of ``table.sequence`` and the transition time."""
+    read_plan(shop, table, x)
+    clear(shop, table)
+    hold = holds(shop, x)
+    if decoder == HYBRID:
+        return hybrid(shop, table, x, theta, hold)
+    length, transition = sequence_performed(shop, table, x), 0.0
+    if decoder == APPEND:
+        for k in range(length):
+            transition += append(shop, table, table.sequence[k], hold)
+    else:
+        for k in range(length):
+            transition += insert(shop, table, table.sequence[k], hold)
+    return length, transition
+
+
+@inline
+def append_unrecorded(shop: FlatShop, table: Timetable, x: Array) -> bool:
+    """Append in a plain shop, keeping only the jobs' ends and the loads: twice as quick.
+
+    It does nothing, and returns False, unless the order keeps precedence as it stands.
+    """
+    n, place, options, length = len(shop.operations), table.spare[0], table.spare[1], 0
+    picks = x[n:]
+    read_branches(shop, table, x)
+    for k in range(n):
+        op = np.uint32(x[k])  # unsigned, so that numba does not allow for negative indices
+        place[op], options[length] = k, shop.brief[op].first_option + picks[op]
+        length += table.taken[shop.brief[op].branch]
+    for e in range(len(shop.edges)):
+        if place[shop.edges[e, 0]] > place[shop.edges[e, 1]]:
+            return False
+    clear(shop, table)
+    for k in range(length):
+        work = shop.work[options[k]]
+        job, machine = table.jobs[work.job], table.machines[work.machine]
+        job.free = machine.free = max(job.free, machine.free) + work.time
+        machine.load += work.time
+    return True

@@ -1,0 +1,61 @@
+"""What is left to plan, numbered as the kernels number it. Each rule makes its arrays from this."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.shop.instance import Instance
+from pymoo_ipps.shop.parts import Option
+from pymoo_ipps.shop.past import Past
+from pymoo_ipps.shop.schedule import Schedule
+from pymoo_ipps.shop.tables import FromTo
+
+
+class RuleArrays(NamedTuple):
+    """A rule's fields of `FlatShop`, the times among them, and whether it can delay a start."""
+
+    fields: dict[str, Any]
+    times: Sequence[Any] = ()
+    delays: bool = False
+
+
+class OpenWork:
+    """The jobs as far as they are open.
+
+    Attributes
+    ----------
+    may_hold
+        Whether X ends in one more choice, of two empty branches: the hold gene.
+    options
+        Each option with the numbers of its operation and job. After those that X can pick come
+        those of each job's last fixed operation, with operation -1.
+    """
+
+    def __init__(self, instance: Instance, past: Past, may_hold: bool) -> None:
+        self.instance, self.past, self.may_hold = instance, past, may_hold
+        self.jobs, self.history = past.open_jobs(instance), Schedule(instance, past.fixed)
+        self.operations = [(job, operation) for job in self.jobs for operation in job.operations]
+        self.machine_index = {machine.id: m for m, machine in enumerate(instance.machines)}
+        numbered = enumerate((j, op) for j, job in enumerate(self.jobs) for op in job.operations)
+        self.options = [(k, j, option) for k, (j, op) in numbered for option in op.options]
+        for j, route in enumerate(self.history.routes.values()):
+            self.options += [(-1, j, Option(r.machine, 0, r.tool, r.tad)) for r in route[-1:]]
+
+    def by_option(self, share: Any) -> list[float]:
+        """Each option's share of a sum, as `Objective.per_option` gives it."""
+        past, operations = self.past, self.operations
+        return [share(past, *operations[op], o) if op >= 0 else 0 for op, _, o in self.options]
+
+
+def dense(table: FromTo, index: Mapping[str, int], spare: int = 0) -> Array:
+    """A from-to time as a matrix, with so many spare rows and columns."""
+    matrix = np.zeros((len(index) + spare,) * 2)
+    if isinstance(table, Mapping):
+        for origin, row in table.items():
+            matrix[index[origin], [index[target] for target in row]] = list(row.values())
+    else:
+        matrix[:] = table
+    np.fill_diagonal(matrix, 0)
+    return matrix

@@ -1,0 +1,132 @@
+"""What follows from the shop alone: the parts of lower bounds, and the typical size of a move."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pymoo_ipps.kernels.cheapest_plans import cheapest_plan, load_multipliers
+from pymoo_ipps.kernels.flat import FlatShop
+from pymoo_ipps.kernels.network import NONE
+from pymoo_ipps.kernels.precision import EPSILON, common_step, ticks_of
+from pymoo_ipps.kernels.rules.changes import least_changes, typical_change
+from pymoo_ipps.kernels.rules.transport import typical_transport
+from pymoo_ipps.kernels.runtime.jit import Array, kernel
+
+
+class Relaxation:
+    """The shop as if no job ever waited for another. Objectives make their bounds from it."""
+
+    def __init__(self, shop: FlatShop) -> None:
+        self.shop, self.jobs, self.time_step = shop, shop.jobs, shop.time_step
+
+    def proven(self, value: Any, origin: Any = 0.0, step: float | None = None) -> Any:
+        """``origin + value`` less its rounding error, then up to the next multiple of the step."""
+        terms = len(self.shop.operations) + len(self.shop.machines)
+        least = origin + value - EPSILON * ((terms + 4) * abs(value) + 4 * origin)
+        if not (step := self.time_step if step is None else step):
+            return least
+        ticks = ticks_of(np.array([step]))
+        return np.ceil(least / step) * np.rint(step * ticks) / ticks
+
+    @staticmethod
+    def total(by_job: Array) -> float:
+        """The sum in the kernels' order, so that equal ends give equal values."""
+        return float(np.cumsum(by_job)[-1])
+
+    def least_sum(self, by_option: Array, fixed: float) -> float:
+        """A bound on ``fixed`` plus a sum over the chosen options."""
+        least, step = (
+            cheapest_plan(self.shop, by_option)[1],
+            common_step(abs(np.r_[by_option, fixed])),
+        )
+        return float(self.proven(least.sum(), fixed, step))
+
+    @cached_property
+    def _work(self) -> Array:
+        return cheapest_plan(self.shop, self.shop.options["time"])[1]
+
+    @property
+    def workload(self) -> float:
+        return float(self.shop.machines["load"].sum() + self._work.sum())
+
+    @property
+    def transition(self) -> float:
+        return float(self.shop.fixed_transition + least_changes(self.shop).sum())
+
+    @cached_property
+    def job_ends(self) -> Array:
+        """Each job's end if it had the shop to itself."""
+        has_work = cheapest_plan(self.shop, np.ones(len(self.shop.options)))[1] > 0
+        ready = np.maximum(self.jobs["ready"], self.shop.machines["ready"].min())
+        ends = self.proven(least_changes(self.shop) + self._work, ready)
+        return np.where(has_work, ends, self.jobs["ready"])
+
+    @property
+    def tardiness(self) -> Array:
+        return np.asarray(np.maximum(0, self.job_ends - self.jobs["due"]))
+
+    @cached_property
+    def load_multipliers(self) -> tuple[float, Array]:
+        """A bound on the highest load, and the machines' weights that prove it."""
+        return load_multipliers(self.shop, self.shop.machines["load"])
+
+    @cached_property
+    def makespan(self) -> float:
+        """The longest job or the busiest machine."""
+        shop, longest = self.shop, self.job_ends.max()
+        open_jobs = self.jobs[self.jobs["end_operation"] > self.jobs["first_operation"]]
+        first = np.maximum(shop.machines["ready"], open_jobs["ready"].min(initial=np.inf))
+        # A machine that is ready late may stay idle, so it counts only up to a proven makespan.
+        base = np.minimum(first, longest)
+        origin = base.min()
+        busiest = max(load_multipliers(shop, base - origin)[0], _bottleneck(shop, origin))
+        return float(max(longest, self.proven(busiest, origin)))
+
+    @cached_property
+    def typical_time(self) -> float:
+        """The mean of the operations' shortest times."""
+        times = self.shop.options["time"][self.shop.options["operation"] != NONE]
+        return float(np.minimum.reduceat(times, self.shop.operations["first_option"]).mean())
+
+    @property
+    def typical_transition(self) -> float:
+        return typical_change(self.shop) + typical_transport(self.shop)
+
+    @property
+    def typical_span(self) -> float:
+        """What one move typically delays a job by."""
+        return self.typical_time + 0.5 * self.typical_transition or 1.0
+
+
+def _bottleneck(shop: FlatShop, origin: float) -> float:
+    """The work that only one machine can do, with the least that must come before and after."""
+    heads, tails = np.zeros(len(shop.operations)), np.zeros(len(shop.operations))
+    operations, options = shop.operations, shop.options[shop.options["operation"] != NONE]
+    if not len(operations):
+        return 0.0
+    first, needed = operations["first_option"], operations["branch"] == 0
+    times = np.minimum.reduceat(options["time"], first) * needed
+    _chain_lengths(shop, times, heads, tails)
+    machine = np.minimum.reduceat(options["machine"], first)
+    tied = needed & (machine == np.maximum.reduceat(options["machine"], first))
+    heads += shop.jobs["ready"][operations["job"]] - origin
+    ready = shop.machines["ready"] - origin
+    return max(
+        (
+            max(heads[own].min(), ready[m]) + times[own].sum() + tails[own].min()
+            for m in np.unique(machine[tied])
+            for own in [tied & (machine == m)]
+        ),
+        default=0.0,
+    )
+
+
+@kernel
+def _chain_lengths(shop: FlatShop, times: Array, heads: Array, tails: Array) -> None:
+    for e in range(len(shop.edges)):
+        earlier, later = shop.edges[e, 0], shop.edges[e, 1]
+        heads[later] = max(heads[later], heads[earlier] + times[earlier])
+    for e in range(len(shop.edges) - 1, -1, -1):
+        earlier, later = shop.edges[e, 0], shop.edges[e, 1]
+        tails[earlier] = max(tails[earlier], tails[later] + times[later])

@@ -1,0 +1,32 @@
+"""Downtime, across which no change and no operation may lie."""
+
+import numpy as np
+
+from pymoo_ipps.kernels.network import GENE, Network
+from pymoo_ipps.kernels.open_work import OpenWork, RuleArrays
+from pymoo_ipps.kernels.precision import slack
+from pymoo_ipps.kernels.runtime.jit import Array, bundle, inline
+
+
+@bundle
+class DowntimeRule(Network):
+    downtime: Array  # (begin, end), by machine and begin
+    first_downtime: Array  # by machine, and one more
+
+
+def flatten(work: OpenWork, network: Network) -> RuleArrays:
+    machines = zip(work.instance.machines, network.machines["ready"])
+    ahead = [sorted((a, b) for a, b in m.downtime if b > ready) for m, ready in machines]
+    windows = np.array([span for own in ahead for span in own], float).reshape(-1, 2)
+    first = np.cumsum([0, *map(len, ahead)], dtype=GENE)
+    return RuleArrays({"downtime": windows, "first_downtime": first}, [windows], len(windows) > 0)
+
+
+@inline
+def first_opening(shop: DowntimeRule, machine: int, begin: float, span: float) -> float:
+    """The first time from ``begin`` at which the span avoids all downtime."""
+    for w in range(shop.first_downtime[machine], shop.first_downtime[machine + 1]):
+        if begin + span <= shop.downtime[w, 0] + slack(begin + span):
+            break
+        begin = max(begin, shop.downtime[w, 1])
+    return begin

@@ -1,0 +1,48 @@
+"""What the past of a running shop adds: no start before now, nor, if X says so, before the plan."""
+
+import numpy as np
+
+from pymoo_ipps.kernels.network import NONE, Network, upper_genes
+from pymoo_ipps.kernels.open_work import OpenWork, RuleArrays
+from pymoo_ipps.kernels.runtime.jit import Array, bundle, inline
+
+
+@bundle
+class ReplanningRule(Network):
+    first_begin: Array  # by option, if it is the first thing that its job does
+    planned_start: Array  # by operation, or NONE
+    fixed_transition: float
+    hold_gene: int  # where in X it says that nothing starts before its planned time, or NONE
+
+
+def flatten(work: OpenWork, network: Network) -> RuleArrays:
+    past, shop = work.past, work.instance
+    begins = [past.first_begin(shop, work.jobs[j].id, o.machine) for _, j, o in work.options]
+    rows = (past.planned_rows.get((job.id, op.id)) for job, op in work.operations)
+    starts, last_gene = [row.start if row else NONE for row in rows], len(upper_genes(network)) - 1
+    fields = {
+        "first_begin": np.array(begins, float),
+        "planned_start": np.array(starts, float),
+        "fixed_transition": float(sum(s.transport + s.change for s in work.history.steps)),
+        "hold_gene": last_gene if work.may_hold else NONE,
+    }
+    return RuleArrays(fields, [begins, np.maximum(starts, 0)], work.may_hold)
+
+
+@inline
+def holds(shop: ReplanningRule, x: Array) -> bool:
+    """Whether X keeps operations from starting before their planned time."""
+    return shop.hold_gene != NONE and x[shop.hold_gene] == 1
+
+
+@inline
+def resumed(shop: ReplanningRule, o: int, job_last: int, there: float) -> float:
+    """When the part is at the machine of option ``o``, if the job's last step is in the past."""
+    is_first = job_last == NONE or shop.options[job_last].operation == NONE
+    return max(there, shop.first_begin[o]) if is_first else there
+
+
+@inline
+def held(shop: ReplanningRule, o: int, begin: float, change: float) -> float:
+    """The begin of the change, so that the operation starts no earlier than planned."""
+    return float(max(begin, shop.planned_start[shop.options[o].operation] - change))

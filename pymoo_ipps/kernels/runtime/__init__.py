@@ -1,0 +1,1 @@
+"""All that knows numba's internals, threads and random streams."""

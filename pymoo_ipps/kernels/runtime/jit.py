@@ -1,0 +1,116 @@
+"""How kernels are compiled and cached.
+
+No kernel allocates. Without numba's reference counting, arrays pass between kernels for free.
+"""
+
+import hashlib
+import pickletools
+import re
+from collections import namedtuple
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast, dataclass_transform
+
+import numba
+from numpy.typing import NDArray
+
+from pymoo_ipps.kernels.runtime.stopwatch import announce
+from pymoo_ipps.kernels.runtime.support import IS_TESTED
+from pymoo_ipps.shop import InputError
+
+Array: TypeAlias = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_ENTRY_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_INNER_OPTIONS = dict(_ENTRY_OPTIONS)
+if IS_TESTED:
+    from pymoo_ipps.kernels.runtime.cache import CheckedCache
+    from pymoo_ipps.kernels.runtime.pipelines import EntryCompiler, RoutineCompiler
+    from pymoo_ipps.kernels.runtime.pointers import as_pointer
+
+    _ENTRY_OPTIONS |= {"_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": EntryCompiler}
+    _INNER_OPTIONS = _ENTRY_OPTIONS | {
+        "no_cpython_wrapper": True,
+        "pipeline_class": RoutineCompiler,
+    }
+_PACKAGE = Path(__file__).parents[2]
+_IMPORT = re.compile(
+    r"^from pymoo_ipps\.((?:kernels|objectives|local_search|shop\.limits)[\w.]*) import (.+)", re.M
+)
+
+
+@dataclass_transform(frozen_default=True)
+def bundle(cls: Function) -> Function:
+    """Make a class of C-contiguous arrays, bools, ints, floats and bundles for kernels to read."""
+    if IS_TESTED:
+        return cast(Function, as_pointer(cls))
+    inherited = (name for base in cls.__bases__ for name in getattr(base, "_fields", ()))  # type: ignore[attr-defined]
+    names = dict.fromkeys([*inherited, *cls.__annotations__])
+    return cast(Function, namedtuple(cls.__name__, names, module=cls.__module__))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the code on disk."""
+    if numba.config.DISABLE_JIT:
+        return cast(Function, _refuse)
+    # numba's cache overlooks changes to a callee in another file, but it does go by name.
+    function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename))}"
+    announce(function)
+    try:
+        entry = numba.njit(cache=True, **_ENTRY_OPTIONS)(function)
+    except RuntimeError:  # no folder is writable, so every process compiles for itself
+        return cast(Function, numba.njit(**_ENTRY_OPTIONS)(function))
+    if IS_TESTED:
+        entry._cache = CheckedCache(function)
+    elif not all(map(_is_whole_pickle, files := _cache_files(entry))):
+        for file in files:
+            file.unlink(missing_ok=True)
+    return cast(Function, entry)
+
+
+def _refuse(*_: Any) -> None:
+    raise InputError("NUMBA_DISABLE_JIT is set, but the kernels run only compiled; unset it")
+
+
+def routine(function: Function) -> Function:
+    """Compile a function that only kernels may call."""
+    return cast(Function, numba.njit(**_INNER_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """Like `routine`, for a small function on a hot path."""
+    return cast(Function, numba.njit(forceinline=True, **_INNER_OPTIONS)(function))
+
+
+def awaits_first_compilation(entry: Any) -> bool:
+    """Whether a kernel is neither loaded nor in the cache, and there is a cache to put it in."""
+    if entry is _refuse or entry.signatures or entry.stats.cache_path is None:
+        return False
+    return not _cache_files(entry)
+
+
+def _cache_files(entry: Any) -> list[Path]:
+    return list(Path(entry.stats.cache_path).glob(f"*.{entry.py_func.__qualname__}-*.nb[ic]"))
+
+
+def _is_whole_pickle(file: Path) -> bool:
+    with suppress(ValueError, OSError), file.open("rb") as stream:
+        while list(pickletools.genops(stream)) and stream.peek(1):
+            pass
+        return True
+    return False
+
+
+@cache
+def _digest(path: Path) -> str:
+    """A fingerprint of a module's source and of the modules with kernels that it imports."""
+    source = path.read_text("utf-8")
+    paths = (
+        _PACKAGE.joinpath(*module.split("."), *part).with_suffix(".py")
+        for module, names in _IMPORT.findall(source)
+        for part in [(), *zip(re.findall(r"\w+", names))]
+    )
+    imported = "".join(_digest(other) for other in paths if other.is_file())
+    return hashlib.sha256(f"{IS_TESTED}{source}{imported}".encode()).hexdigest()[:10]

@@ -1,0 +1,70 @@
+"""The timing core: what all the rules together make of an operation's start.
+
+Decoders, searches and the schedule graph get their times here. A shop whose rules delay nothing
+leaves at the first line.
+"""
+
+from pymoo_ipps.kernels.flat import FlatShop
+from pymoo_ipps.kernels.precision import snapped
+from pymoo_ipps.kernels.rules.changes import change_time
+from pymoo_ipps.kernels.rules.downtime import first_opening
+from pymoo_ipps.kernels.rules.replanning import held, resumed
+from pymoo_ipps.kernels.rules.transport import travel_time
+from pymoo_ipps.kernels.runtime.jit import inline
+from pymoo_ipps.kernels.timetable import Timetable, occupy
+
+
+@inline
+def earliest_start(
+    shop: FlatShop,
+    o: int,
+    job_last: int,
+    job_free: float,
+    machine_job: int,
+    machine_free: float,
+    hold: bool,
+) -> tuple[float, float, float]:
+    """The start, change and transport time of option ``o``, behind what its job and machine did."""
+    if shop.is_plain:
+        return max(job_free, machine_free), 0.0, 0.0
+    option, travel = shop.work[o], travel_time(shop, job_last, o)
+    change = change_time(shop, o, job_last, machine_job)
+    begin = max(resumed(shop, o, job_last, job_free + travel), machine_free)
+    if hold:
+        begin = held(shop, o, begin, change)
+    begin = first_opening(shop, option.machine, begin, change + option.time)
+    return snapped(begin + change, shop.snap), change, travel
+
+
+@inline
+def end_from(shop: FlatShop, o: int, start: float) -> float:
+    """The end of option ``o``, given its start."""
+    end = start + shop.work[o].time
+    return end if shop.is_plain else snapped(end, shop.snap)
+
+
+@inline
+def next_start(shop: FlatShop, table: Timetable, o: int, hold: bool) -> tuple[float, float, float]:
+    """`earliest_start`, behind all that the timetable has."""
+    job, machine = table.jobs[shop.work[o].job], table.machines[shop.work[o].machine]
+    return earliest_start(shop, o, job.last, job.free, machine.job, machine.free, hold)
+
+
+@inline
+def append(shop: FlatShop, table: Timetable, op: int, hold: bool) -> float:
+    """Schedule an operation behind all others; return its transport and change time."""
+    slot = table.slots[op]
+    start, change, travel = next_start(shop, table, slot.option, hold)
+    slot.start, slot.end = start, end_from(shop, slot.option, start)
+    occupy(shop, table, slot.option, slot.end)
+    return change + travel
+
+
+@inline
+def add_up_times(shop: FlatShop, table: Timetable, transition: float) -> None:
+    """Fill in the totals of a finished timetable."""
+    totals = table.totals[0]
+    totals.transition, totals.workload = snapped(shop.fixed_transition + transition, shop.snap), 0.0
+    for m in range(len(table.machines)):
+        table.machines[m].load = snapped(table.machines[m].load, shop.snap)
+        totals.workload += table.machines[m].load

@@ -1,0 +1,1 @@
+"""Tabu search, annealing, load balancing and tool repair, for Memetic and `LocalSearch`."""

@@ -1,0 +1,56 @@
+"""Constructed solutions: short or balanced plans, put in order by a dispatching rule."""
+
+import numpy as np
+
+from pymoo_ipps.kernels.cheapest_plans import cheapest_plan
+from pymoo_ipps.kernels.decoders.decoding import HYBRID, INSERTION
+from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.local_search.guide import Guide
+from pymoo_ipps.problems.encoding import Encoding
+
+_LARGEST_FOR_HYBRID = 3e7  # operations times jobs, which is what that decoder's time grows with
+
+
+def first_plans(guide: Guide, count: int, rng: np.random.Generator) -> Array:
+    """Rows of X without an order: the shortest routes, then ones that spare busy machines."""
+    flat = guide.flat
+    times, machines = flat.options["time"], flat.options["machine"]
+    weights = guide.relaxation.load_multipliers[1] * len(flat.machines)
+    costs = [times, *(values + 1e-6 * times for values in guide.columns.option_values)]
+    while len(costs) < count:
+        noise = 1 + rng.uniform(0.05, 0.3) * rng.random(len(times))
+        costs.append((times + 1e-9) * noise * (weights[machines] + rng.uniform(0.1, 2)))
+    return np.array([cheapest_plan(flat, cost)[0] for cost in costs[:count]])
+
+
+def by_priority_rule(guide: Guide, x: Array, rng: np.random.Generator) -> Array:
+    """The plan of ``x`` in a new order: the most work left first, or the least slack."""
+    encoding, flat, n = guide.encoding, guide.flat, len(guide.flat.operations)
+    x = x.copy()
+    x[:n] = order = flat.topological
+    times = flat.options["time"][flat.operations["first_option"] + x[n : 2 * n]]
+    times = (times * encoding.performed(x))[order]
+    jobs, done = flat.operations["job"][order], np.cumsum(times)
+    last = flat.jobs["end_operation"][jobs] - 1
+    left, whole = done[last] - done + times, np.bincount(jobs, times)[jobs]
+    noise = rng.lognormal(0, rng.uniform(0, 0.15), len(flat.jobs))[jobs]
+    if rng.random() < guide.makespan_share**0.3:
+        priority = -(whole if flat.has_changes and rng.random() < 0.5 else left) * noise
+    else:
+        origin = flat.jobs["ready"].min()  # or on a Unix clock the noise would drown the dates
+        due = flat.jobs["due"][jobs] - origin
+        finish = flat.jobs["ready"][jobs] - origin + whole
+        due = np.where(np.isfinite(due), due, 2 * finish) * noise
+        priority = due + rng.random() * whole - rng.random() * left
+    x[:n] = order[np.argsort(priority, kind="stable")]
+    return dispatched(encoding, x, rng.choice([0.0, 0.2]) if rng.random() < 0.7 else None)
+
+
+def dispatched(encoding: Encoding, x: Array, theta: float | None = 0.0) -> Array:
+    """The row with its order read as priorities by Giffler and Thompson's rule.
+
+    Without a theta, and in a very large shop, its operations fill the earliest gaps instead.
+    """
+    if theta is None or len(encoding.operations) * len(encoding.jobs) >= _LARGEST_FOR_HYBRID:
+        return np.asarray(encoding.arrange(x[None], INSERTION, 0.0)[0])
+    return np.asarray(encoding.arrange(x[None], HYBRID, theta)[0])

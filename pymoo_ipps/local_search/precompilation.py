@@ -1,0 +1,73 @@
+"""Have the searches compiled before a run's clock starts, on two cores where there are two."""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from pymoo_ipps.kernels.flat import new_timetable
+from pymoo_ipps.kernels.runtime.jit import Array, awaits_first_compilation
+from pymoo_ipps.kernels.runtime.stopwatch import as_compilation
+from pymoo_ipps.kernels.runtime.threads import thread_count
+from pymoo_ipps.local_search.annealing import anneal
+from pymoo_ipps.local_search.guide import Guide
+from pymoo_ipps.local_search.searcher import Allowance, Searcher
+from pymoo_ipps.local_search.state import new_search
+from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.shop import ShopBuilder
+
+
+@contextmanager
+def loading_annealing() -> Iterator[None]:
+    """Load the largest kernel after the block. On first use, a second process compiles it.
+
+    numba compiles one function at a time in a process. If the second fails, nothing is lost.
+    """
+    has_python = sys.executable and not getattr(sys, "frozen", False)
+    if not (thread_count() > 1 and has_python and awaits_first_compilation(anneal)):
+        yield
+        _run_annealing()
+        return
+    same_package = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    command = [sys.executable, "-P", "-m", __name__]
+    with subprocess.Popen(
+        command, env=same_package, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as other:
+        try:
+            yield
+            with as_compilation():
+                other.wait()
+        finally:
+            other.kill()
+    _run_annealing()
+
+
+def load_searches(guide: Guide, x: Array) -> None:
+    """Run the other searches that the problem needs, with no allowance."""
+    k, rng = len(guide.compiled), np.random.default_rng(0)
+    goal = guide.goal_beyond(np.zeros(k), np.ones(k))
+    searcher = Searcher(guide, x, goal, rng, np.zeros((0, k)), np.ones(1, np.int64))
+    searcher.balance_loads(Allowance(0), 1.0, 1.0, 1.0, 0.0)
+    searcher.repair(Allowance(0))
+    if guide.follows_makespan:
+        searcher.tabu_search(Allowance(0), 0.0, keeps_options=False, tenure=1)
+
+
+def _run_annealing() -> None:
+    """Run the annealing kernel on a shop of one operation."""
+    shop = ShopBuilder(machines=["M"])
+    shop.job("J").operation("O", {"M": 1})
+    problem = IPPSProblem(shop.build())
+    flat, stop = problem.encoding.flat, np.ones(1, np.int64)
+    search = new_search(flat, problem.columns.scorecard(), 1, stop)
+    anneal(flat, new_timetable(flat), search, 0, 1.0, 1.0)
+
+
+if __name__ == "__main__":
+    # The pipe closes however the parent ends.
+    threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
+    _run_annealing()

@@ -1,0 +1,123 @@
+"""One solution under local search, within an allowance of work and evaluations."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pymoo_ipps.kernels.flat import new_timetable
+from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.kernels.runtime.rng import rng_stream
+from pymoo_ipps.local_search.annealing import anneal
+from pymoo_ipps.local_search.graph import new_graph
+from pymoo_ipps.local_search.guide import Guide
+from pymoo_ipps.local_search.load_balancing import balance_loads
+from pymoo_ipps.local_search.state import new_search
+from pymoo_ipps.local_search.tabu_search import tabu_search
+from pymoo_ipps.local_search.tool_repair import repair_tools, seconds_a_step
+
+_MOST_FINDS = 100
+_GENES_FOR_FINDS = 4_000_000
+
+
+class Allowance(NamedTuple):
+    """How much a search may do.
+
+    Work is in nominal seconds, from a fixed estimate of what each step costs. No clock is read, so
+    the same allowance gives the same search on any machine.
+    """
+
+    work: float
+    evaluations: float = math.inf
+
+    def part(self, share: float) -> "Allowance":
+        """That share of the allowance."""
+        return Allowance(self.work * share, min(self.evaluations, 1e18) * share)
+
+
+class Searcher:
+    """Applies the search kernels, one after another, to a row of X.
+
+    Parameters
+    ----------
+    front
+        Known points; only finds that none of them matches are kept.
+    stop
+        A one-element flag that ends any kernel at once.
+    """
+
+    def __init__(
+        self,
+        guide: Guide,
+        x: Array,
+        goal: Array,
+        rng: np.random.Generator,
+        front: Array,
+        stop: Array,
+    ) -> None:
+        self.guide, self.flat, self.rng = guide, guide.flat, rng
+        room = len(front) + int(np.clip(_GENES_FOR_FINDS // len(x), 2, _MOST_FINDS))
+        self.table = new_timetable(self.flat)
+        self.search = search = new_search(self.flat, guide.columns.scorecard(), room, stop)
+        search.x[:], search.goal[:], search.rng[:] = x, goal, rng_stream(rng)
+        search.front_F[: len(front)], search.state["found"] = front, len(front)
+        search.front_row[:] = ~np.arange(room)
+
+    @property
+    def x(self) -> Array:
+        """The solution as it stands."""
+        return self.search.x
+
+    @property
+    def evaluations(self) -> int:
+        """How many candidates have been evaluated."""
+        return int(self.search.state["evaluations"][0])
+
+    def finds(self) -> tuple[Array, Array]:
+        """X and F of the new non-dominated solutions."""
+        rows = self.search.front_row[: self.search.state["found"][0]]
+        return self.search.front_X[rows[rows >= 0]], self.search.front_F[np.flatnonzero(rows >= 0)]
+
+    def repair(self, allowance: Allowance) -> Allowance:
+        """Bring the solution within the tool limits, on part of the allowance; return the rest."""
+        if not self.flat.has_tool_limits:
+            return allowance
+        each, search = seconds_a_step(self.flat), self.search
+        steps = int(min(0.7 * allowance.work / each, 0.5 * allowance.evaluations))
+        used = repair_tools(self.guide.encoding, self.table, self.x, steps, search.rng, search.stop)
+        search.state["evaluations"] += used
+        return Allowance(allowance.work - used * each, allowance.evaluations - used)
+
+    def moves_in(self, allowance: Allowance) -> int:
+        """How many moves of `anneal` an allowance pays for."""
+        flat = self.flat
+        each = 400 + (6 if flat.is_plain else 14) * len(flat.operations) + 10 * len(flat.jobs)
+        return max(0, int(min(allowance.work * 1e9 / each, allowance.evaluations - 1)))
+
+    def anneal(self, allowance: Allowance, hot: float, cold: float) -> None:
+        """Anneal the whole schedule. It takes at least one evaluation."""
+        anneal(self.flat, self.table, self.search, self.moves_in(allowance), hot, cold)
+
+    def balance_loads(
+        self, allowance: Allowance, hot: float, cold: float, stretch: float, work_weight: float
+    ) -> bool:
+        """Anneal the options and branches alone; tell whether the plan could add to the front."""
+        each = 110 + 0.8 * len(self.flat.jobs) + 2 * len(self.flat.machines)
+        moves = int(min(allowance.work * 1e9 / each, allowance.evaluations))
+        weight = work_weight / self.guide.relaxation.typical_span
+        balance_loads(self.flat, self.table, self.search, moves, hot, cold, stretch, weight)
+        known = self.search.front_F[: self.search.state["found"][0]]
+        return not (known <= self.search.goal["value"] * (1 + 1e-15) + 1e-9).all(axis=1).any()
+
+    def tabu_search(
+        self, allowance: Allowance, work_weight: float, keeps_options: bool, tenure: int
+    ) -> float:
+        """Shorten the makespan along the critical path, and return it."""
+        flat, graph, n = self.flat, new_graph(self.flat), len(self.flat.operations)
+        status, flexibility = graph.status, 1 if keeps_options else len(flat.options) / n
+        status["work_weight"], status["keeps_options"] = work_weight, keeps_options
+        status["lower_bound"] = self.guide.relaxation.makespan
+        status["most_evaluations"] = self.evaluations + np.floor(allowance.evaluations)
+        each = 500 + (14 * n + 400 * flexibility if flat.is_plain else 35 * n + 1500 * flexibility)
+        tabu_search(flat, self.table, self.search, graph, int(allowance.work * 1e9 / each), tenure)
+        return float(status["best"][0])

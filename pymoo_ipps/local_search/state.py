@@ -1,0 +1,150 @@
+"""The state of one local search: the solution, its goal, and the non-dominated finds."""
+
+import numpy as np
+
+from pymoo_ipps.kernels.decoders.ordering import write_order
+from pymoo_ipps.kernels.flat import FlatShop, new_timetable
+from pymoo_ipps.kernels.network import GENE, NONE, record
+from pymoo_ipps.kernels.precision import rounded, slack
+from pymoo_ipps.kernels.runtime.jit import Array, bundle, inline, routine
+from pymoo_ipps.kernels.timetable import Timetable
+from pymoo_ipps.objectives.scorecard import Scorecard
+
+# An objective costs weight for each unit above its target, and slope for each unit. Only where
+# relaxes is set can a plan be judged without timing it. value is the last one computed.
+GOAL = record("target weight slope lower_bound value", "relaxes")
+STATE = record("evaluations violation crowding", "length edits stamp found last_better")
+PLACE = record("start end transition trial_transition", "operation")
+
+
+@bundle
+class Search:
+    """Working memory for one thread's search, beside its Timetable."""
+
+    x: Array  # the current solution; during a search its order is in Timetable.sequence
+    best: Array
+    goal: Array
+    state: Array  # one record
+    card: Scorecard
+    plan: Timetable  # the jobs' ends and the loads if nothing had to wait
+    log: Array  # (gene, old value) for each edit since the last accepted move
+    place: Array  # of each performed operation in the sequence
+    timed: Array  # by place: the accepted sequence with its times
+    seen: Array
+    stack: Array
+    front_F: Array
+    front_X: Array
+    front_row: Array  # each entry's row of front_X; inverted (~) if it came with the task
+    rng: Array
+    stop: Array  # another thread sets it to end the search
+
+
+def new_search(shop: FlatShop, card: Scorecard, capacity: int, stop: Array) -> Search:
+    """Allocate the working memory, with room for ``capacity`` points of a front."""
+    n, n_objectives = len(shop.operations), len(card.columns)
+    n_genes = 2 * n + len(shop.choices)
+    return Search(
+        x=np.zeros(n_genes, GENE),
+        best=np.zeros(n_genes, GENE),
+        goal=np.zeros(n_objectives, GOAL),
+        state=np.zeros(1, STATE),
+        card=card,
+        plan=new_timetable(shop),
+        log=np.zeros((2 * n_genes + 8, 2), GENE),
+        place=np.zeros(n, GENE),
+        timed=np.zeros(n + 1, PLACE),
+        seen=np.zeros(n, GENE),
+        stack=np.zeros(n + 1, GENE),
+        front_F=np.zeros((capacity, n_objectives)),
+        front_X=np.zeros((capacity, n_genes), GENE),
+        front_row=np.zeros(capacity, GENE),
+        rng=np.zeros(1, np.uint64),
+        stop=stop,
+    )
+
+
+@routine
+def write_solution(shop: FlatShop, table: Timetable, search: Search, out: Array) -> None:
+    """Store the current solution as a row of X."""
+    for gene in range(len(shop.operations), len(out)):
+        out[gene] = search.x[gene]
+    write_order(shop, table, table.sequence, search.state[0].length, out)
+
+
+@inline
+def _exceeds(value: float, other: float) -> bool:
+    return value > other + 0.6 * slack(2 * other)
+
+
+@inline
+def _covers(search: Search, entry: int) -> bool:
+    for k in range(len(search.goal)):
+        if _exceeds(search.front_F[entry, k], search.goal[k].value):
+            return False
+    return True
+
+
+@inline
+def offer(shop: FlatShop, table: Timetable, search: Search) -> None:
+    """Keep the measured solution if it is feasible and nothing found so far is as good."""
+    state = search.state[0]
+    if state.violation > 0 or (state.found and _covers(search, state.last_better)):
+        return
+    for entry in range(state.found):
+        if _covers(search, entry):
+            state.last_better = entry
+            return
+    _keep(shop, table, search)
+
+
+@routine
+def _keep(shop: FlatShop, table: Timetable, search: Search) -> None:
+    state, rows = search.state[0], search.front_row
+    for entry in range(state.found - 1, -1, -1):
+        beaten = True
+        for k in range(len(search.goal)):
+            beaten &= not _exceeds(search.goal[k].value, search.front_F[entry, k])
+        if beaten:
+            state.found -= 1
+            rows[entry], rows[state.found] = rows[state.found], rows[entry]
+            for k in range(len(search.goal)):
+                search.front_F[entry, k] = search.front_F[state.found, k]
+    # With no room left the newest entry gives way, since the search has moved on from it.
+    state.found = min(state.found + 1, len(rows))
+    state.last_better = entry = state.found - 1
+    rows[entry] = max(rows[entry], ~rows[entry])
+    for k in range(len(search.goal)):
+        search.front_F[entry, k] = rounded(search.goal[k].value)
+    write_solution(shop, table, search, search.front_X[rows[entry]])
+
+
+@inline
+def at_lower_bounds(search: Search) -> bool:
+    """Whether the solution is feasible and no objective can get any lower."""
+    for k in range(len(search.goal)):
+        if _exceeds(search.goal[k].value, search.goal[k].lower_bound):
+            return False
+    return bool(search.state[0].violation == 0)
+
+
+@routine
+def precedence_limit(shop: FlatShop, table: Timetable, search: Search, op: int, later: bool) -> int:
+    """The place of the last performed predecessor, or of the first performed successor."""
+    state, depth = search.state[0], 1
+    limit = state.length if later else NONE
+    state.stamp += 1
+    search.stack[0] = op
+    while depth:
+        depth -= 1
+        operation = shop.operations[search.stack[depth]]
+        first = operation.first_after if later else operation.first_before
+        for e in range(first, operation.end_after if later else operation.end_before):
+            other = shop.neighbours[e]
+            if table.performed[other]:
+                limit = (
+                    min(limit, search.place[other]) if later else max(limit, search.place[other])
+                )
+            elif search.seen[other] != state.stamp:
+                search.seen[other], search.stack[depth] = state.stamp, other
+                depth += 1
+    return int(limit)

@@ -1,0 +1,1 @@
+"""A module for each family of objectives, and their evaluation in the kernels."""

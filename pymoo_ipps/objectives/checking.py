@@ -1,0 +1,26 @@
+"""The whole check of a schedule: its rules, and the values that it reports."""
+
+import math
+from collections.abc import Iterator
+
+from pymoo_ipps.objectives.registry import OBJECTIVES
+from pymoo_ipps.shop.feasibility import broken_rules
+from pymoo_ipps.shop.limits import tolerance_at
+from pymoo_ipps.shop.schedule import Schedule
+from pymoo_ipps.shop.steps import tidy
+
+
+def check(schedule: Schedule) -> list[str]:
+    """Return every broken rule and every wrong objective value; none if the schedule is right."""
+    return broken_rules(schedule) or list(_value_faults(schedule))
+
+
+def _value_faults(schedule: Schedule) -> Iterator[str]:
+    # On a Unix clock a billionth of the makespan is a second, so only the time worked counts.
+    end = schedule.makespan
+    share = 1 - schedule.operations[0].start / end if end else 1
+    noise = tolerance_at(end * len(schedule.instance.machines))
+    for name, told in schedule.objectives.items():
+        true = OBJECTIVES[name](schedule) if name in OBJECTIVES else told
+        if not math.isclose(told, true, rel_tol=max(1e-14, 1e-9 * share), abs_tol=noise):
+            yield f"{name} is {tidy(true)}, not {told}"

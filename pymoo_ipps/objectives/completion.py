@@ -1,0 +1,42 @@
+"""Objectives of when the jobs end."""
+
+from typing import Any
+
+from pymoo_ipps.objectives.objective import DependsOn, Objective
+
+
+def _makespan(shop: Any, table: Any, target: float) -> tuple[float, float]:
+    latest = crowd = 0.0
+    for j in range(len(table.jobs)):
+        latest = max(latest, table.jobs[j].free)
+        crowd += max(0.0, table.jobs[j].free - target)
+    stretch = table.totals[0].stretch
+    for m in range(len(table.machines) if stretch else 0):
+        busy = shop.machines[m].ready + stretch * (table.machines[m].load - shop.machines[m].load)
+        latest = max(latest, busy)
+        crowd += max(0.0, busy - target)
+    return latest, crowd
+
+
+def _flow_time(shop: Any, table: Any, target: float) -> tuple[float, float]:
+    total = 0.0
+    for j in range(len(table.jobs)):
+        total += table.jobs[j].free - shop.jobs[j].release
+    return total, 0.0
+
+
+MAKESPAN = Objective(
+    "makespan",
+    lambda schedule: schedule.makespan,
+    DependsOn.JOB_ENDS,
+    (_makespan,),
+    bound=lambda relaxed: relaxed.makespan,
+    follows_makespan=True,
+)
+TOTAL_FLOW_TIME = Objective(
+    "total_flow_time",
+    lambda s: sum(end - s.instance.job(job).release for job, end in s.job_ends.items()),
+    DependsOn.JOB_ENDS,
+    (_flow_time,),
+    bound=lambda relaxed: relaxed.total(relaxed.job_ends - relaxed.jobs["release"]),
+)

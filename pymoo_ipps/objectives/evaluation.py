@@ -1,0 +1,70 @@
+"""The entry points that check, decode and measure a population."""
+
+import numpy as np
+
+from pymoo_ipps.kernels.decoders.decoding import APPEND, append_unrecorded, decode
+from pymoo_ipps.kernels.decoders.ordering import sort_by_time, write_order
+from pymoo_ipps.kernels.flat import FlatShop
+from pymoo_ipps.kernels.network import NONE
+from pymoo_ipps.kernels.precision import rounded
+from pymoo_ipps.kernels.rules.tools import measure_tools
+from pymoo_ipps.kernels.runtime.jit import Array, kernel
+from pymoo_ipps.kernels.timetable import Timetable
+from pymoo_ipps.kernels.timing import add_up_times
+from pymoo_ipps.objectives.scorecard import Scorecard, add_up_options, score
+
+
+@kernel
+def first_bad_row(X: Array, upper: Array, seen: Array) -> int:
+    """The first row with a gene out of range or an operation twice in its order, or NONE."""
+    for row in range(len(X)):
+        x, bad = X[row], False
+        for k in range(len(upper)):
+            bad |= bool(np.uint32(x[k]) > np.uint32(upper[k]))
+        if bad:
+            return row
+        for k in range(len(seen)):
+            seen[np.uint32(x[k])] = row + 1
+        for k in range(len(seen)):
+            bad |= seen[k] != row + 1
+        if bad:
+            return row
+    return NONE
+
+
+@kernel
+def evaluate(
+    shop: FlatShop,
+    table: Timetable,
+    card: Scorecard,
+    X: Array,
+    decoder: int,
+    theta: float,
+    F: Array,
+    G: Array,
+    arranged: Array,
+) -> None:
+    """Fill F with the card's columns, and G with the excess over each tool limit.
+
+    Unless ``arranged`` is empty, it gets each X with its operations in time order. If the card has
+    no columns, the timetable is left with the last row's schedule.
+    """
+    needs_slots = len(arranged) or len(table.excess) or len(card.sums) or not len(card.columns)
+    hurry = decoder == APPEND and shop.is_plain and not (needs_slots or card.needs_starts)
+    for row in range(len(X)):
+        length, transition = 0, 0.0
+        hurry = hurry and append_unrecorded(shop, table, X[row])  # the rest is likely as shuffled
+        if not hurry:
+            length, transition = decode(shop, table, X[row], decoder, theta)
+        add_up_times(shop, table, transition)
+        add_up_options(table, card)
+        measure_tools(shop, table)
+        for k in range(len(card.columns)):
+            F[row, k] = rounded(score(shop, table, card, k, np.inf)[0])
+        for k in range(len(table.excess)):
+            G[row, k] = table.excess[k]
+        if len(arranged):
+            sort_by_time(table, length)
+            for k in range(len(shop.operations), X.shape[1]):
+                arranged[row, k] = X[row, k]
+            write_order(shop, table, table.sequence, length, arranged[row])

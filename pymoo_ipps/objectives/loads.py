@@ -1,0 +1,80 @@
+"""Objectives of the machines' loads."""
+
+import math
+from typing import Any
+
+from pymoo_ipps.objectives.completion import MAKESPAN
+from pymoo_ipps.objectives.objective import DependsOn, Objective
+from pymoo_ipps.shop.schedule import Schedule
+
+
+def _gaps(schedule: Schedule) -> list[float]:
+    loads = schedule.loads.values()
+    mean = sum(loads) / len(loads)
+    return [abs(load - mean) for load in loads]
+
+
+def _total(shop: Any, table: Any, target: float) -> tuple[float, float]:
+    return table.totals[0].workload, 0.0
+
+
+def _highest(shop: Any, table: Any, target: float) -> tuple[float, float]:
+    highest = crowd = 0.0
+    for m in range(len(table.machines)):
+        highest = max(highest, table.machines[m].load)
+        crowd += max(0.0, table.machines[m].load - target)
+    return highest, crowd
+
+
+def _balance(shop: Any, table: Any, target: float) -> tuple[float, float]:
+    mean, squares = table.totals[0].workload / len(table.machines), 0.0
+    for m in range(len(table.machines)):
+        gap = table.machines[m].load - mean
+        squares += gap * gap
+    return math.sqrt(squares), 0.0
+
+
+def _deviation(shop: Any, table: Any, target: float) -> tuple[float, float]:
+    mean, total = table.totals[0].workload / len(table.machines), 0.0
+    for m in range(len(table.machines)):
+        total += abs(table.machines[m].load - mean)
+    return total, 0.0
+
+
+TOTAL_WORKLOAD = Objective(
+    "total_workload",
+    lambda schedule: sum(schedule.loads.values()),
+    DependsOn.PLAN,
+    (_total,),
+    bound=lambda relaxed: relaxed.proven(relaxed.workload),
+)
+MAX_WORKLOAD = Objective(
+    "max_workload",
+    lambda schedule: max(schedule.loads.values()),
+    DependsOn.PLAN,
+    (_highest,),
+    bound=lambda relaxed: relaxed.proven(relaxed.load_multipliers[0]),
+)
+BALANCE = Objective(
+    "balance",
+    lambda schedule: math.hypot(*_gaps(schedule)),
+    DependsOn.PLAN,
+    (_balance,),
+    scale=lambda shop: (0.5 * shop.typical_time, 0),
+)
+LOAD_DEVIATION = Objective(
+    "load_deviation",
+    lambda schedule: sum(_gaps(schedule)),
+    DependsOn.PLAN,
+    (_deviation,),
+    scale=lambda shop: (shop.typical_time, 0),
+)
+MAKESPAN_PLUS_DEVIATION = Objective(
+    "makespan_plus_deviation",
+    lambda schedule: schedule.makespan + LOAD_DEVIATION(schedule),
+    DependsOn.PLAN | DependsOn.JOB_ENDS,
+    MAKESPAN.kernels + LOAD_DEVIATION.kernels,
+    bound=MAKESPAN.bound,
+    scale=lambda shop: (shop.typical_span, 0),
+    follows_makespan=True,
+)

@@ -1,0 +1,66 @@
+"""All that the package knows of an objective.
+
+The families' modules import no numba, so that `check` needs none. `scorecard` compiles their
+kernels, which therefore call no other function of ours.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Flag, auto
+from typing import Any, Literal, TypeAlias
+
+from pymoo_ipps.shop.parts import Job, Operation, Option
+from pymoo_ipps.shop.past import Past
+from pymoo_ipps.shop.schedule import Schedule
+
+# Given the flat shop, a filled timetable and a target, a kernel returns the value and the crowd.
+# A maximum has wide plateaus, so a search is also charged for all that lies above its target.
+Kernel: TypeAlias = Callable[[Any, Any, float], tuple[float, float]]
+
+
+class DependsOn(Flag):
+    """What decides an objective's value."""
+
+    PLAN = auto()  # the routes and options
+    ORDER = auto()  # which operations follow one another
+    JOB_ENDS = auto()
+    STARTS = auto()  # of all operations
+
+
+@dataclass(frozen=True)
+class Objective:
+    """One thing to minimise.
+
+    Attributes
+    ----------
+    function
+        The definition, on a Schedule. One that needs an earlier plan also takes the `Past`.
+    kernels
+        Their values add up to the same. Unless it depends on the starts, they also judge a plan by
+        itself, on a timetable in which nothing waits.
+    per_option
+        In place of kernels, for a sum over the chosen options: the share of one, given the past,
+        its job and its operation. The bound and the scale follow from it.
+    bound
+        A value that no schedule beats, from the shop's `Relaxation`.
+    scale
+        Likewise: what one move typically changes it by, and the least change, or 0.
+    follows_makespan
+        Whether shortening the critical path lowers it.
+    rewards_waiting
+        Whether starting later can lower it.
+    """
+
+    name: str
+    function: Callable[..., float]
+    depends_on: DependsOn
+    kernels: tuple[Kernel, ...] = ()
+    per_option: Callable[[Past, Job, Operation, Option], float] | None = None
+    bound: Callable[[Any], float] = lambda relaxed: 0.0
+    scale: Callable[[Any], tuple[float, float]] = lambda shop: (shop.typical_span, shop.time_step)
+    needs: Literal["due dates", "an earlier plan"] | None = None
+    follows_makespan: bool = False
+    rewards_waiting: bool = False
+
+    def __call__(self, schedule: Schedule, past: Past | None = None) -> float:
+        return self.function(schedule, *[past] * (self.needs == "an earlier plan"))

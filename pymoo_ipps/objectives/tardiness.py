@@ -1,0 +1,60 @@
+"""Objectives of how late the jobs are."""
+
+from typing import Any
+
+from pymoo_ipps.objectives.objective import DependsOn, Objective
+from pymoo_ipps.shop.limits import TOLERANCE
+
+
+def _total(shop: Any, table: Any, target: float) -> tuple[float, float]:
+    total = 0.0
+    for j in range(len(table.jobs)):
+        total += shop.jobs[j].weight * max(0.0, table.jobs[j].free - shop.jobs[j].due)
+    return total, 0.0
+
+
+def _longest(shop: Any, table: Any, target: float) -> tuple[float, float]:
+    longest = crowd = 0.0
+    for j in range(len(table.jobs)):
+        late = table.jobs[j].free - shop.jobs[j].due
+        longest = max(longest, late)
+        crowd += max(0.0, late - target)
+    return longest, crowd
+
+
+def _count(shop: Any, table: Any, target: float) -> tuple[float, float]:
+    count = crowd = 0.0
+    for j in range(len(table.jobs)):
+        late = table.jobs[j].free - shop.jobs[j].due
+        if late > TOLERANCE:
+            count += 1
+            crowd += late / (late + 0.1 * (table.jobs[j].free - shop.jobs[j].release))
+    return count, crowd * (count > target)
+
+
+TOTAL_TARDINESS = Objective(
+    "total_tardiness",
+    lambda s: sum(s.instance.job(job).weight * late for job, late in s.tardiness.items()),
+    DependsOn.JOB_ENDS,
+    (_total,),
+    bound=lambda relaxed: relaxed.total(relaxed.jobs["weight"] * relaxed.tardiness),
+    scale=lambda shop: (shop.typical_span * shop.jobs["weight"].mean(), shop.time_step),
+    needs="due dates",
+)
+MAX_TARDINESS = Objective(
+    "max_tardiness",
+    lambda schedule: max(schedule.tardiness.values(), default=0),
+    DependsOn.JOB_ENDS,
+    (_longest,),
+    bound=lambda relaxed: relaxed.tardiness.max(),
+    needs="due dates",
+)
+TARDY_JOBS = Objective(
+    "tardy_jobs",
+    lambda schedule: sum(late > TOLERANCE for late in schedule.tardiness.values()),
+    DependsOn.JOB_ENDS,
+    (_count,),
+    bound=lambda relaxed: (relaxed.tardiness > TOLERANCE).sum(),
+    scale=lambda shop: (1, 1),
+    needs="due dates",
+)

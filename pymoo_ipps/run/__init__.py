@@ -1,0 +1,1 @@
+"""`solve`, and the budget, clock and seed of one run."""

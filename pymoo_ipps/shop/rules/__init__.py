@@ -1,0 +1,9 @@
+"""A module for each rule that a shop may use, beyond its jobs' routes and options.
+
+Each has a ``NAME``, ``is_used(shop)``, the ``faults(shop)`` of its data, and the
+``violations(shop, steps)`` of a schedule.
+"""
+
+from pymoo_ipps.shop.rules import availability, changes, tools, transport
+
+RULES = (transport, changes, availability, tools)

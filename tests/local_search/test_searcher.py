@@ -1,0 +1,69 @@
+"""What the search kernels believe of a solution is what a fresh evaluation says."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pymoo_ipps.local_search.guide import Guide
+from pymoo_ipps.local_search.searcher import Allowance, Searcher
+from pymoo_ipps.objectives.registry import OBJECTIVES
+from pymoo_ipps.operators import CircularQueueSampling
+from pymoo_ipps.problems import IPPSProblem
+from tests.support import shops
+
+
+def searcher_for(shop, objectives, stop=0):
+    problem, rng = IPPSProblem(shop, objectives, decoder="append"), np.random.default_rng(0)
+    x = CircularQueueSampling()._do(problem, 1, random_state=rng)[0]
+    guide, k = Guide(problem), len(objectives)
+    goal = guide.goal_beyond(problem.measure(x)[0][0], np.ones(k))
+    return problem, x, Searcher(guide, x, goal, rng, np.zeros((0, k)), np.array([stop]))
+
+
+def rank(problem, x):
+    F, G = problem.measure(x)
+    return np.maximum(G, 0).sum(), round(F[0, 0], 6)
+
+
+@settings(max_examples=150)
+@given(
+    shops(jobs=4, operations=7), st.sets(st.sampled_from(list(OBJECTIVES)), min_size=1, max_size=4)
+)
+def test_incremental_values_are_true(shop, objectives):
+    problem, _, searcher = searcher_for(shop, sorted(objectives))
+    searcher.anneal(Allowance(math.inf, 1500), 0.5, 0.02)
+    X, believed = searcher.finds()
+    F, G = problem.measure(X)
+    assert believed == pytest.approx(F, abs=1e-6)
+    assert (G <= 0).all()
+    assert searcher.evaluations <= 1500
+
+
+@settings(max_examples=150)
+@given(shops(jobs=5, operations=7))
+def test_tabu_search_keeps_a_true_graph_and_never_loses(shop):
+    problem, x, searcher = searcher_for(shop, ["makespan"])
+    believed = searcher.tabu_search(Allowance(0.001), 0.5, keeps_options=False, tenure=4)
+    (was_broken, was), (broken, now) = rank(problem, x), rank(problem, searcher.x)
+    assert believed == pytest.approx(now)
+    assert now <= was and broken <= was_broken
+
+
+@given(shops(jobs=4, operations=7), st.sampled_from(["balance", "load_deviation", "total_cost"]))
+def test_the_search_on_loads_never_loses(shop, objective):
+    problem, x, searcher = searcher_for(shop, [objective])
+    searcher.balance_loads(Allowance(math.inf, 2000), 0.3, 0.01, 1.0, 0.0)
+    assert rank(problem, searcher.x) <= rank(problem, x)
+
+
+@settings(max_examples=3)
+@given(shops())
+def test_the_stop_flag_ends_an_endless_search(shop):
+    _, _, searcher = searcher_for(shop, ["makespan"], stop=1)
+    searcher.anneal(Allowance(1e6), 1.0, 0.1)
+    searcher.balance_loads(Allowance(1e6), 1.0, 0.1, 1.0, 0.0)
+    searcher.tabu_search(Allowance(1e6), 0.5, keeps_options=False, tenure=4)
+    assert searcher.evaluations < 100
