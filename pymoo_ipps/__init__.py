@@ -16,12 +16,14 @@ from pymoo_ipps.version import __version__
 if TYPE_CHECKING:
     from pymoo_ipps.datasets import read
     from pymoo_ipps.kernels.runtime.threads import set_threads
+    from pymoo_ipps.objectives.user import compiled
     from pymoo_ipps.result import Result
     from pymoo_ipps.run.solve import solve
 
 __getattr__ = lazy_exports(
     __name__,
     {
+        "compiled": "objectives.user",
         "read": "datasets",
         "Result": "result",
         "set_threads": "kernels.runtime.threads",
@@ -38,6 +40,7 @@ __all__ = [
     "ShopBuilder",
     "__version__",
     "check",
+    "compiled",
     "read",
     "set_threads",
     "solve",

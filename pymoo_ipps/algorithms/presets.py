@@ -44,7 +44,7 @@ def moead(problem: IPPSProblem, pop_size: int = 100, **settings: Any) -> Algorit
 
     _need_several_objectives("moead", problem)
     if problem.has_constraints():
-        raise InputError("moead cannot keep tool limits: pymoo's MOEA/D takes no constraints")
+        raise InputError("moead cannot keep tool limits or constraints: pymoo's MOEA/D takes none")
     directions = _directions(problem.n_obj, _size(pop_size))
     operators = default_operators(eliminate_duplicates=False)
     return _made(MOEAD, settings, ref_dirs=directions, **operators)
@@ -87,10 +87,12 @@ def cmopso(problem: IPPSProblem, pop_size: int = 100, **settings: Any) -> Algori
 
 
 def view_for(algorithm: Algorithm, problem: IPPSProblem) -> IPPSProblem | RandomKeyProblem:
-    """Random keys for an algorithm that samples with pymoo's own operators, else the problem."""
+    """Random keys for an algorithm that asks for them, or samples with pymoo's own operators."""
     sampling = getattr(getattr(algorithm, "initialization", algorithm), "sampling", algorithm)
     is_continuous = type(sampling).__module__.startswith(("pymoo.operators.", "pymoo.algorithms."))
-    return RandomKeyProblem(problem) if is_continuous else problem
+    return (
+        RandomKeyProblem(problem) if getattr(algorithm, "random_keys", is_continuous) else problem
+    )
 
 
 def takes_one_objective(algorithm: Any) -> bool:

@@ -26,6 +26,7 @@ from pymoo_ipps.exact.models.tool_model import why_hopeless
 from pymoo_ipps.exact.refusals import modelled_shop
 from pymoo_ipps.kernels.decoders.decoding import APPEND
 from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.local_search.construction import dispatched
 from pymoo_ipps.operators.guards import number
 from pymoo_ipps.pareto import best_rows
 from pymoo_ipps.problems import IPPSProblem
@@ -114,20 +115,23 @@ class ExactAlgorithm(ShopAlgorithm):
             if self._begin():
                 self._step()
         if not self._found:
-            self._found = [self._start.x if self._start else starting.dispatched(self.problem, [])]
+            self._found = [self._start.x if self._start else self._dispatched([])]
         X = np.array(self._found[::-1])
-        F, G = self.problem.encoding.measure(X, APPEND, 0.0, self.problem.columns)
+        F, G = self.problem.encoding.measure(X, APPEND, 0.0, self.problem.criteria)
         return Population.new(X=X[np.sort(best_rows(F, np.maximum(G, 0).sum(axis=1)))])
+
+    def _dispatched(self, rows: Sequence[ScheduledOperation]) -> Array:
+        return dispatched(self.problem.encoding, self.problem.encoding.encode(rows))
 
     def _begin(self) -> bool:
         """Find a first schedule, unless there is one; tell whether it keeps the tool limits."""
         problem = self.problem
         if self._start:
             return starting.keeps_limits(problem, self._start.x)
-        dispatched = starting.dispatched(problem, [])
-        given = [dispatched, problem.start]
+        quickest = self._dispatched([])
+        given = [quickest, problem.start]
         usable = [x for x in given if x is not None and starting.keeps_limits(problem, x)]
-        self._start = starting.Start(usable[-1] if usable else dispatched)
+        self._start = starting.Start(usable[-1] if usable else quickest)
         if not usable:
             model = self._backend_type(self.seconds_left)
             closest = starting.least_excess(problem, self._scaled, model, self._draw_seed())
@@ -146,7 +150,7 @@ class ExactAlgorithm(ShopAlgorithm):
         """Minimise one objective under a cap on the other, and then the other."""
         while self._search.open_corners() and self._model.suggestions:
             rows = self._model.suggestions.pop()
-            for x in (self.problem.encoding.encode(rows), starting.dispatched(self.problem, rows)):
+            for x in (self.problem.encoding.encode(rows), self._dispatched(rows)):
                 if starting.keeps_limits(self.problem, x):
                     self._offer(x)
         if not self._search.open_corners():
@@ -203,7 +207,7 @@ class ExactAlgorithm(ShopAlgorithm):
             if any(row.end >= FOREVER for row in rows):
                 continue
             self._found.append(variant)
-            F, _ = encoding.measure(variant[None], APPEND, 0.0, self.problem.columns)
+            F, _ = encoding.measure(variant[None], APPEND, 0.0, self.problem.criteria)
             self._search.add(point := self._point(F[0]), rows)
             if hold and self._held:
                 self._held.add(point, rows)

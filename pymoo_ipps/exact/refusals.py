@@ -4,6 +4,7 @@ from pymoo_ipps.exact.models.objective_model import FORMULATIONS, NOT_LINEAR
 from pymoo_ipps.exact.models.scaled_shop import ScaledShop
 from pymoo_ipps.exact.models.scaling import in_steps
 from pymoo_ipps.exact.models.shop_model import ShopModel
+from pymoo_ipps.objectives.registry import name_of
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.shop import InputError
 
@@ -18,6 +19,9 @@ def modelled_shop(problem: IPPSProblem, solver: str, model_type: type[ShopModel]
         for name in problem.objectives
         if name not in FORMULATIONS
     ]
+    own = [f"the constraint {name_of(one)!r}" for one in problem.criteria.constraints]
+    own += [f"the evaluation of {type(problem).__name__}"] * problem._is_overridden()
+    faults += [f"{solver} cannot model {one}; use a heuristic such as memetic" for one in own]
     if problem.n_obj > 2:
         faults.append(f"{solver} takes one or two objectives, not {', '.join(problem.objectives)}")
     too_large = f"the shop is too large for {solver}: %s; use a heuristic such as memetic"

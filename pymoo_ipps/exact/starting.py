@@ -6,10 +6,10 @@ from pymoo_ipps.exact.backends.interface import Backend, Request
 from pymoo_ipps.exact.models.plan_model import PlanModel
 from pymoo_ipps.exact.models.scaled_shop import ScaledShop
 from pymoo_ipps.exact.models.tool_model import tool_excesses
-from pymoo_ipps.kernels.decoders.decoding import APPEND, HYBRID
+from pymoo_ipps.kernels.decoders.decoding import APPEND
 from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.local_search.construction import dispatched
 from pymoo_ipps.problems import IPPSProblem
-from pymoo_ipps.shop import ScheduledOperation
 
 
 class Start(NamedTuple):
@@ -19,15 +19,9 @@ class Start(NamedTuple):
     hopeless: bool = False
 
 
-def dispatched(problem: IPPSProblem, rows: list[ScheduledOperation]) -> Array:
-    """The non-delay schedule of the rows' options, or of the quickest ones where there are none."""
-    x = problem.encoding.encode(rows)
-    return problem.encoding.arrange(x[None], HYBRID, 0.0)[0]
-
-
 def keeps_limits(problem: IPPSProblem, x: Array) -> bool:
     """Whether the row keeps the tool limits."""
-    _, G = problem.encoding.measure(x[None], APPEND, 0.0, problem.columns)
+    _, G = problem.encoding.measure(x[None], APPEND, 0.0, problem.criteria)
     return bool((G <= 0).all())
 
 
@@ -43,4 +37,7 @@ def least_excess(
     if value is None:
         return None
     rows = [op.row(plan.option(op, value)) for op in scaled.operations if value(plan.done[op])]
-    return Start(dispatched(problem, rows), hopeless=bound > 0 and not model.doubt)
+    return Start(
+        dispatched(problem.encoding, problem.encoding.encode(rows)),
+        hopeless=bound > 0 and not model.doubt,
+    )

@@ -43,6 +43,14 @@ class OpenWork:
         for j, route in enumerate(self.history.routes.values()):
             self.options += [(-1, j, Option(r.machine, 0, r.tool, r.tad)) for r in route[-1:]]
 
+    def numbering(self) -> Array:
+        """Each operation's number in the whole instance, then each option's in its operation."""
+        whole = ((job.id, op) for job in self.instance.jobs for op in job.operations)
+        known = {(job, op.id): (k, op) for k, (job, op) in enumerate(whole)}
+        found = [(*known[job.id, op.id], op) for job, op in self.operations]
+        options = [whole.options.index(o) for _, whole, left in found for o in left.options]
+        return np.array([*(k for k, *_ in found), *options], np.int64)
+
     def by_option(self, share: Any) -> list[float]:
         """Each option's share of a sum, as `Objective.per_option` gives it."""
         past, operations = self.past, self.operations

@@ -74,7 +74,10 @@ def anneal(
     cost = cost_of(shop, table, search, True)
     offer(shop, table, search)
     write_solution(shop, table, search, search.best)
-    least, fewest, done = cost, state.violation, at_lower_bounds(search)
+    broken, can_prune = state.violation + state.excess, True
+    least, fewest, done = cost, broken, at_lower_bounds(search)
+    for k in range(search.front_F.shape[1]):
+        can_prune &= search.goal[k].relaxes != 0 or search.goal[k].lower_bound > -np.inf
     temperature, cooling = hot, (cold / hot) ** (1 / max(1, moves))
     made = accepted = 0
     for _ in range(20 * moves):
@@ -88,7 +91,7 @@ def anneal(
         temperature *= cooling
         limit = cost - temperature * math.log(1 - uniform(search.rng))
         limit -= _PENALTY * (state.violation - violation)
-        trial = plan_cost(shop, search, 0.0) if state.edits else -np.inf
+        trial = plan_cost(shop, search, 0.0) if state.edits and can_prune else -np.inf
         if trial <= limit + 1e-9:
             time_from(shop, table, search, first)
             trial, done = cost_of(shop, table, search, True), at_lower_bounds(search)
@@ -102,13 +105,14 @@ def anneal(
             continue
         _accept(table, search, first)
         cost, length, accepted = trial, state.length, accepted + 1
-        if state.violation < fewest or (state.violation == fewest and cost < least) or done:
-            least, fewest = cost, state.violation
+        broken = state.violation + state.excess
+        if broken < fewest or (broken == fewest and cost < least) or done:
+            least, fewest = cost, broken
             write_solution(shop, table, search, search.best)
         if accepted % 64 == 0:
             _put_in_time_order(shop, table, search)
     state.evaluations += made
-    if cost <= least and state.violation == fewest:  # so that repeated searches cross plateaus
+    if cost <= least and broken == fewest:  # so that repeated searches cross plateaus
         write_solution(shop, table, search, search.best)
     for gene in range(len(search.x)):
         search.x[gene] = search.best[gene]

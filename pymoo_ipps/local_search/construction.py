@@ -16,7 +16,7 @@ def first_plans(guide: Guide, count: int, rng: np.random.Generator) -> Array:
     flat = guide.flat
     times, machines = flat.options["time"], flat.options["machine"]
     weights = guide.relaxation.load_multipliers[1] * len(flat.machines)
-    costs = [times, *(values + 1e-6 * times for values in guide.columns.option_values)]
+    costs = [times, *(values + 1e-6 * times for values in guide.criteria.option_values)]
     while len(costs) < count:
         noise = 1 + rng.uniform(0.05, 0.3) * rng.random(len(times))
         costs.append((times + 1e-9) * noise * (weights[machines] + rng.uniform(0.1, 2)))

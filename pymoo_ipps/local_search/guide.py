@@ -1,8 +1,11 @@
 """What a search needs to know of a problem's objectives, and the goals that it can be given."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.local_search.probing import probe
 from pymoo_ipps.local_search.state import GOAL
 from pymoo_ipps.objectives.objective import DependsOn
 from pymoo_ipps.problems import IPPSProblem
@@ -22,34 +25,56 @@ class Guide:
     """
 
     def __init__(self, problem: IPPSProblem) -> None:
-        self.encoding, self.flat, self.columns = (
+        self.encoding, self.flat, self.criteria = (
             problem.encoding,
             problem.encoding.flat,
-            problem.columns,
+            problem.criteria,
         )
-        self.compiled, self.relaxation = problem.columns.compiled, problem.columns.relaxation
-        objectives = [problem.columns.objectives[k] for k in self.compiled]
-        self.lower_bounds = problem.columns.lower_bounds[self.compiled]
-        units, steps = np.reshape([problem.columns.scale(k) for k in self.compiled], (-1, 2)).T
-        self.units = np.where(units > 0, units, 1.0)
-        self.steps = np.maximum(steps, 0.02 * self.units)
-        self.makespan_share = sum(one.follows_makespan for one in objectives) / max(
-            1, len(objectives)
-        )
+        criteria, self.relaxation = self.criteria, self.criteria.relaxation
+        places = criteria.compiled if problem.n_obj == len(criteria.objectives) else []
+        self.compiled = [k for k in places if k < problem.n_obj]
+        records, scales, n = criteria.records(), [], len(self.compiled)
+        for k in places:
+            if isinstance(criteria.given[k], str):
+                scales.append(criteria.scale(k))
+                continue
+            found = probe(self.encoding, criteria, k)
+            records[k] = replace(records[k], follows_makespan=found.follows_makespan)
+            scales.append(found[:2])
+        units, steps = np.reshape(scales, (-1, 2)).T
+        units = np.where(units > 0, units, 1.0)
+        self.units, self._constraint_units = units[:n], units[n:]
+        self.steps = np.maximum(steps[:n], 0.02 * self.units)
+        self.lower_bounds = criteria.lower_bounds[self.compiled]
+        own = [records[k] for k in places]
+        self.makespan_share = sum(one.follows_makespan for one in own) / max(1, len(own))
         self.follows_makespan = self.makespan_share > 0
-        self.has_loads = any(DependsOn.PLAN in one.depends_on for one in objectives)
-        self.only_makespan = self.makespan_share == 1 and not self.has_loads
-        self._relaxes = [DependsOn.STARTS not in one.depends_on for one in objectives]
+        # Of a user's function it is not known that it rises with the ends.
+        self._relaxes = [
+            DependsOn.STARTS not in one.depends_on
+            if isinstance(criteria.given[k], str)
+            else one.depends_on == DependsOn.PLAN
+            for k, one in zip(places, own)
+        ]
+        self.has_loads = any(
+            relaxes and DependsOn.PLAN in one.depends_on for one, relaxes in zip(own, self._relaxes)
+        )
+        self.only_makespan = self.makespan_share == 1 and all(
+            DependsOn.PLAN not in one.depends_on for one in own
+        )
+        self.judges_plans = any(self._relaxes)
 
     def __deepcopy__(self, memo: dict[int, object]) -> "Guide":
         return self  # it never changes, and save_history copies the algorithm every generation
 
     def goal(self, targets: Array, weights: Array, slopes: Array) -> Array:
         """A goal for the kernels. Weights and slopes are for each unit."""
-        goal = np.zeros(len(self.compiled), GOAL)
-        goal["relaxes"], goal["lower_bound"] = self._relaxes, self.lower_bounds
-        goal["target"] = np.maximum(targets, self.lower_bounds)
-        goal["weight"], goal["slope"] = weights / self.units, slopes / self.units
+        goal, n = np.zeros(len(self._relaxes), GOAL), len(self.compiled)
+        goal["relaxes"], goal["lower_bound"] = self._relaxes, -np.inf
+        goal["weight"] = np.r_[weights / self.units, 1 / self._constraint_units]
+        own, targets = goal[:n], np.maximum(targets, self.lower_bounds)
+        own["lower_bound"], own["slope"] = self.lower_bounds, slopes / self.units
+        own["target"] = np.where(np.isfinite(targets), targets, 0)
         return goal
 
     def goal_beyond(self, point: Array, direction: Array) -> Array:

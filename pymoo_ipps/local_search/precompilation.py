@@ -49,6 +49,8 @@ def loading_annealing() -> Iterator[None]:
 def load_searches(guide: Guide, x: Array) -> None:
     """Run the other searches that the problem needs, with no allowance."""
     k, rng = len(guide.compiled), np.random.default_rng(0)
+    if k == 0:
+        return
     goal = guide.goal_beyond(np.zeros(k), np.ones(k))
     searcher = Searcher(guide, x, goal, rng, np.zeros((0, k)), np.ones(1, np.int64))
     searcher.balance_loads(Allowance(0), 1.0, 1.0, 1.0, 0.0)
@@ -62,9 +64,9 @@ def _run_annealing() -> None:
     shop = ShopBuilder(machines=["M"])
     shop.job("J").operation("O", {"M": 1})
     problem = IPPSProblem(shop.build())
-    flat, stop = problem.encoding.flat, np.ones(1, np.int64)
-    search = new_search(flat, problem.columns.scorecard(), 1, stop)
-    anneal(flat, new_timetable(flat), search, 0, 1.0, 1.0)
+    flat, table = problem.encoding.flat, new_timetable(problem.encoding.flat)
+    search = new_search(flat, table, problem.criteria.scorecard(), 1, 1, np.ones(1, np.int64))
+    anneal(flat, table, search, 0, 1.0, 1.0)
 
 
 if __name__ == "__main__":

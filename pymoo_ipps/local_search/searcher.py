@@ -16,6 +16,7 @@ from pymoo_ipps.local_search.state import new_search
 from pymoo_ipps.local_search.tabu_search import tabu_search
 from pymoo_ipps.local_search.tool_repair import repair_tools, seconds_a_step
 
+_MOST_PENALTY = 30.0  # for a constraint that is broken by a typical move
 _MOST_FINDS = 100
 _GENES_FOR_FINDS = 4_000_000
 
@@ -57,9 +58,15 @@ class Searcher:
     ) -> None:
         self.guide, self.flat, self.rng = guide, guide.flat, rng
         room = len(front) + int(np.clip(_GENES_FOR_FINDS // len(x), 2, _MOST_FINDS))
-        self.table = new_timetable(self.flat)
-        self.search = search = new_search(self.flat, guide.columns.scorecard(), room, stop)
+        self.table, card, k = (
+            new_timetable(self.flat),
+            guide.criteria.scorecard(),
+            len(guide.compiled),
+        )
+        self.search = search = new_search(self.flat, self.table, card, k, room, stop)
         search.x[:], search.goal[:], search.rng[:] = x, goal, rng_stream(rng)
+        if len(goal) > k:  # some searches may cross what the constraints forbid, and some hardly
+            search.goal["weight"][k:] *= _MOST_PENALTY ** rng.random()
         search.front_F[: len(front)], search.state["found"] = front, len(front)
         search.front_row[:] = ~np.arange(room)
 
@@ -97,6 +104,7 @@ class Searcher:
     def anneal(self, allowance: Allowance, hot: float, cold: float) -> None:
         """Anneal the whole schedule. It takes at least one evaluation."""
         anneal(self.flat, self.table, self.search, self.moves_in(allowance), hot, cold)
+        self.guide.criteria.raise_failure(self.search.card)
 
     def balance_loads(
         self, allowance: Allowance, hot: float, cold: float, stretch: float, work_weight: float
@@ -106,8 +114,10 @@ class Searcher:
         moves = int(min(allowance.work * 1e9 / each, allowance.evaluations))
         weight = work_weight / self.guide.relaxation.typical_span
         balance_loads(self.flat, self.table, self.search, moves, hot, cold, stretch, weight)
+        self.guide.criteria.raise_failure(self.search.card)
         known = self.search.front_F[: self.search.state["found"][0]]
-        return not (known <= self.search.goal["value"] * (1 + 1e-15) + 1e-9).all(axis=1).any()
+        least = self.search.goal["value"][: known.shape[1]]
+        return not (known <= least + 1e-9 * self.guide.units).all(axis=1).any()
 
     def tabu_search(
         self, allowance: Allowance, work_weight: float, keeps_options: bool, tenure: int

@@ -5,15 +5,17 @@ import numpy as np
 from pymoo_ipps.kernels.decoders.ordering import write_order
 from pymoo_ipps.kernels.flat import FlatShop, new_timetable
 from pymoo_ipps.kernels.network import GENE, NONE, record
-from pymoo_ipps.kernels.precision import rounded, slack
+from pymoo_ipps.kernels.precision import slack
 from pymoo_ipps.kernels.runtime.jit import Array, bundle, inline, routine
 from pymoo_ipps.kernels.timetable import Timetable
-from pymoo_ipps.objectives.scorecard import Scorecard
+from pymoo_ipps.objectives.scorecard import Scorecard, reported
 
 # An objective costs weight for each unit above its target, and slope for each unit. Only where
-# relaxes is set can a plan be judged without timing it. value is the last one computed.
+# relaxes is set can a plan be judged without timing it. value is the last one computed. The user's
+# constraints come behind the objectives, with target 0.
 GOAL = record("target weight slope lower_bound value", "relaxes")
-STATE = record("evaluations violation crowding", "length edits stamp found last_better")
+# violation is that of the tool limits, and excess the cost of the user's constraints.
+STATE = record("evaluations violation excess crowding", "length edits stamp found last_better")
 PLACE = record("start end transition trial_transition", "operation")
 
 
@@ -39,17 +41,19 @@ class Search:
     stop: Array  # another thread sets it to end the search
 
 
-def new_search(shop: FlatShop, card: Scorecard, capacity: int, stop: Array) -> Search:
+def new_search(
+    shop: FlatShop, table: Timetable, card: Scorecard, n_objectives: int, capacity: int, stop: Array
+) -> Search:
     """Allocate the working memory, with room for ``capacity`` points of a front."""
-    n, n_objectives = len(shop.operations), len(card.columns)
+    n = len(shop.operations)
     n_genes = 2 * n + len(shop.choices)
     return Search(
         x=np.zeros(n_genes, GENE),
         best=np.zeros(n_genes, GENE),
-        goal=np.zeros(n_objectives, GOAL),
+        goal=np.zeros(len(card.columns), GOAL),
         state=np.zeros(1, STATE),
         card=card,
-        plan=new_timetable(shop),
+        plan=new_timetable(shop, plan_of=table),
         log=np.zeros((2 * n_genes + 8, 2), GENE),
         place=np.zeros(n, GENE),
         timed=np.zeros(n + 1, PLACE),
@@ -72,14 +76,14 @@ def write_solution(shop: FlatShop, table: Timetable, search: Search, out: Array)
 
 
 @inline
-def _exceeds(value: float, other: float) -> bool:
-    return value > other + 0.6 * slack(2 * other)
+def _exceeds(search: Search, k: int, value: float, other: float) -> bool:
+    return value > other + (0.0 if search.card.columns[k].address else 0.6 * slack(2 * other))
 
 
 @inline
 def _covers(search: Search, entry: int) -> bool:
-    for k in range(len(search.goal)):
-        if _exceeds(search.front_F[entry, k], search.goal[k].value):
+    for k in range(search.front_F.shape[1]):
+        if _exceeds(search, k, search.front_F[entry, k], search.goal[k].value):
             return False
     return True
 
@@ -88,7 +92,7 @@ def _covers(search: Search, entry: int) -> bool:
 def offer(shop: FlatShop, table: Timetable, search: Search) -> None:
     """Keep the measured solution if it is feasible and nothing found so far is as good."""
     state = search.state[0]
-    if state.violation > 0 or (state.found and _covers(search, state.last_better)):
+    if state.violation + state.excess != 0 or (state.found and _covers(search, state.last_better)):
         return
     for entry in range(state.found):
         if _covers(search, entry):
@@ -102,29 +106,29 @@ def _keep(shop: FlatShop, table: Timetable, search: Search) -> None:
     state, rows = search.state[0], search.front_row
     for entry in range(state.found - 1, -1, -1):
         beaten = True
-        for k in range(len(search.goal)):
-            beaten &= not _exceeds(search.goal[k].value, search.front_F[entry, k])
+        for k in range(search.front_F.shape[1]):
+            beaten &= not _exceeds(search, k, search.goal[k].value, search.front_F[entry, k])
         if beaten:
             state.found -= 1
             rows[entry], rows[state.found] = rows[state.found], rows[entry]
-            for k in range(len(search.goal)):
+            for k in range(search.front_F.shape[1]):
                 search.front_F[entry, k] = search.front_F[state.found, k]
     # With no room left the newest entry gives way, since the search has moved on from it.
     state.found = min(state.found + 1, len(rows))
     state.last_better = entry = state.found - 1
     rows[entry] = max(rows[entry], ~rows[entry])
-    for k in range(len(search.goal)):
-        search.front_F[entry, k] = rounded(search.goal[k].value)
+    for k in range(search.front_F.shape[1]):
+        search.front_F[entry, k] = reported(search.card, k, search.goal[k].value)
     write_solution(shop, table, search, search.front_X[rows[entry]])
 
 
 @inline
 def at_lower_bounds(search: Search) -> bool:
     """Whether the solution is feasible and no objective can get any lower."""
-    for k in range(len(search.goal)):
-        if _exceeds(search.goal[k].value, search.goal[k].lower_bound):
+    for k in range(search.front_F.shape[1]):
+        if _exceeds(search, k, search.goal[k].value, search.goal[k].lower_bound):
             return False
-    return bool(search.state[0].violation == 0)
+    return bool(search.state[0].violation + search.state[0].excess == 0)
 
 
 @routine

@@ -6,12 +6,11 @@ from pymoo_ipps.kernels.decoders.decoding import APPEND, append_unrecorded, deco
 from pymoo_ipps.kernels.decoders.ordering import sort_by_time, write_order
 from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.network import NONE
-from pymoo_ipps.kernels.precision import rounded
 from pymoo_ipps.kernels.rules.tools import measure_tools
 from pymoo_ipps.kernels.runtime.jit import Array, kernel
 from pymoo_ipps.kernels.timetable import Timetable
 from pymoo_ipps.kernels.timing import add_up_times
-from pymoo_ipps.objectives.scorecard import Scorecard, add_up_options, score
+from pymoo_ipps.objectives.scorecard import Scorecard, add_up_options, reported, score
 
 
 @kernel
@@ -49,8 +48,8 @@ def evaluate(
     Unless ``arranged`` is empty, it gets each X with its operations in time order. If the card has
     no columns, the timetable is left with the last row's schedule.
     """
-    needs_slots = len(arranged) or len(table.excess) or len(card.sums) or not len(card.columns)
-    hurry = decoder == APPEND and shop.is_plain and not (needs_slots or card.needs_starts)
+    needs_slots = len(arranged) or len(table.excess) or card.needs_slots or not len(card.columns)
+    hurry = decoder == APPEND and shop.is_plain and not needs_slots
     for row in range(len(X)):
         length, transition = 0, 0.0
         hurry = hurry and append_unrecorded(shop, table, X[row])  # the rest is likely as shuffled
@@ -60,7 +59,7 @@ def evaluate(
         add_up_options(table, card)
         measure_tools(shop, table)
         for k in range(len(card.columns)):
-            F[row, k] = rounded(score(shop, table, card, k, np.inf)[0])
+            F[row, k] = reported(card, k, score(shop, table, card, k, np.inf)[0])
         for k in range(len(table.excess)):
             G[row, k] = table.excess[k]
         if len(arranged):

@@ -1,11 +1,9 @@
 """The table of objectives. A new one is a record in its family's module, and a name here."""
 
-import math
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from pymoo_ipps.objectives import completion, disruption, loads, production, tardiness
-from pymoo_ipps.objectives.objective import DependsOn, Objective
 from pymoo_ipps.shop.errors import InputError, suggestion
 from pymoo_ipps.shop.instance import Instance
 from pymoo_ipps.shop.schedule import Schedule
@@ -77,10 +75,3 @@ def objective_names(
             raise InputError(f"{name} needs due dates, and no job of this shop has one")
         names.append(name)
     return tuple(names)
-
-
-def record_of(objective: ObjectiveLike) -> Objective:
-    """The record of a name, or one for a function of which nothing is known."""
-    if isinstance(objective, str):
-        return BUILT_IN[objective]
-    return Objective(name_of(objective), objective, DependsOn.STARTS, bound=lambda _: -math.inf)

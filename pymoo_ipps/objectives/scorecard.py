@@ -1,24 +1,24 @@
 """A problem's objectives as the kernels compute them."""
 
-from collections.abc import Sequence
-from functools import cached_property
+import math
 from typing import Any
 
 import numpy as np
 
 from pymoo_ipps.kernels.flat import FlatShop
-from pymoo_ipps.kernels.network import NONE, record
-from pymoo_ipps.kernels.open_work import OpenWork
-from pymoo_ipps.kernels.precision import common_step, round_all
-from pymoo_ipps.kernels.relaxation import Relaxation
+from pymoo_ipps.kernels.network import NONE
+from pymoo_ipps.kernels.precision import rounded
 from pymoo_ipps.kernels.runtime.jit import Array, bundle, inline, routine
+from pymoo_ipps.kernels.runtime.user_functions import call_address
 from pymoo_ipps.kernels.timetable import Timetable
-from pymoo_ipps.objectives.objective import DependsOn, Kernel, Objective
-from pymoo_ipps.objectives.registry import BUILT_IN, ObjectiveLike, record_of
+from pymoo_ipps.objectives.objective import Kernel, Objective
+from pymoo_ipps.objectives.registry import BUILT_IN
+from pymoo_ipps.objectives.user import FAILED
 
 _KERNELS = list(dict.fromkeys(each for one in BUILT_IN.values() for each in one.kernels))
-# kernels has a bit for each of _KERNELS that counts; sum is a row of option_values, or NONE.
-COLUMN = record("", "kernels sum")
+# kernels has a bit for each of _KERNELS that counts; sum is a row of option_values, or NONE. A
+# user's function has an address, and by_operation if it reads such arrays.
+COLUMN = np.dtype([(name, "i8") for name in ("kernels", "sum", "address", "by_operation")])
 
 
 @bundle
@@ -30,6 +30,12 @@ class Scorecard:
     fixed_sums: Array  # what the past adds to each
     sums: Array
     needs_starts: bool
+    needs_slots: bool
+    reals: Array  # the schedule for users' functions, as `user.packed` lays it out
+    integers: Array
+    flags: Array
+    addresses: Array  # of those three
+    numbering: Array  # each open operation's number in the instance, then each option's
 
 
 def _with_kernel(others: Any, bit: int, function: Kernel) -> Any:
@@ -52,6 +58,27 @@ for _place, _function in enumerate(_KERNELS):
 
 
 @routine
+def _call_users(shop: FlatShop, table: Timetable, card: Scorecard, k: int) -> float:
+    reals, integers, at = card.reals, card.integers, card.addresses
+    if integers[FAILED]:  # the arrays stay as they were, for Python to find the cause
+        return math.nan
+    n, jobs, latest = integers[0], len(table.jobs), 0.0
+    for op in range(len(table.slots) if card.columns[k].by_operation else 0):
+        slot, i, done = table.slots[op], card.numbering[op], table.performed[op] != 0
+        reals[i], reals[n + i], card.flags[i] = slot.start * done, slot.end * done, done
+        integers[4 + i] = shop.work[slot.option].machine if done else NONE
+        integers[4 + n + i] = card.numbering[len(table.slots) + slot.option] if done else NONE
+    for j in range(jobs):
+        reals[2 * n + j], latest = table.jobs[j].free, max(latest, table.jobs[j].free)
+    for m in range(len(table.machines)):
+        reals[2 * n + jobs + m] = table.machines[m].load
+    reals[2 * n + jobs + len(table.machines)] = latest
+    value = call_address(card.columns[k].address, at[0], at[1], at[2])
+    integers[FAILED] *= k + 1
+    return float(value)
+
+
+@routine
 def score(
     shop: FlatShop, table: Timetable, card: Scorecard, k: int, target: float
 ) -> tuple[float, float]:
@@ -59,6 +86,8 @@ def score(
     column = card.columns[k]
     if column.sum != NONE:
         return card.sums[column.sum], 0.0
+    if column.address:
+        return _call_users(shop, table, card, k), 0.0
     return _run_kernels(shop, table, column.kernels, target)  # type: ignore[no-any-return]
 
 
@@ -71,63 +100,12 @@ def add_up_options(table: Timetable, card: Scorecard) -> None:
             card.sums[row] += card.option_values[row, table.slots[op].option] * table.performed[op]
 
 
-class Columns:
-    """The columns of F: each one's objective, bound and scale in one shop.
+def kernel_bits(objective: Objective) -> int:
+    """The objective's kernels, as a column names them."""
+    return sum(1 << _KERNELS.index(function) for function in objective.kernels)
 
-    Attributes
-    ----------
-    objectives
-        Each column's record. One with no kernel is left to Python.
-    compiled
-        The columns that the kernels compute.
-    """
 
-    def __init__(self, wanted: Sequence[ObjectiveLike], work: OpenWork, flat: FlatShop) -> None:
-        self._wanted, self._past, self.relaxation = tuple(wanted), work.past, Relaxation(flat)
-        self.compiled = [k for k, one in enumerate(wanted) if isinstance(one, str)]
-        summed = {k: one for k, one in enumerate(self.objectives) if one.per_option}
-        self._sum_rows = {k: row for row, k in enumerate(summed)}
-        self._fixed_sums = np.array(
-            [one(work.history, work.past) for one in summed.values()], float
-        )
-        self.option_values = np.array(
-            [work.by_option(one.per_option) for one in summed.values()], float
-        ).reshape(len(summed), len(work.options))
-
-    @property
-    def objectives(self) -> list[Objective]:
-        # Looked up anew, since the records' lambdas cannot be pickled.
-        return [record_of(one) for one in self._wanted]
-
-    def scorecard(self) -> Scorecard:
-        """Working memory for the compiled columns."""
-        objectives = self.objectives
-        compiled = {k: objectives[k] for k in self.compiled}
-        columns = [
-            (sum(1 << _KERNELS.index(each) for each in one.kernels), self._sum_rows.get(k, NONE))
-            for k, one in compiled.items()
-        ]
-        return Scorecard(
-            columns=np.array(columns, COLUMN),
-            option_values=self.option_values,
-            fixed_sums=self._fixed_sums,
-            sums=self._fixed_sums.copy(),
-            needs_starts=any(DependsOn.STARTS in one.depends_on for one in compiled.values()),
-        )
-
-    @cached_property
-    def lower_bounds(self) -> Array:
-        """For each column, a value that no schedule beats."""
-        bounds = np.array([one.bound(self.relaxation) for one in self.objectives], float)
-        for k, row in self._sum_rows.items():
-            bounds[k] = self.relaxation.least_sum(self.option_values[row], self._fixed_sums[row])
-        round_all(bounds)
-        return bounds + 0.0  # never -0.0
-
-    def scale(self, k: int) -> tuple[float, float]:
-        """What one move typically changes a column by, and its least change."""
-        if k not in self._sum_rows:
-            return self.objectives[k].scale(self.relaxation)
-        values = self.option_values[self._sum_rows[k]]
-        step = common_step(np.abs(values))
-        return max(values.std(), step), step
+@inline
+def reported(card: Scorecard, k: int, value: float) -> float:
+    """The value of column k as F has it. A user's may lie far below nine decimals."""
+    return value if card.columns[k].address else rounded(value)

@@ -65,7 +65,7 @@ class LocalSearch(Mutation):
         if self._guide is None or self._guide.flat is not problem.encoding.flat:
             self._guide = Guide(problem)
         if len(self._guide.compiled) == 0:
-            raise InputError("LocalSearch needs at least one built-in objective to search by")
+            raise InputError("LocalSearch needs a built-in or @compiled objective to search by")
         return self._guide
 
     def _search(self, guide: Guide, x: Array, rng: np.random.Generator, stop: Array) -> int:

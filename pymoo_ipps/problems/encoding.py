@@ -11,8 +11,8 @@ from pymoo_ipps.kernels.network import GENE, NONE, upper_genes
 from pymoo_ipps.kernels.open_work import OpenWork
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.threads import spread
+from pymoo_ipps.objectives.criteria import Criteria
 from pymoo_ipps.objectives.evaluation import evaluate, first_bad_row
-from pymoo_ipps.objectives.scorecard import Columns
 from pymoo_ipps.shop import InputError, ScheduledOperation
 from pymoo_ipps.shop.network import cheapest_routes, choice_tree
 from pymoo_ipps.shop.schedule import option_of
@@ -41,7 +41,7 @@ class Encoding:
         self.past, self.jobs, self.operations = work.past, work.jobs, work.operations
         self.flat = flatten(work)
         self.upper = upper_genes(self.flat)
-        self._no_columns = Columns([], work, self.flat)
+        self._no_criteria = Criteria(work, self.flat)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Encoding":
         return self
@@ -80,14 +80,17 @@ class Encoding:
         return f"X[{row}, :{n}] must be a permutation of 0 to {n - 1}, but has {twice} repeatedly"
 
     def measure(
-        self, X: Array, decoder: int, theta: float, columns: Columns, arranged: Array = _NO_ROWS
+        self, X: Array, decoder: int, theta: float, criteria: Criteria, arranged: Array = _NO_ROWS
     ) -> tuple[Array, Array]:
-        """F and G of checked rows, on all cores. F has the compiled columns only."""
-        F, G = np.empty((len(X), len(columns.compiled))), np.empty((len(X), len(self.flat.limits)))
+        """F and G of checked rows, on all cores. F has the compiled criteria."""
+        F, G = np.empty((len(X), len(criteria.compiled))), np.empty((len(X), len(self.flat.limits)))
 
         def work(part: slice) -> None:
-            memory = self.flat, scratch_timetable(self.flat), columns.scorecard()
-            evaluate(*memory, X[part], decoder, theta, F[part], G[part], arranged[part])
+            table, card = scratch_timetable(self.flat), criteria.scorecard()
+            evaluate(
+                self.flat, table, card, X[part], decoder, theta, F[part], G[part], arranged[part]
+            )
+            criteria.raise_failure(card)
 
         spread(work, len(X), X.shape[1] * _RELATIVE_COST[decoder])
         return F, G
@@ -95,7 +98,7 @@ class Encoding:
     def arrange(self, X: Array, decoder: int, theta: float) -> Array:
         """Checked rows reordered so that `append` gives the schedule that this decoder gives."""
         arranged = np.empty_like(X)
-        self.measure(X, decoder, theta, self._no_columns, arranged)
+        self.measure(X, decoder, theta, self._no_criteria, arranged)
         return arranged
 
     def performed(self, x: Array) -> Array:
@@ -108,7 +111,7 @@ class Encoding:
 
     def timed_rows(self, x: Array, decoder: int, theta: float) -> "TimedRows":
         """The schedule of one checked row, still as arrays."""
-        self.measure(x[None], decoder, theta, self._no_columns)
+        self.measure(x[None], decoder, theta, self._no_criteria)
         table = scratch_timetable(self.flat)
         return TimedRows(self, table.slots[table.sequence[: table.performed.sum()]])
 

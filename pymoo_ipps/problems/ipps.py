@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import wraps
 from numbers import Real
 from typing import Any
 
@@ -13,12 +14,13 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from pymoo_ipps.datasets.fronts import proven_front
-from pymoo_ipps.kernels.decoders.decoding import DECODERS
+from pymoo_ipps.kernels.decoders.decoding import DECODERS, checked_decoder
 from pymoo_ipps.kernels.network import GENE
 from pymoo_ipps.kernels.open_work import OpenWork
 from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.objectives.registry import ObjectiveLike, as_list, objective_names, record_of
-from pymoo_ipps.objectives.scorecard import Columns
+from pymoo_ipps.objectives.criteria import Criteria, record_of
+from pymoo_ipps.objectives.objective import DependsOn
+from pymoo_ipps.objectives.registry import ObjectiveLike, as_list, name_of, objective_names
 from pymoo_ipps.pareto import Scored, violation_of
 from pymoo_ipps.problems.encoding import Encoding, as_rows
 from pymoo_ipps.problems.meter import Meter
@@ -35,18 +37,22 @@ class IPPSProblem(Problem):
 
     X is a row of integers: an order of all operations, an option for each operation, and a branch
     for each choice. Every such row decodes to a schedule that keeps all rules but the tool limits,
-    which are constraints: one for each limited tool, then one for each limited magazine.
+    which are constraints: one for each limited tool, then one for each limited magazine. Your own
+    follow. A subclass may override ``_evaluate``, as pymoo teaches; everything then goes by it.
 
     Parameters
     ----------
     instance
         The shop.
     objectives
-        Names, or functions that take a `Schedule` and return a number. All are minimised.
+        Names, or functions that take a `Schedule` and return a number, or `compiled` ones. All are
+        minimised.
+    constraints
+        Such functions too. A constraint holds where its value is at most 0.
     decoder
         ``"append"`` (semi-active), ``"insertion"`` (fills idle gaps) or ``"hybrid"`` (Giffler and
-        Thompson). By default insertion, but append where there are change times, since there
-        filling every gap can rule out the best schedule.
+        Thompson). By default insertion, but append where filling every gap can rule out the best
+        schedule: with change times, or a `compiled` function of the operations' times.
     theta
         For the hybrid decoder: from 0 (non-delay) to 1 (active).
     start
@@ -58,7 +64,15 @@ class IPPSProblem(Problem):
         The objectives' names, in the order of F's columns.
     """
 
-    past: Past | None = None  # replanning sets it, in a subclass
+    instance: Instance
+    objectives: tuple[str, ...]
+    decoder: str
+    theta: float
+    start: Array | None
+    encoding: Encoding
+    criteria: Criteria
+    past: Past | None = None  # replanning sets these two
+    _always_holds = False
     _meter: Meter | None = None  # a run sets it, on its own copy
 
     def __init__(
@@ -66,6 +80,7 @@ class IPPSProblem(Problem):
         instance: Instance,
         objectives: Sequence[ObjectiveLike] = ("makespan",),
         *,
+        constraints: Sequence[Callable[[Schedule], float]] = (),
         decoder: str | None = None,
         theta: float = 0.5,
         start: Schedule | None = None,
@@ -77,28 +92,41 @@ class IPPSProblem(Problem):
         wanted = as_list(objectives)
         self.instance = instance
         self.objectives = objective_names(instance, wanted, replanning=self.past is not None)
-        may_wait = any(record_of(one).rewards_waiting for one in wanted)
+        limits: list[Any] = as_list(constraints)
+        for one in (one for one in limits if not callable(one)):
+            raise InputError(f"a constraint is a function that holds where it is <= 0, not {one!r}")
+        records = [record_of(one) for one in (*wanted, *limits)]
         if decoder is None:
-            decoder = "append" if instance.has_change_times or may_wait else "insertion"
-        if decoder not in DECODERS:
-            raise InputError(f"unknown decoder {decoder!r}; use one of {', '.join(DECODERS)}")
+            by_starts = any(DependsOn.STARTS in one.depends_on for one in records)
+            decoder = "append" if instance.has_change_times or by_starts else "insertion"
         if not isinstance(theta, Real) or not 0 <= theta <= 1:
             raise InputError(f"theta must be from 0 to 1, not {theta!r}")
-        self.decoder: str = decoder
-        self.theta: float = float(theta)
-        work = OpenWork(instance, self.past or Past(), may_wait)
-        self.encoding: Encoding = Encoding(work)
-        self.columns: Columns = Columns(wanted, work, self.encoding.flat)
-        self.start: Array | None = None if start is None else self.encode(start)
-        self._functions: dict[int, Any] = {k: one for k, one in enumerate(wanted) if callable(one)}
+        self.decoder = checked_decoder(decoder)
+        self.theta = float(theta)
+        may_hold = self._always_holds or any(one.rewards_waiting for one in records)
+        work = OpenWork(instance, self.past or Past(), may_hold)
+        self.encoding = Encoding(work)
+        self.criteria = Criteria(work, self.encoding.flat, wanted, limits)
+        self.start = None if start is None else self.encode(start)
         super().__init__(
             n_var=len(self.encoding.upper),
             n_obj=len(wanted),
-            n_ieq_constr=len(self.encoding.flat.limits),
+            n_ieq_constr=len(self.encoding.flat.limits) + len(limits),
             xl=np.zeros(len(self.encoding.upper)),
             xu=self.encoding.upper,
             vtype=int,
         )
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        if (own := cls._evaluate) is not IPPSProblem._evaluate:
+            # Within it, `measure` and `schedule` must give the values that it builds on.
+            @wraps(own)
+            def _evaluate(self: IPPSProblem, *args: Any, **kwargs: Any) -> Any:
+                with self._within_evaluation():
+                    return own(self, *args, **kwargs)
+
+            cls._evaluate = _evaluate  # type: ignore[method-assign]
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "IPPSProblem":
         # save_history copies the problem every generation, and nothing in it changes.
@@ -127,9 +155,14 @@ class IPPSProblem(Problem):
 
         if meter:
             meter.admit(X)
+        with self._within_evaluation():
+            yield record
+
+    @contextmanager
+    def _within_evaluation(self) -> Iterator[None]:
         token = _evaluating.set((*_evaluating.get(), self))
         try:
-            yield record
+            yield
         finally:
             _evaluating.reset(token)
 
@@ -139,36 +172,55 @@ class IPPSProblem(Problem):
     def measure(self, X: ArrayLike) -> tuple[Array, Array]:
         """Return F and G for rows of X, without pymoo's bookkeeping."""
         rows = self.encoding.checked(X)
+        if type(self).measure is IPPSProblem.measure and self._is_overridden():
+            return self.evaluate(rows, return_values_of=["F", "G"])  # type: ignore[no-any-return]
         with self._counted(rows) as record:
             F, G = self._measure(rows)
             record(F, G)
         return F, G
 
     def _measure(self, rows: Array) -> tuple[Array, Array]:
-        F, decoder = np.empty((len(rows), len(self.objectives))), DECODERS.index(self.decoder)
-        F[:, self.columns.compiled], G = self.encoding.measure(
-            rows, decoder, self.theta, self.columns
-        )
-        for row in range(len(rows) if self._functions else 0):
+        criteria, decoder = self.criteria, DECODERS.index(self.decoder)
+        values, n_obj = np.empty((len(rows), len(criteria.given))), len(criteria.objectives)
+        values[:, criteria.compiled], G = self.encoding.measure(rows, decoder, self.theta, criteria)
+        for row in range(len(rows) if criteria.plain else 0):
             schedule = self._decode(rows[row])
-            for column, function in self._functions.items():
+            for k in criteria.plain:
+                function: Any = criteria.given[k]
                 value = function(schedule)
-                if not isinstance(value, Real) or not math.isfinite(value):
-                    name = self.objectives[column]
-                    raise InputError(
-                        f"objective {name!r} must return a finite number, not {value!r}"
+                if not isinstance(value, Real | np.bool_) or not math.isfinite(value):
+                    what = (
+                        f"objective {self.objectives[k]!r}"
+                        if k < n_obj
+                        else f"constraint {name_of(function)!r}"
                     )
-                F[row, column] = value
-        return F, G
+                    raise InputError(f"{what} must return a finite number, not {value!r}")
+                values[row, k] = value
+        return values[:, :n_obj], np.hstack([G, values[:, n_obj:]])
 
-    def _is_compiled(self) -> bool:
-        """Whether the kernels know all of F and G: there is no Python function and no override."""
+    def _is_overridden(self) -> bool:
+        """Whether a subclass has its own idea of F and G, and this is not a call from there."""
         kind = type(self)
         inherited = kind._evaluate is IPPSProblem._evaluate and kind.measure is IPPSProblem.measure
-        return inherited and not self._functions
+        return not inherited and self not in _evaluating.get()
+
+    def _is_compiled(self) -> bool:
+        """Whether the kernels know all of F and G."""
+        return not (self.criteria.plain or self._is_overridden())
+
+    def _is_built_in(self) -> bool:
+        """Whether what is known of the shop's best values holds for this problem."""
+        return not (self.past or self.criteria.constraints or self._is_overridden())
+
+    def _names(self, count: int) -> list[str]:
+        """The names of F's columns, of which a subclass may have more or fewer."""
+        named = self.objectives if count >= len(self.objectives) else ()
+        return [*named, *(f"objective_{k + 1}" for k in range(len(named), count))]
 
     def _decode(self, x: Array, F: Array | None = None) -> Schedule:
-        values = {} if F is None else dict(zip(self.objectives, map(as_written, F), strict=True))
+        values = (
+            {} if F is None else dict(zip(self._names(len(F)), map(as_written, F), strict=True))
+        )
         timed = self.encoding.timed_rows(x, DECODERS.index(self.decoder), self.theta)
         return deferred_schedule(self.instance, timed.rows, timed.makespan, values)
 
@@ -177,7 +229,12 @@ class IPPSProblem(Problem):
         rows = self.encoding.checked(x)
         if len(rows) != 1:
             raise InputError(f"schedule() takes one row of X, not the shape {rows.shape}")
-        return self._decode(rows[0], self.measure(rows)[0][0])
+        F = (
+            self.evaluate(rows, return_values_of=["F"])
+            if self._is_overridden()
+            else self.measure(rows)[0]
+        )
+        return self._decode(rows[0], F[0])
 
     @property
     def operations(self) -> Sequence[tuple[Job, Operation]]:
@@ -196,8 +253,10 @@ class IPPSProblem(Problem):
     @property
     def lower_bounds(self) -> Array:
         """For each objective a value that no schedule beats; -inf for a function of your own."""
-        return self.columns.lower_bounds
+        if self._is_overridden():
+            return np.full(self.n_obj, -np.inf)
+        return self.criteria.lower_bounds[: len(self.objectives)]
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Array | None:
-        front = None if self.past else proven_front(self.instance, self.objectives)
+        front = proven_front(self.instance, self.objectives) if self._is_built_in() else None
         return None if front is None else np.array(front, float)

@@ -35,6 +35,8 @@ class RandomKeyProblem(Problem):
             n_var=problem.n_var,
             n_obj=problem.n_obj,
             n_ieq_constr=problem.n_ieq_constr,
+            n_eq_constr=problem.n_eq_constr,
+            requires_kwargs=problem.requires_kwargs,
             xl=0.0,
             xu=1.0,
             vtype=float,
@@ -70,7 +72,7 @@ class RandomKeyProblem(Problem):
         return super().evaluate(rows[0] if np.ndim(X) == 1 else rows, *args, **kwargs)
 
     def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"], out["G"] = self.problem.measure(self.to_integers(X))
+        out.update(self.problem.do(self.to_integers(X), list(out), *args, **kwargs))
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Array | None:
         return self.problem.pareto_front()  # type: ignore[no-any-return]

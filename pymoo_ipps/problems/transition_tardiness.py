@@ -1,5 +1,7 @@
 """Sahraian's pair of objectives."""
 
+from collections.abc import Callable, Sequence
+
 from pymoo_ipps.problems.ipps import IPPSProblem
 from pymoo_ipps.shop import Instance, Schedule
 
@@ -14,9 +16,12 @@ class TransitionTardinessProblem(IPPSProblem):
         self,
         instance: Instance,
         *,
+        constraints: Sequence[Callable[[Schedule], float]] = (),
         decoder: str | None = None,
         theta: float = 0.5,
         start: Schedule | None = None,
     ) -> None:
         objectives = ["transition_time", "total_tardiness"]
-        super().__init__(instance, objectives, decoder=decoder, theta=theta, start=start)
+        super().__init__(
+            instance, objectives, constraints=constraints, decoder=decoder, theta=theta, start=start
+        )

@@ -1,49 +1,33 @@
 """Plan the rest of a running shop."""
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from typing import Any
 
+import numpy as np
 from pymoo.core.algorithm import Algorithm
 
 from pymoo_ipps.algorithms.registry import ALGORITHMS
-from pymoo_ipps.kernels.decoders.decoding import APPEND
-from pymoo_ipps.kernels.open_work import OpenWork
 from pymoo_ipps.kernels.runtime.threads import using_threads
-from pymoo_ipps.objectives.registry import (
-    BUILT_IN,
-    ObjectiveLike,
-    as_list,
-    objective_names,
-    record_of,
-)
+from pymoo_ipps.objectives.registry import ObjectiveLike
+from pymoo_ipps.pareto import violation_of
 from pymoo_ipps.problems import IPPSProblem
-from pymoo_ipps.problems.encoding import Encoding
 from pymoo_ipps.replan.events import Event
 from pymoo_ipps.replan.situation import situation
 from pymoo_ipps.result import Result
 from pymoo_ipps.run.budget import Budget
 from pymoo_ipps.run.runner import Clock, Progress
-from pymoo_ipps.run.solve import decoder_for, solve_problem
+from pymoo_ipps.run.solve import decoder_for, own_problem, solve_problem
 from pymoo_ipps.shop import InputError, Instance, Schedule
+from pymoo_ipps.shop.errors import NoFeasibleScheduleError
 from pymoo_ipps.shop.limits import FOREVER
 from pymoo_ipps.shop.past import Past
-from pymoo_ipps.shop.rules.tools import tool_use
-from pymoo_ipps.shop.steps import as_written, tidy
+from pymoo_ipps.shop.steps import tidy
 
 # Memetic's default budget here: a planner is waiting, and the old plan is a good start.
 _LEAST_SECONDS, _SECONDS_AN_OPERATION, _MOST_SECONDS = 0.8, 0.0025, 10.0
-
-
-class ReplanProblem(IPPSProblem):
-    """An IPPSProblem over what is left to plan. Its schedules include the past."""
-
-    def __init__(
-        self, instance: Instance, past: Past, objectives: Sequence[ObjectiveLike], **options: Any
-    ) -> None:
-        self.past = past
-        super().__init__(instance, objectives, **options)
 
 
 def replan(
@@ -53,6 +37,7 @@ def replan(
     *,
     solution: int | None = None,
     objectives: Sequence[ObjectiveLike] | None = None,
+    problem: IPPSProblem | None = None,
     algorithm: str | Algorithm | None = None,
     cold: bool = False,
     seconds: float | None = None,
@@ -80,6 +65,9 @@ def replan(
         The index of the schedule that the shop has followed; by default the knee.
     objectives
         By default the earlier result's. ``start_shift`` and ``machine_changes`` measure disruption.
+    problem
+        In place of ``objectives``: a problem whose objectives, constraints, decoder and class hold.
+        Its shop and its start do not count.
     algorithm
         By default the earlier result's, or memetic where that was not one of our names.
     cold
@@ -92,25 +80,34 @@ def replan(
     index = followed_solution(result, solution)
     plan = result.solutions[index]
     shop, past = situation(plan, at, happened, result.replans)
-    wanted = as_list((result.objectives or ["makespan"]) if objectives is None else objectives)
     if algorithm is None:
         algorithm = name if (name := str(result.run.get("algorithm"))) in ALGORITHMS else "memetic"
-
-    names = objective_names(shop, wanted, replanning=True)
-    encoding = Encoding(OpenWork(shop, past, may_hold=True))
-    pushed, n_open = _pushed(shop, encoding, names, wanted), len(encoding.operations)
+    own, wanted = problem, (result.objectives or ["makespan"]) if objectives is None else objectives
+    if own is not None:
+        wanted = own_problem(own, objectives).criteria.objectives
+    pushing = _for_the_rest(own, shop, past, wanted, "append", always_holds=True)
+    pushed, n_open = _pushed(pushing), len(pushing.operations)
     if n_open == 0:
+        if not pushed:
+            raise NoFeasibleScheduleError(
+                "Nothing is left to plan, and the past breaks a constraint."
+            )
         run = {"algorithm": "none", "seed": seed, "evaluations": 0, "status": "optimal"}
         fresh = Result(shop, pushed[:1], run | {"seconds": round(clock(), 4)})
     else:
         if algorithm == "memetic" and not budget.to_dict():
             budget = Budget(min(_MOST_SECONDS, max(_LEAST_SECONDS, _SECONDS_AN_OPERATION * n_open)))
-        start = None if cold else plan
-        problem = ReplanProblem(shop, past, wanted, decoder=decoder_for(algorithm), start=start)
+        rest = _for_the_rest(
+            own, shop, past, wanted, own.decoder if own else decoder_for(algorithm)
+        )
+        rest.start = None if cold else rest.encode(plan)
         with using_threads(threads):
             fresh = solve_problem(
-                problem, algorithm, budget, seed, parameters, callback, clock, pushed
+                rest, algorithm, budget, seed, parameters, callback, clock, pushed
             )
+    if own is None and (lost := result.run.get("constraints") or result.run.get("problem")):
+        note = f"The earlier result had {lost}, which this one ignores; give `replan` the problem."
+        fresh = replace(fresh, run={**fresh.run, "notes": [*fresh.run.get("notes", ()), note]})
     n_earlier = sum(len(entry.get("interrupted", ())) for entry in result.replans)
     entry = {
         "time": tidy(at),
@@ -132,18 +129,29 @@ def followed_solution(result: Result, solution: int | None) -> int:
     return int(solution)
 
 
-def _pushed(
-    shop: Instance, encoding: Encoding, names: Sequence[str], objectives: Sequence[ObjectiveLike]
-) -> list[Schedule]:
+def _for_the_rest(
+    own: IPPSProblem | None,
+    shop: Instance,
+    past: Past,
+    objectives: Sequence[ObjectiveLike],
+    decoder: str | None,
+    always_holds: bool = False,
+) -> IPPSProblem:
+    """A problem over what is left to plan, like the user's. Its schedules include the past."""
+    problem = copy.copy(own) if own else IPPSProblem.__new__(IPPSProblem)
+    problem.past, problem._always_holds = past, always_holds
+    kept: Any = {"constraints": own.criteria.constraints, "theta": own.theta} if own else {}
+    IPPSProblem.__init__(problem, shop, objectives, decoder=decoder, **kept)
+    if own:  # whose class may have added to F and G
+        problem.n_obj, problem.n_eq_constr = own.n_obj, own.n_eq_constr
+        problem.n_ieq_constr = own.n_ieq_constr - len(own.encoding.flat.limits)
+        problem.n_ieq_constr += len(problem.encoding.flat.limits)
+    return problem
+
+
+def _pushed(problem: IPPSProblem) -> list[Schedule]:
     """The old plan in its old order, pushed later or also pulled earlier, if feasible."""
-    past, schedules = encoding.past, []
-    for hold in (True, False):
-        rows = encoding.decode(encoding.encode(past.planned, hold), APPEND, 0.0)
-        plain, uses = Schedule(shop, rows), tool_use(shop, [*rows, *past.interrupted])
-        if plain.makespan < FOREVER and all(use.needed <= use.limit for use in uses):
-            values = {
-                name: (tidy if name in BUILT_IN else as_written)(record_of(one)(plain, past))
-                for name, one in zip(names, objectives, strict=True)
-            }
-            schedules.append(Schedule(shop, rows, values))
-    return schedules
+    encoding = problem.encoding
+    X = np.array([encoding.encode(encoding.past.planned, hold) for hold in (True, False)])
+    violation = violation_of(*problem.evaluate(X, return_values_of=["G", "H"]))
+    return [one for one in map(problem.schedule, X[violation == 0]) if one.makespan < FOREVER]

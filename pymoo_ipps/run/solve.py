@@ -3,6 +3,7 @@
 import copy
 import platform
 import secrets
+import zlib
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
@@ -11,30 +12,30 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
 
 from pymoo_ipps.algorithms.description import describe
 from pymoo_ipps.algorithms.presets import takes_one_objective
 from pymoo_ipps.algorithms.registry import entry_of, make_algorithm, maker_of
 from pymoo_ipps.datasets import read
-from pymoo_ipps.kernels.flat import imprecision
-from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.kernels.decoders.decoding import checked_decoder
 from pymoo_ipps.kernels.runtime.threads import thread_count, using_threads
-from pymoo_ipps.objectives.registry import ObjectiveLike, default_objectives
+from pymoo_ipps.objectives.registry import ObjectiveLike, default_objectives, name_of
 from pymoo_ipps.operators.guards import count
 from pymoo_ipps.pareto import nondominated
 from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.problems.random_key import RandomKeyProblem
 from pymoo_ipps.result import Result
 from pymoo_ipps.run.budget import Budget
 from pymoo_ipps.run.runner import Clock, Progress, Run
+from pymoo_ipps.run.verdict import verdict_of, why_infeasible
 from pymoo_ipps.shop import InputError, Instance, NoFeasibleScheduleError, Schedule
 from pymoo_ipps.shop.limits import FOREVER
-from pymoo_ipps.shop.rules.tools import tool_use
-from pymoo_ipps.shop.steps import tidy
 from pymoo_ipps.version import __version__
 
 
 def solve(
-    instance: Instance | str | PathLike[str],
+    instance: Instance | str | PathLike[str] | IPPSProblem | RandomKeyProblem,
     objectives: Sequence[ObjectiveLike] | None = None,
     algorithm: str | Algorithm = "memetic",
     *,
@@ -52,12 +53,13 @@ def solve(
     Parameters
     ----------
     instance
-        A shop, or what `read` takes.
+        A shop, what `read` takes, or a problem with its objectives, constraints, decoder and start.
     objectives
         Names, or functions of a `Schedule`. By default the pair that suits the data, or the
         makespan for an algorithm that takes only one.
     algorithm
-        A name, or any pymoo Algorithm. One with pymoo's real-valued operators runs on random keys.
+        A name, or any pymoo Algorithm. One with pymoo's real-valued operators runs on random keys,
+        and so does one with the attribute ``random_keys = True``.
     seconds, generations, evaluations
         The budget: at most one. With none, the algorithm's own default holds.
     seed
@@ -77,17 +79,40 @@ def solve(
     InputError
         For a bad shop or argument.
     NoFeasibleScheduleError
-        If no schedule was found that keeps the tool limits.
+        If no schedule was found that keeps the tool limits and the constraints.
     """
     budget = Budget(seconds, generations, evaluations)
-    shop = instance if isinstance(instance, Instance) else read(instance)
-    if objectives is None:
-        objectives = objectives_for(shop, algorithm)
-    decoder = decoder or decoder_for(algorithm)
-    clock = Clock()
-    problem = IPPSProblem(shop, objectives, decoder=decoder)
+    if isinstance(instance, RandomKeyProblem):
+        if type(instance) is not RandomKeyProblem or not isinstance(algorithm, Algorithm):
+            raise InputError(
+                "on random keys, solve takes a plain RandomKeyProblem and an Algorithm"
+            )
+        instance, algorithm = instance.problem, copy.copy(algorithm)
+        algorithm.random_keys = True  # type: ignore[union-attr]
+    if isinstance(instance, Problem):
+        clock, problem = Clock(), own_problem(instance, objectives, decoder)
+    else:
+        shop = instance if isinstance(instance, Instance) else read(instance)
+        objectives = objectives_for(shop, algorithm) if objectives is None else objectives
+        clock, decoder = Clock(), decoder or decoder_for(algorithm)
+        problem = IPPSProblem(shop, objectives, decoder=decoder)
     with using_threads(threads):
         return solve_problem(problem, algorithm, budget, seed, parameters, callback, clock)
+
+
+def own_problem(problem: Any, objectives: Any = None, decoder: str | None = None) -> IPPSProblem:
+    """A user's problem, checked; a copy of it, if it is to have another decoder."""
+    if not isinstance(problem, IPPSProblem):
+        raise InputError(
+            f"give a shop or an IPPSProblem, not {type(problem).__name__}; an algorithm with the "
+            "attribute random_keys = True is shown it as a RandomKeyProblem"
+        )
+    if objectives is not None:
+        raise InputError(f"a problem has its own objectives, here {', '.join(problem.objectives)}")
+    if decoder is not None:
+        problem = copy.copy(problem)
+        problem.decoder = checked_decoder(decoder)
+    return problem
 
 
 def objectives_for(shop: Instance, algorithm: str | Algorithm) -> Sequence[str]:
@@ -138,54 +163,35 @@ def solve_problem(
     if not found:
         if run.interrupted and not feasible:  # which says nothing of the shop
             raise KeyboardInterrupt
-        raise NoFeasibleScheduleError(_why_infeasible(problem, X, feasible))
+        raise NoFeasibleScheduleError(why_infeasible(problem, X, feasible))
     F = np.array([[*schedule.objectives.values()] for schedule in found], float)
     solutions = tuple(found[row] for row in nondominated(F))
     record |= {
         "budget": budget.to_dict(),
         "decoder": problem.decoder,
+        **own_settings(problem),
         "threads": thread_count(),
         "versions": dict(library_versions()),
         "evaluations": run.evaluations,
         "generations": run.generations,
-        **_verdict(run, solutions),
+        **verdict_of(run, solutions),
         "seconds": round(run.clock(), 4),
     }
     return Result(problem.instance, solutions, record)
 
 
-def _verdict(run: Run, solutions: Sequence[Schedule]) -> dict[str, Any]:
-    """The status, the bound and the gap, and the notes that say what could not be proven."""
-    problem, verdict = run.problem, dict[str, Any]()
-    proven = bool(getattr(run.algorithm, "proven", False))
-    notes = list(getattr(run.algorithm, "notes", ()))
-    doubt = imprecision(problem.encoding.flat, max(one.makespan for one in solutions))
-    if problem.n_obj == 1 and problem.lower_bounds[0] >= 0:
-        (value,) = solutions[0].objectives.values()
-        bound = max(problem.lower_bounds[0], getattr(run.algorithm, "bound", None) or 0)
-        proven = not doubt and (proven or value <= bound)
-        bound = value if proven else min(value, bound)
-        verdict = {"bound": tidy(bound), "gap": 0 if bound == value else tidy(1 - bound / value)}
-    elif doubt:
-        proven = False
-    notes += [doubt] if doubt else []
-    if run.evaluations > run.meter.limit:
-        notes.append(f"The algorithm counts more evaluations than its budget of {run.meter.limit}.")
-    status = "optimal" if proven else "interrupted" if run.interrupted else "feasible"
-    return {"status": status, **verdict, **({"notes": notes} if notes else {})}
-
-
-def _why_infeasible(problem: IPPSProblem, X: Array, keeps_limits: bool) -> str:
-    if keeps_limits:
-        return "No schedule was found that does without a machine after it is out for good."
-    if len(X) == 0:
-        return "No schedule was found before the run ended; give it a larger budget."
-    rows = [*problem.schedule(X[0]).operations, *problem.encoding.past.interrupted]
-    tightest = max(tool_use(problem.instance, rows), key=lambda use: use.needed - use.limit)
-    return (
-        "No schedule was found that meets the tool limits. "
-        f"The tightest limit, in the closest schedule: {tightest}."
-    )
+def own_settings(problem: IPPSProblem) -> dict[str, Any]:
+    """What a problem has beyond its shop, objectives and decoder, for the record."""
+    settings: dict[str, Any] = {}
+    if constraints := problem.criteria.constraints:
+        settings["constraints"] = [name_of(one) for one in constraints]
+    if problem._is_overridden():
+        settings["problem"] = type(problem).__name__
+    if problem.decoder == "hybrid":
+        settings["theta"] = problem.theta
+    if problem.start is not None and not problem.past:
+        settings["start"] = f"{zlib.crc32(problem.start.data):08x}"
+    return settings
 
 
 @cache

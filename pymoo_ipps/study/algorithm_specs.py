@@ -60,8 +60,7 @@ def _spec(label: str, given: Any) -> AlgorithmSpec:
     parameters = dict(given) if isinstance(given, Mapping) else {"algorithm": given}
     algorithm, decoder = parameters.pop("algorithm", label), parameters.pop("decoder", None)
     if isinstance(algorithm, str):
-        usual = entry_of(algorithm).decoder  # which refuses an unknown name
-        decoder = decoder or usual
+        entry_of(algorithm)  # which refuses an unknown name
     elif isinstance(algorithm, Algorithm):
         if parameters:
             raise InputError(f"algorithm {label!r} is already made, so it takes no parameters")

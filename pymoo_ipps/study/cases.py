@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pymoo.core.problem import Problem
 
 from pymoo_ipps.datasets import read
 from pymoo_ipps.datasets.fronts import proven_front
@@ -18,7 +19,7 @@ from pymoo_ipps.formats.source import blaming, opened
 from pymoo_ipps.objectives.registry import ObjectiveLike, default_objectives, objective_names
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.result import Result
-from pymoo_ipps.run.solve import objectives_for
+from pymoo_ipps.run.solve import decoder_for, objectives_for, own_problem
 from pymoo_ipps.shop import InputError, Instance
 from pymoo_ipps.shop.errors import suggestion
 from pymoo_ipps.study.algorithm_specs import AlgorithmSpec
@@ -33,10 +34,23 @@ class Case:
     label: str
     instance: Instance
     objectives: Sequence[ObjectiveLike]
+    own: IPPSProblem | None = None  # the user's, if it was given in place of a shop
 
-    def problem(self, decoder: str | None) -> IPPSProblem:
-        """A new problem. Runs and the checks of stored runs all get theirs here."""
+    def problem(self, spec: AlgorithmSpec) -> IPPSProblem:
+        """The algorithm's problem. Runs and the checks of stored runs all get theirs here."""
+        if self.own:
+            return own_problem(self.own, None, spec.decoder or self.own.decoder)
+        decoder = spec.decoder or decoder_for(spec.algorithm)
         return IPPSProblem(self.instance, self.objectives, decoder=decoder)
+
+    def user_parts(self) -> dict[str, Any]:
+        """What may hold code or data of the user's."""
+        if self.own is None:
+            return {"an objective": self.objectives}
+        usual = vars(Problem()).keys() | IPPSProblem.__annotations__.keys() | {"cache"}
+        added = {name: value for name, value in vars(self.own).items() if name not in usual}
+        problem = type(self.own), self.own.criteria.constraints, added
+        return {"an objective": self.objectives, "the problem": problem}
 
     def to_dict(self, reference: Any) -> dict[str, Any]:
         """Its entry in study.json, with the reference front that the user gives, if any."""
@@ -45,13 +59,16 @@ class Case:
         kind, front = "proven", proven_front(self.instance, names)
         if front is None and known and known.proven:
             front = known.front
+        if self.own and not self.own._is_built_in():
+            names, known, kind = tuple(self.own._names(self.own.n_obj)), None, "given"
+            front = None if (own := self.own._calc_pareto_front()) is None else own.tolist()
         if reference is not None:
             kind, front = "given", _reference_front(self.label, reference, names)
         return {
             "label": self.label,
             "content": content_digest(self.instance),
             "objectives": list(names),
-            "code": UserCode(objectives=self.objectives).code,
+            "code": UserCode(**self.user_parts()).code,
             "reference": "union" if front is None else kind,
             "front": None if front is None else [list(point) for point in front],
             "best_known": known.front[0][0] if known and len(names) == 1 else None,
@@ -68,7 +85,12 @@ def cases_of(instances: Any, objectives: Any, specs: Sequence[AlgorithmSpec]) ->
         settings = given if isinstance(given, Mapping) else {"instance": given}
         if faults := [*key_faults(f"instance {label!r}", settings, (), _KEYS)]:
             raise InputError(*faults)
-        shop = _shop(settings.get("instance", label))
+        if isinstance(source := settings.get("instance", label), Problem):
+            with blaming(label):
+                own = own_problem(source, settings.get("objectives"))
+            cases.append(Case(label, own.instance, own.criteria.objectives, own))
+            continue
+        shop = _shop(source)
         wanted = settings.get("objectives", objectives)
         wanted = _objectives_for_all(shop, specs) if wanted is None else listed(wanted)
         with blaming(label):
@@ -82,7 +104,9 @@ _KEYS = ("instance", "objectives")
 
 def _shop(given: Any) -> Instance:
     if not isinstance(given, Instance | str | PathLike):
-        raise InputError(f"an instance is a name, a path or an Instance, not {given!r:.80}")
+        raise InputError(
+            f"an instance is a name, a path, an Instance or a problem, not {given!r:.80}"
+        )
     return given if isinstance(given, Instance) else read(given)
 
 
@@ -92,12 +116,13 @@ def _by_name(sources: list[Any]) -> dict[str, Any]:
     def name(position: int, source: Any) -> str:
         if isinstance(source, str | PathLike):
             return Path(source).stem or fspath(source)
-        return _shop(source).name or f"shop {position}"
+        shop = own_problem(source).instance if isinstance(source, Problem) else _shop(source)
+        return shop.name or f"shop {position}"
 
     names = [name(*pair) for pair in enumerate(sources, 1)]
     uses = Counter(names)
     pairs = [
-        (fspath(source) if uses[stem] > 1 and not isinstance(source, Instance) else stem, source)
+        (fspath(source) if uses[stem] > 1 and isinstance(source, str | PathLike) else stem, source)
         for stem, source in zip(names, sources, strict=True)
     ]
     return dict(labelled("instance", pairs, lambda pair: pair[0]).values())

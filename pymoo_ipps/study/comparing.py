@@ -55,8 +55,9 @@ def compare(
     Parameters
     ----------
     instances
-        Names, paths or `Instance` objects, in a list or as ``{label: instance}``. An instance with
-        objectives of its own is ``{"instance": ..., "objectives": [...]}``.
+        Names, paths, `Instance` objects or problems, in a list or as ``{label: instance}``. A
+        problem brings its objectives, constraints, decoder and start. A shop with objectives of its
+        own is ``{"instance": ..., "objectives": [...]}``.
     algorithms
         In a list or as ``{label: algorithm}``: names, pymoo Algorithm objects, Algorithm classes,
         or functions that take the problem and return an Algorithm. Parameters and a decoder go in

@@ -9,7 +9,7 @@ from pymoo_ipps.algorithms.description import describe
 from pymoo_ipps.lazy import MissingExtraError
 from pymoo_ipps.run.budget import Budget
 from pymoo_ipps.run.seeding import seeded
-from pymoo_ipps.run.solve import library_versions
+from pymoo_ipps.run.solve import library_versions, own_settings
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.study.algorithm_specs import AlgorithmSpec
 from pymoo_ipps.study.cases import Case
@@ -32,9 +32,8 @@ def plan(
     entries, cells = [], []
     faults: dict[str, list[str]] = {spec.label: [] for spec in specs}
     for case, instance in zip(cases, instances, strict=True):
-        problems = {decoder: case.problem(decoder) for decoder in {e.decoder for e in specs}}
         for spec in specs:
-            problem, parameters = problems[spec.decoder], None
+            problem, parameters = case.problem(spec), None
             code = UserCode(algorithm=(spec.algorithm, spec.parameters))
             try:
                 with code.rewinding(), seeded(0):
@@ -53,6 +52,7 @@ def plan(
                 "algorithm": spec.name,
                 "algorithm's code": code.code,
                 "decoder": problem.decoder,
+                **own_settings(problem),
                 "parameters": parameters,
                 "versions": {name: versions[name] for name in ("pymoo-ipps", "pymoo")},
             }

@@ -52,7 +52,7 @@ class Cell:
     def user_code(self) -> UserCode:
         """The user's part in it, as that is now."""
         algorithm = self.spec.algorithm, self.spec.parameters
-        return UserCode(**{"an objective": self.case.objectives, "the algorithm": algorithm})
+        return UserCode(**self.case.user_parts(), **{"the algorithm": algorithm})
 
     @cached_property
     def pickled(self) -> bytes:
@@ -69,7 +69,7 @@ class Cell:
 
     def solve(self, seed: int, budget: Budget, callback: Any, watch: Any = None) -> Result:
         """The same run as `solve` makes. ``watch`` sees each population that is evaluated."""
-        spec, problem = self.spec, self.case.problem(self.spec.decoder)
+        spec, problem = self.spec, self.case.problem(self.spec)
         algorithm, parameters = spec.algorithm, spec.parameters
         with self.rewinding(), seeded(seed), using_threads(self.threads):
             if watch or not isinstance(algorithm, str):
@@ -101,7 +101,7 @@ def probe(sent: Cell | bytes) -> dict[str, Any]:
     try:
         cell = _opened(sent)
         with cell.rewinding(), seeded(0):
-            exact = getattr(cell.spec.make(cell.case.problem(None)), "is_exact", False)
+            exact = getattr(cell.spec.make(cell.case.problem(cell.spec)), "is_exact", False)
     except (Exception, SystemExit):  # the run proper will report it
         return {"start": [], "repeatable": False, "state": []}
     timed = exact or cell.budget.seconds is not None

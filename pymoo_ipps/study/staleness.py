@@ -152,7 +152,7 @@ def _in_a_new_process(function: Callable[..., Any], cell: Cell, *arguments: Any)
 
 def _evaluate_again(store: Store, cell: Cell, runs: Mapping[int, Record]) -> str | None:
     """The first value of a stored schedule that today's problem does not give it."""
-    problem = cell.case.problem(cell.spec.decoder)
+    problem = cell.case.problem(cell.spec)
     results = (store.result(cell.key, seed) for seed, run in runs.items() if run["front"])
     for stored in (schedule for result in results for schedule in result.solutions):
         x = problem.encode(stored)

@@ -23,6 +23,7 @@ import cloudpickle
 import numpy as np
 
 from pymoo_ipps.datasets.known import content_digest
+from pymoo_ipps.kernels.runtime.user_functions import is_compiled
 from pymoo_ipps.shop import InputError, Instance
 from pymoo_ipps.study.store import digest
 
@@ -165,6 +166,8 @@ class UserCode:
             return [cls, getattr(thing, "__dict__", None)]
 
     def _visit(self, thing: type | FunctionType) -> None:
+        if is_compiled(thing):  # its wrapper is ours, but bears the name of the user's module
+            thing = vars(thing)["for_kernels"]
         name = thing.__qualname__
         if not _is_users(thing.__module__):
             # A library's wrapper may hold a function of the user's.

@@ -1,13 +1,19 @@
 import copy
+import gc
 import os
 import pickle
 import shutil
 import subprocess
 import sys
+import textwrap
 
+import numba
 import numpy as np
+from numba.extending import overload
 
+from pymoo_ipps import read
 from pymoo_ipps.kernels.runtime.jit import Array, bundle, kernel
+from pymoo_ipps.problems import IPPSProblem
 from tests.support import ROOT
 
 
@@ -86,3 +92,34 @@ def test_without_the_compiler_a_run_is_refused_by_name():
     done = in_new_process(code, NUMBA_DISABLE_JIT="1")
     assert done.returncode == 2
     assert done.stderr.startswith("Error: NUMBA_DISABLE_JIT")
+
+
+def test_an_unknown_numba_runs_without_its_internals(tmp_path):
+    code = """
+        import sys, numba
+        numba.version_info = numba.version_info._replace(short=(9, 0))
+        from pymoo_ipps import compiled, read
+        from pymoo_ipps.problems import IPPSProblem
+        problem = IPPSProblem(read("sundaram1988"), ["balance", compiled(lambda s: s.makespan)])
+        x = problem.encoding.encode([])
+        print(*problem.evaluate(x), [m for m in sys.modules if m.startswith("pymoo_ipps.kernels.runt")])
+    """
+    done = in_new_process(textwrap.dedent(code), NUMBA_CACHE_DIR=str(tmp_path))
+    problem = IPPSProblem(read("sundaram1988"), ["balance", "makespan"])
+    assert done.stdout.startswith("{} {} ".format(*problem.evaluate(problem.encoding.encode([]))))
+    assert not any(name in done.stdout for name in ("pointers", "rows", "pipelines", "cache"))
+    assert "pip install" in done.stderr
+
+
+def test_other_peoples_numba_code_is_left_alone():
+    seen = []
+
+    def theirs(x):
+        raise NotImplementedError
+
+    @overload(theirs)
+    def _(x):
+        seen.append(gc.isenabled())
+        return lambda x: 1.0
+
+    assert numba.njit(lambda x: theirs(x))(1.0) == 1.0 and all(seen)

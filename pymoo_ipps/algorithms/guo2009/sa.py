@@ -101,9 +101,10 @@ class GuoSA(SingleObjectiveAlgorithm):
 
     def _anneal(self, temperature: float, moves: int, rng: Array) -> int:
         problem, chain, flat = self._judge, self._chain, self._judge.encoding.flat
-        if problem._is_compiled():
-            memory = flat, scratch_timetable(flat), problem.columns.scorecard()
-            anneal_chain(*memory, chain, temperature, moves, rng)
+        if problem._is_compiled() and not problem.criteria.constraints:
+            card = problem.criteria.scorecard()
+            anneal_chain(flat, scratch_timetable(flat), card, chain, temperature, moves, rng)
+            problem.criteria.raise_failure(card)
             return moves
         propose(flat, scratch_timetable(flat), chain, rng)
         chain.F[TRIAL], chain.G[TRIAL] = problem.evaluate(

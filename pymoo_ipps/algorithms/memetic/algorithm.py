@@ -14,6 +14,7 @@ from pymoo_ipps.algorithms.memetic.effort import FIRST_WORK, allowance_for
 from pymoo_ipps.algorithms.memetic.offspring import aim, blind_children, offspring
 from pymoo_ipps.algorithms.memetic.strategies import Portfolio, Strategy
 from pymoo_ipps.algorithms.memetic.survival import best_along, best_and_apart, directions, distances
+from pymoo_ipps.kernels.decoders.decoding import APPEND
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.local_search.construction import by_priority_rule, first_plans
 from pymoo_ipps.local_search.guide import Guide
@@ -83,11 +84,11 @@ class Memetic(ShopAlgorithm):
             load_searches(guide, offspring(problem, x, x, rng))
         self._portfolio = Portfolio(guide)
         self._directions = directions(problem.n_obj, self.pop_size, self.random_state)
-        self._all_compiled = len(guide.compiled) == problem.n_obj
+        self._all_compiled = problem._is_compiled()
         self._tried: list[int] = []  # the strategy of each child
         self._spacing = 0.0
-        if problem.n_obj == 1 and self._all_compiled:
-            self.bound = float(guide.lower_bounds[0])
+        if problem.n_obj == 1 and np.isfinite(problem.lower_bounds[0]):
+            self.bound = float(problem.lower_bounds[0])
 
     def _initialize_infill(self) -> Population:
         rng = self.random_state
@@ -101,7 +102,7 @@ class Memetic(ShopAlgorithm):
         self._advance(infills)
 
     def _infill(self) -> Population:
-        front, _ = scores(self.opt)
+        front, _ = self._front()
         children = [self._child(member, front) for member in range(self.pop_size)]
         X, allowance, self._tried = [child.x for child in children], self._allowance(), []
         if len(self._guide.compiled) and allowance.evaluations >= _SMALLEST_SEARCH:
@@ -117,6 +118,16 @@ class Memetic(ShopAlgorithm):
             pool = Population.merge(self.opt, self.pop).get("X")
             X += list(blind_children(self.problem, pool, self.random_state))
         return self._within_budget(np.array(X if self.evaluations_left() else X[:1]))
+
+    def _front(self) -> tuple[Array, Array]:
+        """The archive's values as the kernels see them, which are not a subclass's own."""
+        F, violation = scores(self.opt)
+        if (compiled := self._guide.compiled) and self.problem._is_overridden():
+            own, _ = self.problem.encoding.measure(
+                self.opt.get("X"), APPEND, 0.0, self.problem.criteria
+            )
+            F[:, compiled] = own[:, : len(compiled)]
+        return F, violation
 
     def _allowance(self) -> Allowance:
         # Some evaluations stay in hand, for pymoo to evaluate what the searches find.
@@ -144,7 +155,7 @@ class Memetic(ShopAlgorithm):
         return _Child(offspring(self.problem, parent.X, mate.X, rng) if crossed else parent.X, goal)
 
     def _search_all(self, children: Sequence[_Child], allowance: Allowance) -> list[_Finds]:
-        F, violation = scores(self.opt)
+        F, violation = self._front()
         front, stop = F[violation == 0][:, self._guide.compiled], np.zeros(1, np.int64)
         # Cutting the others short at the optimum would let thread timing into the result.
         may_race = time_limit(self.termination) < math.inf
@@ -154,7 +165,7 @@ class Memetic(ShopAlgorithm):
             if not stop[0]:
                 strategy(searcher, searcher.repair(allowance))
             found_X, found_F = searcher.finds()
-            if may_race and self._at_lower_bounds(found_F):
+            if may_race and self._all_compiled and self._at_lower_bounds(found_F):
                 stop[0] = 1
             return _Finds(searcher.x, found_X, found_F, searcher.evaluations)
 
@@ -195,7 +206,7 @@ class Memetic(ShopAlgorithm):
         return self.problem.start is not None and self.termination.perc < _HURRIED_SHARE
 
     def _at_lower_bounds(self, F: Array) -> bool:
-        return self._all_compiled and bool((self._guide.lower_bounds >= F).all(axis=1).any())
+        return bool((self.problem.lower_bounds >= F).all(axis=1).any())
 
     def _set_optimum(self) -> None:
         """``opt`` is the archive, which `_advance` keeps."""

@@ -59,7 +59,7 @@ def load_balancing(searcher: Searcher, allowance: Allowance) -> None:
     rng, guide, goal = searcher.rng, searcher.guide, searcher.search.goal
     alone, aimed, spent = guide.only_makespan, goal["target"].copy(), 0.0
     share, tries = (0.3, 3) if guide.has_loads else (rng.uniform(0.08, 0.35), 1)
-    if alone:
+    if alone and np.isfinite(goal["lower_bound"]).all():
         goal["target"] = rng.uniform(goal["lower_bound"], goal["target"])
     # Little is spent on sequencing a plan that the front would beat even if nothing had to wait.
     for _ in range(tries):
@@ -84,7 +84,7 @@ class Portfolio:
         flat, only_makespan = guide.flat, guide.only_makespan
         annealing = 0.15 if only_makespan and not flat.has_changes else 0.5
         suits: dict[Strategy, float] = {cool_annealing: annealing, hot_annealing: annealing}
-        if len(flat.choices) or len(flat.options) > len(flat.operations):
+        if guide.judges_plans and (len(flat.choices) or len(flat.options) > len(flat.operations)):
             helps = guide.follows_makespan or flat.has_tool_limits
             suits[load_balancing] = 2.0 if guide.has_loads else 0.5 if helps else 0.03
         if guide.follows_makespan:

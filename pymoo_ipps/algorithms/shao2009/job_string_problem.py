@@ -63,6 +63,8 @@ class JobStringProblem(Problem):
             n_var=len(upper),
             n_obj=problem.n_obj,
             n_ieq_constr=problem.n_ieq_constr,
+            n_eq_constr=problem.n_eq_constr,
+            requires_kwargs=problem.requires_kwargs,
             xl=np.zeros(len(upper)),
             xu=upper,
             vtype=int,
@@ -140,4 +142,4 @@ class JobStringProblem(Problem):
         return super().evaluate(rows[0] if np.ndim(X) == 1 else rows, *args, **kwargs)
 
     def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"], out["G"] = self.problem.measure(self.to_rows(X))
+        out.update(self.problem.do(self.to_rows(X), list(out), *args, **kwargs))

@@ -10,6 +10,7 @@ from pymoo_ipps.kernels.rules.replanning import holds
 from pymoo_ipps.kernels.runtime.jit import Array, inline
 from pymoo_ipps.kernels.timetable import Timetable, clear, read_branches, read_plan
 from pymoo_ipps.kernels.timing import append
+from pymoo_ipps.shop.errors import InputError
 
 DECODERS = ("append", "insertion", "hybrid")
 APPEND, INSERTION, HYBRID = range(len(DECODERS))
@@ -58,3 +59,10 @@ def append_unrecorded(shop: FlatShop, table: Timetable, x: Array) -> bool:
         job.free = machine.free = max(job.free, machine.free) + work.time
         machine.load += work.time
     return True
+
+
+def checked_decoder(name: str) -> str:
+    """The name, if there is such a decoder."""
+    if name not in DECODERS:
+        raise InputError(f"unknown decoder {name!r}; use one of {', '.join(DECODERS)}")
+    return name

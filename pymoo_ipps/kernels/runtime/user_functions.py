@@ -1,0 +1,124 @@
+"""Compile a user's function with the tables that it reads now, and call it from a kernel."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from numbers import Number
+from types import CellType, CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+_LIBRARIES = {"numpy", "numba", "math", "cmath", "operator", "random", "builtins", "scipy"}
+_DEPTH = 8
+
+
+class Snapshot:
+    """A function and all that it reads, as they are now.
+
+    numba freezes the variables that a function reads when it compiles it. So the code is made
+    from a copy, and holds for as long as ``key`` stays the same.
+
+    Attributes
+    ----------
+    names
+        Every name and text in the function and in those that it calls.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.names: set[str] = set()
+        self.key, self.compile = self._take(function, frozenset(), _DEPTH)
+
+    def _take(self, value: Any, names: frozenset[str], depth: int) -> tuple[Any, Callable[[], Any]]:
+        """A key for the value, and a function that makes what numba is to see of it."""
+        if type(value).__name__ == "CPUDispatcher":  # which has frozen tables of its own
+            value = value.py_func
+        if isinstance(value, FunctionType) and is_compiled(value):
+            value = vars(value)["for_kernels"]
+        if isinstance(value, list):
+            with suppress(ValueError):
+                value = np.array(value)
+        if isinstance(value, np.ndarray) and value.dtype != object:
+            digest = hashlib.sha1(value.tobytes(), usedforsecurity=False).digest()
+            return (str(value.dtype), value.shape, digest), value.copy
+        if isinstance(value, Number | str | np.generic | None):
+            return (type(value), repr(value)), lambda: value
+        home = (
+            value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
+        )
+        is_theirs = str(home).partition(".")[0] in _LIBRARIES or isinstance(
+            value, Mapping | np.ndarray
+        )
+        if isinstance(value, tuple):
+            keys, makers = self._take_all(dict(enumerate(value)), names, depth)
+            return keys, lambda: getattr(value, "_make", tuple)(makers().values())
+        if isinstance(value, FunctionType) and not is_theirs and depth:
+            return self._take_function(value, depth)
+        if is_theirs or not depth or (callable(value) and not isinstance(value, type)):
+            return (type(value), home, getattr(value, "__name__", None)), lambda: value
+        # A module or an object of the user's, of which numba is shown the attributes.
+        found = {name: getattr(value, name) for name in sorted(names) if hasattr(value, name)}
+        keys, makers = self._take_all(found, names, depth)
+        return keys, lambda: _module_of(makers())
+
+    def _take_all(self, values: Mapping[Any, Any], names: frozenset[str], depth: int) -> Any:
+        taken = {name: self._take(value, names, depth - 1) for name, value in values.items()}
+        keys = tuple((name, key) for name, (key, _) in taken.items())
+        return keys, lambda: {name: make() for name, (_, make) in taken.items()}
+
+    def _take_function(self, function: FunctionType, depth: int) -> Any:
+        code, scope = function.__code__, function.__globals__
+        names = _names_in(code)
+        self.names |= names
+        cells = tuple(cell.cell_contents for cell in function.__closure__ or ())
+        read = {name: scope[name] for name in sorted(names) if name in scope and name[:2] != "__"}
+        keys, makers = self._take_all(read | {0: cells, 1: function.__defaults__}, names, depth)
+
+        def make() -> Any:
+            frozen = makers()
+            closure, defaults = tuple(map(CellType, frozen.pop(0))), frozen.pop(1)
+            copied = FunctionType(code, frozen | {"__name__": "user"}, None, defaults, closure)
+            return numba.njit(boundscheck=True, nogil=True)(copied)
+
+        return (code, keys), make
+
+
+def _names_in(code: CodeType) -> frozenset[str]:
+    inner = (_names_in(one) for one in code.co_consts if isinstance(one, CodeType))
+    texts = (one for one in code.co_consts if isinstance(one, str) and one.isidentifier())
+    return frozenset((*code.co_names, *texts)).union(*inner)
+
+
+def _module_of(attributes: Mapping[str, Any]) -> ModuleType:
+    module = ModuleType(f"tables{id(attributes)}")
+    vars(module).update(attributes)
+    return module
+
+
+def read_only(element: Any) -> Any:
+    """A compiled function that shows an array as one that cannot be written."""
+    kind = types.Array(element, 1, "C", readonly=True)
+    return numba.njit(kind(kind))(lambda array: array)
+
+
+@intrinsic
+def call_address(_context: Any, function: Any, a: Any, b: Any, c: Any) -> Any:
+    """Call the C function at an address with three other addresses; it returns a double."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        pointer = ir.IntType(8).as_pointer()
+        kind = ir.FunctionType(ir.DoubleType(), [pointer] * 3).as_pointer()
+        addresses = [builder.inttoptr(address, pointer) for address in arguments[1:]]
+        return builder.call(builder.inttoptr(arguments[0], kind), addresses)
+
+    return types.float64(*[types.int64] * 4), generate
+
+
+def is_compiled(function: Any) -> bool:
+    """Whether it is `compiled` itself, and no wrapper that has copied the attributes of one."""
+    own = getattr(function, "for_kernels", None)
+    return own is not None and own is getattr(function, "__wrapped__", None)

@@ -1,0 +1,133 @@
+"""A problem's objectives and constraints in one shop, and their scorecards."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from pymoo_ipps.kernels.flat import FlatShop
+from pymoo_ipps.kernels.network import NONE
+from pymoo_ipps.kernels.open_work import OpenWork
+from pymoo_ipps.kernels.precision import common_step, round_all
+from pymoo_ipps.kernels.relaxation import Relaxation
+from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.kernels.runtime.user_functions import Snapshot, is_compiled
+from pymoo_ipps.objectives.objective import DependsOn, Objective
+from pymoo_ipps.objectives.registry import BUILT_IN, ObjectiveLike, name_of
+from pymoo_ipps.objectives.schedule_arrays import arrays_of
+from pymoo_ipps.objectives.scorecard import COLUMN, Scorecard, kernel_bits
+from pymoo_ipps.objectives.user import (
+    FAILED,
+    address_of,
+    dependence_of,
+    packed,
+    running_error,
+    unpacked,
+)
+from pymoo_ipps.shop.schedule import Schedule
+
+_BY_OPERATION = {"start", "end", "machine", "option", "performed"}
+
+
+class Criteria:
+    """The objectives, and behind them the user's constraints.
+
+    Attributes
+    ----------
+    compiled, plain
+        The places of those that the kernels compute, and of those that Python has to.
+    """
+
+    def __init__(
+        self,
+        work: OpenWork,
+        flat: FlatShop,
+        objectives: Sequence[ObjectiveLike] = (),
+        constraints: Sequence[Callable[[Schedule], float]] = (),
+    ) -> None:
+        self.objectives, self.constraints = tuple(objectives), tuple(constraints)
+        self.given, self.relaxation = (*objectives, *constraints), Relaxation(flat)
+        self.plain = [
+            k for k, one in enumerate(self.given) if callable(one) and not is_compiled(one)
+        ]
+        self.compiled = [k for k in range(len(self.given)) if k not in self.plain]
+        self._users = [k for k in self.compiled if callable(self.given[k])]
+        summed = {k: one for k, one in enumerate(self.records()) if one.per_option}
+        self._sum_rows = {k: row for row, k in enumerate(summed)}
+        self._fixed_sums = np.array(
+            [one(work.history, work.past) for one in summed.values()], float
+        )
+        values = [work.by_option(one.per_option) for one in summed.values()]
+        self.option_values = np.array(values, float).reshape(len(summed), len(work.options))
+        self._packed = np.zeros(0), np.zeros(FAILED + 1, np.int64), np.zeros(0, bool)
+        self._numbering = np.zeros(0, np.int64)
+        if self._users:
+            self._packed, self._numbering = packed(arrays_of(work.history)), work.numbering()
+
+    def records(self) -> list[Objective]:
+        """Each one's record. They are not kept, since their lambdas cannot be pickled."""
+        return [record_of(one) for one in self.given]
+
+    def scorecard(self) -> Scorecard:
+        """Working memory for the compiled ones, with the user's tables as they are now."""
+        reals, integers, flags = arrays = [part.copy() for part in self._packed]
+        columns, depends_on = np.zeros(len(self.compiled), COLUMN), DependsOn(0)
+        for column, k in zip(columns, self.compiled):
+            one = self.given[k]
+            column["sum"] = self._sum_rows.get(k, NONE)
+            if isinstance(one, str):
+                column["kernels"] = kernel_bits(BUILT_IN[one])
+                depends_on |= BUILT_IN[one].depends_on
+            else:
+                snapshot = Snapshot(one)
+                column["address"] = address_of(one, snapshot, unpacked(*map(np.copy, arrays)))
+                depends_on |= (own := dependence_of(snapshot))
+                column["by_operation"] = DependsOn.STARTS in own or bool(
+                    snapshot.names & _BY_OPERATION
+                )
+        needs_starts = DependsOn.STARTS in depends_on
+        return Scorecard(
+            columns=columns,
+            option_values=self.option_values,
+            fixed_sums=self._fixed_sums,
+            sums=self._fixed_sums.copy(),
+            needs_starts=needs_starts,
+            needs_slots=bool(needs_starts or self._sum_rows or columns["by_operation"].any()),
+            reals=reals,
+            integers=integers,
+            flags=flags,
+            addresses=np.array([part.ctypes.data for part in arrays], np.int64),
+            numbering=self._numbering,
+        )
+
+    def raise_failure(self, card: Scorecard) -> None:
+        """Raise InputError if one of the user's functions has failed within a kernel."""
+        if failed := card.integers[FAILED]:
+            arrays = unpacked(card.reals, card.integers, card.flags)
+            raise running_error(self.given[self.compiled[failed - 1]], arrays)
+
+    @cached_property
+    def lower_bounds(self) -> Array:
+        """For each, a value that no schedule beats."""
+        bounds = np.array([one.bound(self.relaxation) for one in self.records()], float)
+        for k, row in self._sum_rows.items():
+            bounds[k] = self.relaxation.least_sum(self.option_values[row], self._fixed_sums[row])
+        round_all(bounds)
+        return bounds + 0.0  # never -0.0
+
+    def scale(self, k: int) -> tuple[float, float]:
+        """What one move typically changes one by, and its least change."""
+        if k not in self._sum_rows:
+            return self.records()[k].scale(self.relaxation)
+        values = self.option_values[self._sum_rows[k]]
+        step = common_step(np.abs(values))
+        return max(values.std(), step), step
+
+
+def record_of(objective: ObjectiveLike) -> Objective:
+    """The record of a name, or one for a function of the user's."""
+    if isinstance(objective, str):
+        return BUILT_IN[objective]
+    depends_on = dependence_of(Snapshot(objective)) if is_compiled(objective) else DependsOn.ORDER
+    return Objective(name_of(objective), objective, depends_on, bound=lambda _: -math.inf)

@@ -1,0 +1,61 @@
+"""What a `compiled` function sees of a schedule."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.shop.parts import Operation
+from pymoo_ipps.shop.schedule import Schedule, option_of
+
+
+class ScheduleArrays(NamedTuple):
+    """A schedule as read-only arrays. Indices follow the Instance, operations job by job.
+
+    Attributes
+    ----------
+    start, end, job, machine, option, performed
+        By operation. ``option`` counts within the operation. One that is skipped starts and ends
+        at 0, with machine and option -1.
+    job_end, release, due, weight
+        By job. Without a due date, ``due`` is infinite.
+    load
+        By machine.
+    """
+
+    start: Array
+    end: Array
+    job: Array
+    machine: Array
+    option: Array
+    performed: Array
+    job_end: Array
+    release: Array
+    due: Array
+    weight: Array
+    load: Array
+    makespan: float
+
+
+def arrays_of(schedule: Schedule) -> ScheduleArrays:
+    """The arrays of a schedule, or of the part that is in the past."""
+    shop, ends = schedule.instance, schedule.job_ends
+    rows = {row[:2]: row for row in schedule.operations}
+    machines = {machine.id: m for m, machine in enumerate(shop.machines)}
+
+    def entry(j: int, operation: Operation) -> tuple[float, ...]:
+        row = rows.get((shop.jobs[j].id, operation.id))
+        if row is None or (option := option_of(operation, row)) is None:
+            return 0, 0, j, -1, -1
+        return row.start, row.end, j, machines[row.machine], operation.options.index(option)
+
+    entries = np.array([entry(j, op) for j, job in enumerate(shop.jobs) for op in job.operations])
+    jobs = [
+        (ends.get(job.id, 0), job.release, math.inf if job.due is None else job.due, job.weight)
+        for job in shop.jobs
+    ]
+    (start, end), (job, machine, option) = entries.T[:2].astype(float), entries.T[2:].astype(int)
+    by_job, load = np.array(jobs, float).T, np.array([*schedule.loads.values()], float)
+    arrays = start, end, job, machine, option, machine >= 0, *by_job, load
+    return ScheduleArrays._make([*arrays, float(schedule.makespan)])
