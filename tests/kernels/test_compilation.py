@@ -102,7 +102,7 @@ def test_an_unknown_numba_runs_without_its_internals(tmp_path):
         from pymoo_ipps.problems import IPPSProblem
         problem = IPPSProblem(read("sundaram1988"), ["balance", compiled(lambda s: s.makespan)])
         x = problem.encoding.encode([])
-        print(*problem.evaluate(x), [m for m in sys.modules if m.startswith("pymoo_ipps.kernels.runt")])
+        print(*problem.evaluate(x), [m for m in sys.modules if "kernels.runtime" in m])
     """
     done = in_new_process(textwrap.dedent(code), NUMBA_CACHE_DIR=str(tmp_path))
     problem = IPPSProblem(read("sundaram1988"), ["balance", "makespan"])
