@@ -107,8 +107,22 @@ def test_an_unknown_numba_runs_without_its_internals(tmp_path):
     done = in_new_process(textwrap.dedent(code), NUMBA_CACHE_DIR=str(tmp_path))
     problem = IPPSProblem(read("sundaram1988"), ["balance", "makespan"])
     assert done.stdout.startswith("{} {} ".format(*problem.evaluate(problem.encoding.encode([]))))
-    assert not any(name in done.stdout for name in ("pointers", "rows", "pipelines", "cache"))
+    assert not any(name in done.stdout for name in ("rows", "pipelines", "cache"))
     assert "pip install" in done.stderr
+
+
+def test_bundles_do_without_the_extension_interface_too(tmp_path):
+    code = """
+        import sys, numba, numpy as np
+        numba.version_info = numba.version_info._replace(short=(9, 0))
+        sys.modules["pymoo_ipps.kernels.runtime.pointers"] = None
+        from pymoo_ipps import read
+        from pymoo_ipps.problems import IPPSProblem
+        print(*IPPSProblem(read("sundaram1988"), ["total_workload"]).lower_bounds)
+    """
+    done = in_new_process(textwrap.dedent(code), NUMBA_CACHE_DIR=str(tmp_path))
+    operations = [op for job in read("sundaram1988").jobs for op in job.operations]
+    assert float(done.stdout) == sum(min(o.time for o in op.options) for op in operations)
 
 
 def test_other_peoples_numba_code_is_left_alone():

@@ -28,7 +28,7 @@ _INNER_OPTIONS = dict(_ENTRY_OPTIONS)
 if IS_TESTED:
     from pymoo_ipps.kernels.runtime.cache import CheckedCache
     from pymoo_ipps.kernels.runtime.pipelines import EntryCompiler, RoutineCompiler
-    from pymoo_ipps.kernels.runtime.pointers import as_pointer
+    from pymoo_ipps.kernels.runtime.rows import Rows
 
     _ENTRY_OPTIONS |= {"_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": EntryCompiler}
     _INNER_OPTIONS = _ENTRY_OPTIONS | {
@@ -44,8 +44,10 @@ _IMPORT = re.compile(
 @dataclass_transform(frozen_default=True)
 def bundle(cls: Function) -> Function:
     """Make a class of C-contiguous arrays, bools, ints, floats and bundles for kernels to read."""
-    if IS_TESTED:
-        return cast(Function, as_pointer(cls))
+    with suppress(ImportError, AttributeError):  # should the extension interface ever change
+        from pymoo_ipps.kernels.runtime.pointers import as_pointer
+
+        return cast(Function, as_pointer(cls, Rows if IS_TESTED else numba.types.Array))
     inherited = (name for base in cls.__bases__ for name in getattr(base, "_fields", ()))  # type: ignore[attr-defined]
     names = dict.fromkeys([*inherited, *cls.__annotations__])
     return cast(Function, namedtuple(cls.__name__, names, module=cls.__module__))

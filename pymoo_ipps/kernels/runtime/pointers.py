@@ -1,4 +1,4 @@
-"""Bundles as one pointer each.
+"""Bundles as one pointer each, by numba's extension interface.
 
 numba passes a NamedTuple field by field, and each array as seven words. With some fifty arrays in
 play, that makes calls slow, and compilation too. Its StructRef is a pointer too, but needs the
@@ -11,7 +11,9 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import from_dtype, types
+from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -22,15 +24,15 @@ from numba.extending import (
     unbox,
 )
 
-from pymoo_ipps.kernels.runtime.rows import WORD, Rows, make_rows
-
+WORD = ir.IntType(64)
 _WORDS_A_FIELD = 3  # a number; or an array's address and its one or two dimensions
 _SCALARS = {bool: types.boolean, int: types.int64, float: types.float64}
 
 
-def as_pointer(cls: Any) -> Any:
+def as_pointer(cls: Any, array_type: Any) -> Any:
     """Make a class a frozen dataclass, whose fields kernels read from a table of words."""
     cls.__post_init__, cls.__reduce__ = _lay_out, _reduce
+    cls._array_type = array_type
     return dataclass(frozen=True, eq=False)(cls)
 
 
@@ -50,7 +52,7 @@ def _lay_out(self: Any) -> None:
         else:
             raise TypeError("a bundle's arrays must be C-contiguous, with 1 or 2 dimensions")
     table = np.array(words, np.int64)
-    numba_type = _type_of(type(self).__name__, tuple(values), tuple(kinds))
+    numba_type = _type_of(type(self).__name__, tuple(values), tuple(kinds), self._array_type)
     values.update(_table=table, _address=table.ctypes.data, _numba_type_=numba_type)
 
 
@@ -67,9 +69,12 @@ class _BundleType(types.Type):
 
 
 @cache
-def _type_of(name: str, members: tuple[str, ...], kinds: tuple[Any, ...]) -> _BundleType:
+def _type_of(
+    name: str, members: tuple[str, ...], kinds: tuple[Any, ...], array_type: Any
+) -> _BundleType:
     member_types = (
-        Rows(from_dtype(kind[0]), kind[1]) if isinstance(kind, tuple) else kind for kind in kinds
+        array_type(from_dtype(kind[0]), kind[1], "C") if isinstance(kind, tuple) else kind
+        for kind in kinds
     )
     return _BundleType(name, dict(zip(members, member_types)))
 
@@ -111,4 +116,23 @@ def _member(context: Any, builder: Any, bundle: _BundleType, table: Any, name: s
     if not isinstance(member, types.Array):
         return word(0, context.get_value_type(member))
     shape = [word(1 + axis) for axis in range(member.ndim)]
-    return make_rows(context, builder, member, word(0, WORD.as_pointer()), shape)
+    return make_array(context, builder, member, word(0, WORD.as_pointer()), shape)
+
+
+def make_array(context: Any, builder: Any, kind: types.Array, data: Any, shape: list[Any]) -> Any:
+    """The value of an array, given the address of its data."""
+    model = context.data_model_manager[kind]
+    size = WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
+    parts = {
+        "nitems": shape[0] if kind.ndim == 1 else builder.mul(*shape),
+        "itemsize": size,
+        "data": builder.bitcast(data, context.get_data_type(kind.dtype).as_pointer()),
+        "shape": cgutils.pack_array(builder, shape),
+        "strides": cgutils.pack_array(
+            builder, [size] if kind.ndim == 1 else [builder.mul(shape[1], size), size]
+        ),
+    }
+    array = model.get_value_type()(None)
+    for name, part in parts.items():
+        array = model.set(builder, array, part, name)
+    return array

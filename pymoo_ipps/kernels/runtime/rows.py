@@ -7,19 +7,18 @@ NUMBA_BOUNDSCHECK=1 checks these arrays too.
 import operator
 from typing import Any
 
-from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model
 
-WORD = ir.IntType(64)
+from pymoo_ipps.kernels.runtime.pointers import make_array
 
 
 class Rows(types.Array):
-    """The numba type of a C-contiguous array in a Bundle. It has the layout of any other array."""
+    """The numba type of a C-contiguous array in a bundle. It has the layout of any other array."""
 
-    def __init__(self, dtype: types.Type, ndim: int) -> None:
-        super().__init__(dtype, ndim, "C", name=f"rows({dtype}, {ndim}d)")
+    def __init__(self, dtype: types.Type, ndim: int, layout: str = "C") -> None:
+        super().__init__(dtype, ndim, layout, name=f"rows({dtype}, {ndim}d)")
 
     def copy(self, dtype: Any = None, ndim: int | None = None, **others: Any) -> types.Array:
         """The type of a part or a view."""
@@ -29,25 +28,6 @@ class Rows(types.Array):
 
 
 register_model(Rows)(models.ArrayModel)
-
-
-def make_rows(context: Any, builder: Any, kind: Rows, data: Any, shape: list[Any]) -> Any:
-    """The value of an array, given the address of its data."""
-    model = context.data_model_manager[kind]
-    size = WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
-    parts = {
-        "nitems": shape[0] if kind.ndim == 1 else builder.mul(*shape),
-        "itemsize": size,
-        "data": builder.bitcast(data, context.get_data_type(kind.dtype).as_pointer()),
-        "shape": cgutils.pack_array(builder, shape),
-        "strides": cgutils.pack_array(
-            builder, [size] if kind.ndim == 1 else [builder.mul(shape[1], size), size]
-        ),
-    }
-    array = model.get_value_type()(None)
-    for name, part in parts.items():
-        array = model.set(builder, array, part, name)
-    return array
 
 
 def _locate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -77,7 +57,7 @@ def _get(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     if not isinstance(result, types.Array):
         return context.unpack_value(builder, result, address)
     shape = context.data_model_manager[signature.args[0]].get(builder, arguments[0], "shape")
-    return make_rows(context, builder, result, address, [builder.extract_value(shape, 1)])
+    return make_array(context, builder, result, address, [builder.extract_value(shape, 1)])
 
 
 @lower_builtin(operator.setitem, Rows, types.Integer, types.Any)

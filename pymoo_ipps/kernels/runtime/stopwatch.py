@@ -25,7 +25,7 @@ class _Announcer(event.Listener):
             self.announced = True
             said = "pymoo-ipps: compiling kernels for first use; later runs reuse them."
             if not IS_TESTED:
-                said += f" With numba {numba.__version__} that takes minutes, and they are slower"
+                said += f" With numba {numba.__version__} that takes longer, and they are slower"
                 said += f' than after: pip install "numba=={TESTED[1][0]}.{TESTED[1][1]}.*"'
             print(said, file=sys.stderr)
 

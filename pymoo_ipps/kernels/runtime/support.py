@@ -1,7 +1,7 @@
 """Whether this numba is one whose internals the shortcuts in this folder were tested with.
 
-With any other, none of them is imported. The kernels then compile the ordinary way, to the same
-results.
+With any other, `cache`, `pipelines` and `rows` are not imported. The kernels then compile the
+ordinary way, to the same results.
 """
 
 import numba
