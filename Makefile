@@ -12,7 +12,7 @@ test: .venv/.installed-extras
 # The kernels check no indices, unless they are compiled to. That code needs a cache of its own.
 test-bounds: .venv/.installed-extras
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=.venv/bounds-cache $(BIN)/python -m pytest \
-		tests/kernels tests/search tests/operators tests/algorithms tests/replan
+		tests/kernels tests/local_search tests/operators tests/algorithms tests/replan
 
 lint: .venv/.installed-extras
 	$(BIN)/ruff check .

@@ -19,8 +19,12 @@ WITHOUT = {
     "routines optimised only when linked": "del pipelines.RoutineCompiler.__init__",
     "routines kept small": "del pipelines._LinkOnlyLibrary.add_ir_module",
     "C indexing": "jit.Rows = numba.types.Array",
-    "no reference counting": "del jit._ENTRY_OPTIONS['_nrt'], jit._INNER_OPTIONS['_nrt']",
     "direct loading": "del cache.CheckedCache.load_overload",
+    # Direct loading skips numba's runtime, which reference counting needs.
+    "that, and no reference counting": (
+        "del cache.CheckedCache.load_overload, "
+        "jit._ENTRY_OPTIONS['_nrt'], jit._INNER_OPTIONS['_nrt']"
+    ),
     "all, as with an unknown numba": "",
 }
 TRIAL = """
