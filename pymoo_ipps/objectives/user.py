@@ -203,7 +203,7 @@ def _error(function: Any, cause: str, file: Any = "", line: Any = 0) -> InputErr
     code = function.for_kernels.__code__
     if not file or Path(file).resolve() == Path(__file__).resolve():
         file, line = code.co_filename, code.co_firstlineno
-    file = Path(file).resolve() if file.startswith(".") else file
+    file = Path(file).resolve() if Path(file).is_file() else file  # numba shortens paths
     text = linecache.getline(str(file), int(line)).strip()
     shown = f"\n    {text}" if text and not text.startswith("@") else ""
     return InputError(f"{function.__name__!r}: {cause}{shown}", source=f"{file}, line {line}")

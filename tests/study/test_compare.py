@@ -207,7 +207,7 @@ def test_changed_code_is_refused(tmp_path):
         ({"algorithms": {"x": 3}}, "must be a name"),
         ({"algorithms": {"nsga2": {"popsize": 9}, "b": "mopso"}}, "did you mean 'pop_size'"),
         ({"instances": ["sundaram1988"] * 2}, "given twice"),
-        ({"instances": [3]}, "a name, a path or an Instance"),
+        ({"instances": [3]}, "a name, a path, an Instance or a problem"),
         ({"instances": {"x": {"instanse": "sundaram1988"}}}, "unknown key"),
         ({"instances": "sundaram1988", "objectives": ["tardy_jobs"]}, "sundaram1988: tardy_jobs"),
         ({"runs": 0}, "runs"),
