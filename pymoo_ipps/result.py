@@ -8,7 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pymoo_ipps.formats.result_file import read_result_file, result_to_dict, write_result_file
+from pymoo_ipps.formats.result_file import (
+    for_writing,
+    read_result_file,
+    result_to_dict,
+    write_result_file,
+)
 from pymoo_ipps.shop import InputError, Instance, Schedule
 
 
@@ -84,7 +89,8 @@ class Result:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the result file, atomically."""
-        write_result_file(self.to_dict(), path)
+        data = result_to_dict(self.instance, self.solutions, self.run, self.replans, for_writing)
+        write_result_file(data, path)
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Result":

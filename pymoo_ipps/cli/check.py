@@ -59,8 +59,9 @@ def _remarks(schedules: Sequence[shop.Schedule]) -> Iterator[str]:
         yield f"not recomputed, since a schedule alone does not give them: {', '.join(unknown)}"
     F = np.array([[one.objectives[name] for name in names] for one in schedules], float)
     for index, values in enumerate(F if names else ()):
-        no_worse = (values >= F).all(axis=1)
-        better = no_worse & (values > F).any(axis=1)
+        equal = np.isclose(values, F, rtol=1e-14, atol=0)  # other programs round otherwise
+        no_worse = (equal | (values > F)).all(axis=1)
+        better = no_worse & ~equal.all(axis=1)
         if better.any():
             yield f"solution {index} is dominated by solution {better.argmax()}"
         elif no_worse.argmax() < index:

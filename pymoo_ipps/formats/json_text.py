@@ -4,7 +4,8 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import chain
 from numbers import Integral, Real
 from reprlib import repr as brief
@@ -118,6 +119,25 @@ _one_line = json.JSONEncoder(
 ).encode
 
 
+@dataclass(frozen=True)
+class ObjectsByKey:
+    """A long list of flat objects, as the values of each key. None leaves a later key out."""
+
+    columns: Mapping[str, Sequence[Any]]
+
+    def lines(self) -> list[str]:
+        """What stands between each object's braces."""
+        parts: list[Iterable[str]] = []
+        for key, values in self.columns.items():
+            name = f"{', ' if parts else ''}{_one_line(key)}: "
+            if values and isinstance(values[0], Real):
+                parts += [[name] * len(values), _one_line(values)[1:-1].split(", ")]
+            elif (distinct := set(values)) != {None}:
+                spelled = {one: "" if one is None else name + _one_line(one) for one in distinct}
+                parts.append(map(spelled.__getitem__, values))
+        return list(map("".join, zip(*parts, strict=True)))
+
+
 def _pieces(value: Any, indent: str) -> Iterator[str]:
     inner = indent + " "
     if isinstance(value, dict) and not _SCALARS.issuperset(map(type, value.values())):
@@ -125,6 +145,9 @@ def _pieces(value: Any, indent: str) -> Iterator[str]:
             yield f"{',' if index else '{'}\n{inner}{_one_line(str(key))}: "
             yield from _pieces(item, inner)
         yield f"\n{indent}}}"
+    elif isinstance(value, ObjectsByKey):
+        lines = value.lines()
+        yield f"[\n{inner}{{" + f"}},\n{inner}{{".join(lines) + f"}}\n{indent}]" if lines else "[]"
     elif not isinstance(value, list | tuple) or not any(isinstance(one, dict) for one in value):
         yield _one_line(value)
     elif lines := _flat_objects(value):

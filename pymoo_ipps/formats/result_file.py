@@ -1,6 +1,6 @@
 """The result file: a shop, its schedules, and how they were found."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from os import PathLike
 from reprlib import repr as brief
 from sys import float_info, intern
@@ -13,6 +13,7 @@ from pymoo_ipps.formats.faults import Faults
 from pymoo_ipps.formats.file_limits import RESULT_FILE
 from pymoo_ipps.formats.instance_json import instance_from_dict, instance_to_dict
 from pymoo_ipps.formats.json_text import (
+    ObjectsByKey,
     check_depth,
     check_format,
     json_ready,
@@ -21,6 +22,7 @@ from pymoo_ipps.formats.json_text import (
 )
 from pymoo_ipps.formats.source import blaming, opened
 from pymoo_ipps.shop import InputError, Instance, Schedule, ScheduledOperation
+from pymoo_ipps.shop.steps import STORED_KEYS
 
 FORMAT, VERSION = "pymoo-ipps/result", 1
 
@@ -39,6 +41,7 @@ def result_to_dict(
     solutions: Sequence[Schedule],
     run: Mapping[str, Any],
     replans: Sequence[Mapping[str, Any]] = (),
+    to_dict: Callable[[Schedule], dict[str, Any]] = Schedule.to_dict,
 ) -> dict[str, Any]:
     """A result as its file has it, with the entries of ``run`` at the top level."""
     if taken := [key for key in _OWN_KEYS if key in run]:
@@ -49,8 +52,14 @@ def result_to_dict(
         **json_ready(run),
         **({"replans": json_ready(list(replans))} if replans else {}),
         "instance": instance_to_dict(instance),
-        "solutions": [solution.to_dict() for solution in solutions],
+        "solutions": list(map(to_dict, solutions)),
     }
+
+
+def for_writing(schedule: Schedule) -> dict[str, Any]:
+    """`Schedule.to_dict`, without an object for each operation."""
+    columns = {key: getattr(schedule._columns, key) for key in STORED_KEYS}
+    return {"objectives": dict(schedule.objectives), "operations": ObjectsByKey(columns)}
 
 
 def write_result_file(data: Mapping[str, Any], path: str | PathLike[str]) -> None:

@@ -3,8 +3,8 @@
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import chain
 from numbers import Integral, Real
 from os import PathLike
@@ -24,6 +24,16 @@ _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4
 _MOST_ROWS = 1_048_576
 
 
+@dataclass(frozen=True)
+class ByColumn:
+    """Rows that are held as their columns."""
+
+    columns: Sequence[Sequence[object]]
+
+    def __iter__(self) -> Iterator[Sequence[object]]:
+        return zip(*self.columns, strict=True)
+
+
 def write_table(path: str | PathLike[str], header: Sequence[str], rows: Rows) -> None:
     """Write a table atomically: a workbook if the path ends in .xlsx, tabs if .tsv, else CSV."""
     suffix = Path(path).suffix.lower()
@@ -37,11 +47,10 @@ def write_table(path: str | PathLike[str], header: Sequence[str], rows: Rows) ->
 
 def csv_text(header: Sequence[str], rows: Rows, delimiter: str = ",") -> str:
     """The table as CSV. None is an empty cell."""
-    rows = list(rows)
-    columns = ([row[index] for row in rows] for index in range(max(map(len, rows), default=0)))
+    columns = rows.columns if isinstance(rows, ByColumn) else zip(*rows, strict=True)
     body = zip(*(_csv_cells(column, delimiter) for column in columns), strict=True)
     lines = map(delimiter.join, chain([_csv_cells(header, delimiter)], body))
-    return "".join([(line or '""') + "\r\n" for line in lines])
+    return "\r\n".join([line or '""' for line in lines]) + "\r\n"
 
 
 def _csv_cells(values: Sequence[object], delimiter: str) -> Iterable[str]:
@@ -56,7 +65,9 @@ def _csv_cells(values: Sequence[object], delimiter: str) -> Iterable[str]:
 
     if (kinds := set(map(type, values))) == {int}:
         return map(repr, values)
-    return map(cache(spelled) if kinds <= {str, int, float, NoneType} else spelled, values)
+    if kinds <= {str, int, float, NoneType}:
+        return map({value: spelled(value) for value in set(values)}.__getitem__, values)
+    return map(spelled, values)
 
 
 def csv_bytes(header: Sequence[str], rows: Rows, delimiter: str = ",") -> bytes:

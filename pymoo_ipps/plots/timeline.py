@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from operator import attrgetter
+from itertools import chain
+from operator import sub
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -28,7 +29,7 @@ def require_known_names(schedule: Schedule) -> None:
     """Raise InputError if the schedule, as one from a file may, names what its shop lacks."""
     shop = schedule.instance
     for kind, parts in (("job", shop.jobs), ("machine", shop.machines)):
-        used = set(map(attrgetter(kind), schedule.operations))
+        used = set(getattr(schedule._columns, kind))
         if unknown := used - {part.id for part in parts}:
             raise InputError(
                 *(f"unknown {kind} {name!r} in a schedule" for name in sorted(unknown))
@@ -55,7 +56,7 @@ def room_for(names: Iterable[str]) -> float:
 
 def time_window(schedules: Sequence[Schedule], marks: Iterable[float] = ()) -> tuple[float, float]:
     """The times to show: all work, and those marks that lie not far beyond it."""
-    first = min((s.row.start - s.change for each in schedules for s in each.steps), default=0)
+    first = min(chain(*(map(sub, s._columns.start, s._changes) for s in schedules)), default=0)
     last = max(schedule.makespan for schedule in schedules)
     begin = first if first > last / 2 else 0
     length = last - begin or 1

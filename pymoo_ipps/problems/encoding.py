@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from pymoo_ipps.objectives.evaluation import evaluate, first_bad_row
 from pymoo_ipps.shop import InputError, ScheduledOperation
 from pymoo_ipps.shop.network import cheapest_routes, choice_tree
 from pymoo_ipps.shop.schedule import option_of
-from pymoo_ipps.shop.steps import tidy
+from pymoo_ipps.shop.steps import Columns, tidy
 
 _NO_ROWS = np.zeros((0, 0), GENE)
 _RELATIVE_COST = (1, 3, 8)  # of the decoders, to judge whether a second thread pays
@@ -175,10 +176,20 @@ class TimedRows(NamedTuple):
         return max([tidy(self.slots["end"].max(initial=0)), *fixed])
 
     def rows(self) -> list[ScheduledOperation]:
-        *where, tools, tads = self.encoding.labels[:, self.slots["option"]].tolist()
-        times = _tidied(self.slots["start"]), _tidied(self.slots["end"])
-        rows = map(ScheduledOperation._make, zip(*where, *times, tools, tads, strict=True))
-        return [*self.encoding.past.fixed, *rows]
+        """The past's operations, then the decoded ones in the decoder's order."""
+        return [*self.encoding.past.fixed, *self._columns_of(self.slots).rows()]
+
+    def columns(self) -> Columns:
+        """All operations, by start and end."""
+        times = self.slots["end"], self.slots["start"]
+        if self.encoding.past.fixed or any((column % 1).any() for column in times):
+            return Columns.of(sorted(self.rows(), key=attrgetter("start", "end")))
+        return self._columns_of(self.slots[np.lexsort(times)])
+
+    def _columns_of(self, slots: Array) -> Columns:
+        jobs, operations, machines, tools, tads = self.encoding.labels[:, slots["option"]].tolist()
+        starts, ends = _tidied(slots["start"]), _tidied(slots["end"])
+        return Columns(jobs, operations, machines, starts, ends, tools, tads)
 
 
 def _tidied(times: Array) -> list[float]:

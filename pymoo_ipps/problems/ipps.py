@@ -222,7 +222,7 @@ class IPPSProblem(Problem):
             {} if F is None else dict(zip(self._names(len(F)), map(as_written, F), strict=True))
         )
         timed = self.encoding.timed_rows(x, DECODERS.index(self.decoder), self.theta)
-        return deferred_schedule(self.instance, timed.rows, timed.makespan, values)
+        return deferred_schedule(self.instance, timed.columns, timed.makespan, values)
 
     def schedule(self, x: ArrayLike) -> Schedule:
         """Return the schedule of one row of X, with its objective values."""

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import chain, count
+from itertools import count
 from typing import Any, NamedTuple
 
-from pymoo_ipps.formats.schedule_table import HEADER, schedule_rows
+from pymoo_ipps.formats.schedule_table import HEADER, schedule_columns
 from pymoo_ipps.formats.spreadsheet import csv_text
 from pymoo_ipps.plots.colours import fill_colours
 from pymoo_ipps.plots.front import objective_label
@@ -46,9 +46,10 @@ def explorer_data(
     texts: dict[object, int] = defaultdict(count().__next__)
 
     def cells(schedule: Schedule) -> list[object]:
-        flat, width = list(chain.from_iterable(schedule_rows(schedule))), len(HEADER)
-        for column in range(_TEXT_COLUMNS):
-            flat[column::width] = map(texts.__getitem__, flat[column::width])
+        columns, width = schedule_columns(schedule), len(HEADER)
+        flat: list[object] = [None] * (width * len(columns[0]))
+        for k, column in enumerate(columns):
+            flat[k::width] = map(texts.__getitem__, column) if k < _TEXT_COLUMNS else column
         return flat
 
     solutions = [

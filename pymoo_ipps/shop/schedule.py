@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from pymoo_ipps.shop.instance import Instance
 from pymoo_ipps.shop.limits import tolerance_at
 from pymoo_ipps.shop.parts import Operation, Option
-from pymoo_ipps.shop.rules.changes import change_before
-from pymoo_ipps.shop.steps import ScheduledOperation, Step
+from pymoo_ipps.shop.rules.changes import changes_before
+from pymoo_ipps.shop.rules.transport import transports_before
+from pymoo_ipps.shop.steps import Columns, ScheduledOperation, Step, previous
 from pymoo_ipps.shop.tables import FrozenMap
 
 _BY_TIME = attrgetter("start", "end")
@@ -53,9 +54,9 @@ class Schedule:
     if not TYPE_CHECKING:  # or every mistyped attribute would pass
 
         def __getattr__(self, name: str) -> Any:
-            if name != "operations" or "_make_rows" not in vars(self):  # see `deferred_schedule`
+            if name != "operations" or "_make_columns" not in vars(self):  # a deferred schedule
                 raise AttributeError(f"a Schedule has no attribute {name!r}")
-            vars(self)[name] = rows = tuple(sorted(self._make_rows(), key=_BY_TIME))
+            vars(self)[name] = rows = self._columns.rows()
             return rows
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -65,19 +66,27 @@ class Schedule:
         return f"<Schedule of {len(self.operations)} operations: {self.objectives}>"
 
     @cached_property
+    def _columns(self) -> Columns:
+        make = vars(self).get("_make_columns")
+        return make() if make else Columns.of(self.operations)
+
+    @cached_property
+    def _transports(self) -> list[float]:
+        return transports_before(self.instance, self._columns)
+
+    @cached_property
+    def _changes(self) -> list[float]:
+        return changes_before(self.instance, self._columns)
+
+    @cached_property
     def steps(self) -> tuple[Step, ...]:
         """The operations, each with the transport and the change that come before it."""
-        shop, steps = self.instance, []
-        transport_time = cache(shop.transport_time)
-        on_machine: dict[str, ScheduledOperation] = {}
-        in_job: dict[str, ScheduledOperation] = {}
-        for row in self.operations:
-            last, own = on_machine.get(row.machine), in_job.get(row.job)
-            change = change_before(shop, row, last, own)
-            transport = transport_time(own.machine, row.machine) if own else 0
-            steps.append(Step(row, last, own, transport, change))
-            on_machine[row.machine] = in_job[row.job] = row
-        return tuple(steps)
+        rows = self.operations
+        on_machine, in_job = (
+            [None if k is None else rows[k] for k in previous(names)]
+            for names in (self._columns.machine, self._columns.job)
+        )
+        return tuple(map(Step, rows, on_machine, in_job, self._transports, self._changes))
 
     @cached_property
     def makespan(self) -> float:
@@ -128,12 +137,12 @@ class Schedule:
 
 def deferred_schedule(
     instance: Instance,
-    make_rows: Callable[[], Sequence[ScheduledOperation]],
+    make_columns: Callable[[], Columns],
     makespan: float,
     objectives: Mapping[str, float],
 ) -> Schedule:
-    """A schedule whose rows are made on first use: a large front has millions, most never read."""
+    """A schedule whose rows, by start and end, are made on first use. Most are never read."""
     schedule = Schedule(instance, (), objectives)
     del vars(schedule)["operations"]
-    vars(schedule).update(_make_rows=make_rows, makespan=makespan)
+    vars(schedule).update(_make_columns=make_columns, makespan=makespan)
     return schedule

@@ -1,9 +1,11 @@
 """The rows of a schedule."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from pymoo_ipps.shop.limits import tolerance_at
+
+STORED_KEYS = ("job", "operation", "machine", "tool", "tad", "start", "end")
 
 
 def tidy(number: float) -> float:
@@ -29,8 +31,36 @@ class ScheduledOperation(NamedTuple):
 
     def to_dict(self) -> dict[str, Any]:
         """The operation as a result file has it."""
-        keys = ("job", "operation", "machine", "tool", "tad", "start", "end")
-        return {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
+        return {key: value for key in STORED_KEYS if (value := getattr(self, key)) is not None}
+
+
+class Columns(NamedTuple):
+    """Scheduled operations by field. A large front has millions, too many for an object each."""
+
+    job: Sequence[str]
+    operation: Sequence[str]
+    machine: Sequence[str]
+    start: Sequence[float]
+    end: Sequence[float]
+    tool: Sequence[str | None]
+    tad: Sequence[str | None]
+
+    @classmethod
+    def of(cls, rows: Sequence[ScheduledOperation]) -> "Columns":
+        """The fields of the rows."""
+        return cls._make(zip(*rows, strict=True) if rows else [()] * len(cls._fields))
+
+    def rows(self) -> tuple[ScheduledOperation, ...]:
+        """An object for each operation."""
+        return tuple(map(ScheduledOperation._make, zip(*self, strict=True)))
+
+
+def previous(names: Iterable[str]) -> Iterator[int | None]:
+    """For each name, the position at which it last came."""
+    last: dict[str, int] = {}
+    for k, name in enumerate(names):
+        yield last.get(name)
+        last[name] = k
 
 
 class Step(NamedTuple):

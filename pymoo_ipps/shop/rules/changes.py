@@ -6,7 +6,7 @@ from typing import Any
 from pymoo_ipps.shop.errors import number_faults
 from pymoo_ipps.shop.limits import MAX_JOB_CHANGE_JOBS
 from pymoo_ipps.shop.parts import ShopData
-from pymoo_ipps.shop.steps import ScheduledOperation, Step
+from pymoo_ipps.shop.steps import Columns, Step, previous
 from pymoo_ipps.shop.tables import between, entries, table_faults
 
 NAME = "change times"
@@ -35,20 +35,21 @@ def violations(shop: ShopData, steps: Sequence[Step]) -> Iterator[str]:
             yield from step.begins_before(last.end, f"machine {last.machine!r} is free")
 
 
-def change_before(
-    shop: ShopData,
-    row: ScheduledOperation,
-    on_machine: ScheduledOperation | None,
-    in_job: ScheduledOperation | None,
-) -> float:
-    """The change time before a row, given the rows before it on its machine and in its job."""
-    if in_job is not None and in_job is on_machine:
-        tool, setup = row.tool != in_job.tool, row.tad != in_job.tad
-        return shop.tool_change * tool + shop.setup_change * setup
-    loading = shop.tool_change + shop.setup_change
-    if on_machine and shop.job_change:
-        return loading + between(shop.job_change, on_machine.job, row.job)
-    return loading
+def changes_before(shop: ShopData, rows: Columns) -> list[float]:
+    """The change time before each row."""
+    if not is_used(shop):
+        return [0] * len(rows.job)
+    changes: list[float] = []
+    tools, tads, loading = rows.tool, rows.tad, shop.tool_change + shop.setup_change
+    for k, (last, own) in enumerate(zip(previous(rows.machine), previous(rows.job), strict=True)):
+        if own is not None and own == last:
+            tool, setup = tools[k] != tools[own], tads[k] != tads[own]
+            changes.append(shop.tool_change * tool + shop.setup_change * setup)
+        elif last is not None and shop.job_change:
+            changes.append(loading + between(shop.job_change, rows.job[last], rows.job[k]))
+        else:
+            changes.append(loading)
+    return changes
 
 
 def without_job(shop: ShopData, job: str) -> dict[str, Any]:

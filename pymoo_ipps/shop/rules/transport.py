@@ -1,10 +1,11 @@
 """Transport delays the job between two of its operations, and occupies no machine."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache, partial
 
 from pymoo_ipps.shop.parts import ShopData
-from pymoo_ipps.shop.steps import Step
-from pymoo_ipps.shop.tables import entries, table_faults
+from pymoo_ipps.shop.steps import Columns, Step
+from pymoo_ipps.shop.tables import between, entries, table_faults
 
 NAME = "transport"
 
@@ -22,3 +23,14 @@ def violations(shop: ShopData, steps: Sequence[Step]) -> Iterator[str]:
     for step in steps:
         if last := step.before_in_job:
             yield from step.begins_before(last.end + step.transport, "the part is there")
+
+
+def transports_before(shop: ShopData, rows: Columns) -> list[float]:
+    """The transport time before each row."""
+    if not is_used(shop):
+        return [0] * len(rows.job)
+    place, origins = dict[str, str](), []
+    for job, machine in zip(rows.job, rows.machine, strict=True):
+        origins.append(place.get(job, machine))
+        place[job] = machine
+    return list(map(cache(partial(between, shop.transport)), origins, rows.machine))
