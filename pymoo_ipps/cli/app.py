@@ -1,5 +1,6 @@
 """The table of subcommands, and the one place where errors become exit statuses."""
 
+import atexit
 import gc
 import os
 import traceback
@@ -71,4 +72,5 @@ def _root(
 def main(args: list[str] | None = None) -> None:
     """Run the command line; always ends in SystemExit."""
     gc.set_threshold(50_000)  # the libraries' imports would set off hundreds of collections
+    atexit.register(gc.freeze)  # or leaving would walk through all that is still there
     app(args, prog_name="pymoo-ipps")

@@ -1,5 +1,6 @@
 """What solve and replan show while they run, and what they print and write afterwards."""
 
+import gc
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -52,6 +53,18 @@ def progress_bar(label: str) -> Iterator["Callable[[Progress], None] | None"]:
         yield update if sys.stderr.isatty() else None
 
 
+@contextmanager
+def in_bulk() -> Iterator[None]:
+    """Pause garbage collection, which finds nothing in a large file's objects but takes seconds."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def claim_folder(folder: Path | None) -> None:
     """Fail before the run, not after it, if the folder cannot be written."""
     if folder is not None:
@@ -64,13 +77,11 @@ def claim_folder(folder: Path | None) -> None:
             ) from None
 
 
-def _front_rows(result: "Result") -> list[list[float]]:
-    return [[k, *solution.objectives.values()] for k, solution in enumerate(result.solutions)]
-
-
 def show_result(result: "Result") -> None:
     """Print the front and how the run ended."""
-    run, knee, rows = result.run, result.choose(), _front_rows(result)
+    from pymoo_ipps.cli.output_files import front_rows
+
+    run, knee, rows = result.run, result.choose(), front_rows(result)
     stride = -(-len(rows) // _MOST_ROWS_SHOWN)
     shown = sorted({*range(0, len(rows), stride), knee, len(rows) - 1})
     marked = [[*rows[k], "knee" if k == knee and len(rows) > 1 else ""] for k in shown]
@@ -91,39 +102,9 @@ def show_result(result: "Result") -> None:
 
 
 def write_outputs(result: "Result", folder: Path) -> None:
-    """Write the result file first, then its tables, pictures and report."""
-    with _bar("writing") as show:
-        for done, name in _write_files(result, folder):
-            show(done, name)
+    """Write the result file, its tables, pictures and report."""
+    from pymoo_ipps.cli.output_files import write_files
+
+    with _bar("writing") as show, in_bulk():
+        write_files(result, folder, show)
     say(f"Wrote result.json, tables, pictures and report.html to {folder}")
-
-
-def _write_files(result: "Result", folder: Path) -> Iterator[tuple[float, str]]:
-    """Yield the share done and the name of each file before it is written."""
-    from pymoo_ipps.formats.schedule_table import write_schedule
-    from pymoo_ipps.formats.spreadsheet import write_table
-
-    yield 0, "result.json"
-    result.save(folder / "result.json")
-    knee = result.solutions[result.choose()]
-    write_table(folder / "front.csv", ["solution", *result.objectives], _front_rows(result))
-    write_schedule(knee, folder / "schedule.csv")
-    tables = {folder / "schedules" / f"solution-{k}.csv": s for k, s in enumerate(result.solutions)}
-    for k, (path, solution) in enumerate(tables.items()):
-        yield 0.3 + 0.35 * k / len(tables), path.name
-        write_schedule(solution, path)
-    # Those of an earlier, larger front would pass for part of this one.
-    for path in set(folder.glob("schedules/solution-*.csv")) - tables.keys():
-        if path.stem.removeprefix("solution-").isdigit():
-            path.unlink()
-    yield 0.65, "pictures"
-    from pymoo_ipps.plots import plot_front, plot_gantt
-    from pymoo_ipps.plots.canvas import offscreen, save_figure
-    from pymoo_ipps.report import write_report
-
-    with offscreen():
-        front = plot_front({result.run["algorithm"]: result.F}, result.objectives)
-        save_figure(front.figure, folder / "front.png")
-        save_figure(plot_gantt(knee).figure, folder / "gantt.png")
-    yield 0.8, "report.html"
-    write_report(result, folder / "report.html")

@@ -1,7 +1,7 @@
 """pymoo-ipps solve"""
 
 from pymoo_ipps.cli import options
-from pymoo_ipps.cli.outcome import claim_folder, progress_bar, show_result, write_outputs
+from pymoo_ipps.cli.outcome import claim_folder, in_bulk, progress_bar, show_result, write_outputs
 from pymoo_ipps.cli.terminal import say
 
 
@@ -21,7 +21,8 @@ def solve(
     """Find the best schedules of a shop. Ctrl-C keeps the best found so far."""
     from pymoo_ipps.datasets import read
 
-    shop, wanted = read(instance, format), options.names_in(objectives)
+    with in_bulk():
+        shop, wanted = read(instance, format), options.names_in(objectives)
 
     from pymoo_ipps.run import solve as library
 

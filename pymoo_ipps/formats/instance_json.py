@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import MISSING, fields
 from reprlib import repr as brief
 from typing import Any
@@ -55,12 +56,12 @@ def _plain(value: Any) -> Any:
         return value
     if isinstance(value, tuple):
         return [_plain(item) for item in value]
+    for kind in type(value).__mro__:
+        if defaults := _DEFAULTS.get(kind):
+            keys = _KEYS[kind]
+            return {k: _plain(item) for k in keys if (item := getattr(value, k)) != defaults[k]}
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
-    for kind, keys in _KEYS.items():
-        if isinstance(value, kind):
-            given = ((key, getattr(value, key)) for key in keys)
-            return {key: _plain(item) for key, item in given if item != _DEFAULTS[kind][key]}
     return str(value) if isinstance(value, str) else plain_number(value)  # NumPy's, fractions
 
 
@@ -130,6 +131,10 @@ class _Reader:
         if key in self._counts:
             self._counts[key] += len(items)
             within(self._counts[key], getattr(limits, f"MAX_{key.upper()}"), key)
+        if key == "options":  # the bulk of a large file, and nearly always in order
+            with suppress(TypeError, AttributeError):
+                if not any(None in item.values() for item in items):
+                    return [Option(**item) for item in items]
         places = _places(f"{place}, {key[:-1]}" if place else key[:-1], items)
         parts = [self.part(_PARTS[key], *pair) for pair in zip(items, places, strict=True)]
         return None if any(part is None for part in parts) else parts

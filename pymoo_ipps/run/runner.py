@@ -150,6 +150,8 @@ class Run:
             self.meter.recent.clear()
         # What is still to do once time is up: the end of a step, and the decoding of the front.
         front = 0 if algorithm.opt is None else len(algorithm.opt)
+        if self._watches_clock and infills is not None:  # one step can double its front
+            front += len(np.atleast_1d(infills))
         rest = _work_time() - (began if self._watches_clock else evaluated)
         self._reserve = (infills is not None) * rest + 2 * front * self._seconds_a_row
 

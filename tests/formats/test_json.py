@@ -4,8 +4,9 @@ from importlib.resources import files
 import jsonschema
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
+from pymoo_ipps import Result
 from pymoo_ipps.formats.instance_json import instance_from_dict, instance_to_dict
 from pymoo_ipps.formats.json_text import json_text
 from pymoo_ipps.formats.registry import read_instance
@@ -15,6 +16,7 @@ from pymoo_ipps.formats.result_file import (
     result_to_dict,
     write_result_file,
 )
+from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.shop import InputError, Schedule, ScheduledOperation, ShopBuilder
 from tests.support import ROOT, random_shop, shops
 
@@ -134,3 +136,14 @@ def test_both_schemas_describe_the_same_shop():
     instance, parts = schema("instance").schema, schema("result").schema["$defs"]
     assert instance["properties"] == parts["instance"]["properties"]
     assert instance["$defs"].items() <= parts.items()
+
+
+@settings(max_examples=30)
+@given(shops())
+def test_a_saved_result_is_its_dictionary_written_out(tmp_path_factory, shop):
+    problem, path = IPPSProblem(shop), tmp_path_factory.mktemp("saved") / "result.json"
+    found = problem.schedule(problem.encoding.encode([]))
+    result = Result(shop, [found, Schedule(shop, [], {"makespan": 0})])
+    result.save(path)
+    assert path.read_text("utf-8") == json_text(result.to_dict())
+    assert found.operations == Schedule(shop, found.operations).operations
