@@ -3,7 +3,8 @@
     git archive adbe4f7 --prefix=release/ | tar -x -C out
     python experiments/against_release.py out/release
 
-The two take turns, each in a process of its own that uses public names only.
+The two take turns, each in a process of its own that uses public names only. The ratio of two
+medians is the median over the turns, since the machine's speed drifts.
 """
 
 import json
@@ -11,6 +12,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from math import nan
 from pathlib import Path
 from statistics import mean, median
 from typing import Any
@@ -19,20 +21,22 @@ import common
 
 WORKER = """
 import json, sys, time
+from functools import cache
 from pymoo_ipps import read, set_threads, solve
 from pymoo_ipps.operators import RandomSampling
 from pymoo_ipps.problems import MakespanBalanceProblem
 
-def decode(path, decoder, seed):
-    set_threads(1)
+@cache
+def population(path, decoder):
     problem = MakespanBalanceProblem(read(path), decoder=decoder)
-    X = RandomSampling().do(problem, 2000, seed=seed).get("X")
-    times = []
-    for _ in range(5):
-        began = time.perf_counter()
-        problem.evaluate(X)
-        times.append(time.perf_counter() - began)
-    return min(times)
+    return problem, RandomSampling().do(problem, 2000, seed=1).get("X")
+
+def decode(path, decoder):
+    set_threads(1)
+    problem, X = population(path, decoder)
+    began = time.perf_counter()
+    problem.evaluate(X)
+    return time.perf_counter() - began
 
 def memetic(path, objectives, budget, seed):
     result = solve(path, objectives, seed=seed, threads=2, **budget)
@@ -71,14 +75,15 @@ def main() -> None:
         def row(name: str, calls: list[Any], value: Any, summary: Any = median) -> None:
             values = [[value(side(*call), call) for side in sides] for call in calls]
             before, now = (summary(column) for column in zip(*values, strict=True))
-            rows.append([name, before, now, now / before if before else None])
+            ratio = median(b / a for a, b in values) if summary is median else now / (before or nan)
+            rows.append([name, before, now, ratio])
 
         first = ("memetic", "sahraian2011", ["makespan"], {"generations": 2}, 1)
         seconds = [common.timed(lambda side=side: side(*first)) for side in sides]
         rows.append(["first compilation, s", *seconds, seconds[1] / seconds[0]])
         for file in ("kim/problem24.ipps", "transition/kim24.json"):
             for decoder in ("append", "insertion", "hybrid"):
-                calls = [("decode", args.data / file, decoder, seed) for seed in range(5)]
+                calls = [("decode", args.data / file, decoder)] * 41
                 row(f"{decoder} on {file}, µs", calls, lambda time, _: time * 500)
         for file, objectives in [
             ("fjsp/mk10.fjs", ["makespan"]),
@@ -86,7 +91,7 @@ def main() -> None:
             ("transition/kim24.json", None),
         ]:
             calls = [
-                ("memetic", args.data / file, objectives, {"generations": 15}, s) for s in range(7)
+                ("memetic", args.data / file, objectives, {"generations": 15}, s) for s in range(9)
             ]
             row(f"Memetic on {file}, 15 generations, s", calls, lambda result, _: result[1])
 

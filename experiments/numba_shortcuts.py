@@ -1,23 +1,25 @@
-"""What each shortcut in kernels/runtime buys: all are on, and then each is off by itself.
+"""What each shortcut in kernels/runtime buys, on the decoders, tabu search and annealing.
 
-Every row is a new process with an empty cache and one thread. Seconds are of the processor.
+Two processes with empty caches run at once, so that both meet the same noise: one has all the
+shortcuts, and one lacks one. The table has the second's processor time over the first's.
 """
 
 import json
 import os
 import subprocess
 import sys
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from tempfile import TemporaryDirectory
 
 import common
+import numpy as np
 
 WITHOUT = {
-    "none": "",
-    "remembered signatures": "pipelines._signature = pipelines._signature.__wrapped__",
-    "one routine for all index types": "pipelines._widened = numba.types.unliteral",
-    "routines optimised only when linked": "del pipelines.RoutineCompiler.__init__",
-    "routines kept small": "del pipelines._LinkOnlyLibrary.add_ir_module",
+    "no step of the compiler twice": (
+        "pipelines._RememberingTypes = lambda context: context; "
+        "del pipelines._EntryLibrary._optimize_final_module"
+    ),
+    "routines optimised only when linked": "del pipelines.RoutineCompiler._library",
     "C indexing": "jit.Rows = numba.types.Array",
     "direct loading": "del cache.CheckedCache.load_overload",
     # Direct loading skips numba's runtime, which reference counting needs.
@@ -28,35 +30,52 @@ WITHOUT = {
     "all, as with an unknown numba": "",
 }
 TRIAL = """
-import json, time, numba
+import json, time, numba, numpy as np
 if {unknown}:
     numba.version_info = numba.version_info._replace(short=(9, 0))
 else:
     from pymoo_ipps.kernels.runtime import cache, jit, pipelines
     {off}
-from pymoo_ipps import solve
 from pymoo_ipps.datasets import generate
-solve("sahraian2011", ["makespan"], generations=2, threads=1, seed=1)
-ready, shop = time.process_time(), generate(jobs=15, machines=10, operations=15, transport=3)
-for objectives in (["makespan"], ["makespan", "balance"]):
-    solve(shop, objectives, generations=10, threads=1, seed=1)
+from pymoo_ipps.local_search.guide import guide_for
+from pymoo_ipps.local_search.searcher import Allowance, Searcher
+from pymoo_ipps.problems import IPPSProblem
+problem = IPPSProblem(generate(jobs=15, machines=10, operations=15, transport=3))
+guide, x, one = guide_for(problem), problem.encoding.encode([]), np.ones(1)
+rng, goal = np.random.default_rng(1), guide.goal_beyond(one, one)
+def search(size):
+    for _ in range(size):
+        problem.measure(np.tile(x, (1000, 1)))
+    searcher = Searcher(guide, x, goal, rng, np.zeros((0, 1)), np.zeros(1, np.int64))
+    searcher.tabu_search(Allowance(size / 100), 0.5, False, 8)
+    searcher.anneal(Allowance(size / 100), 0.5, 0.1)
+search(1)
+ready = time.process_time()
+search(40)
 print(json.dumps([ready, time.process_time() - ready]))
 """
 
 
-def measured(name: str) -> list[object]:
-    """The seconds until a first result, with and without a cache, and those of a fixed search."""
-    code = TRIAL.format(off=WITHOUT[name], unknown=name.startswith("all"))
-    with tempfile.TemporaryDirectory() as cache:
-        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-        line = [sys.executable, "-c", code]
-        first, later = (json.loads(subprocess.check_output(line, env=environment)) for _ in "12")
-    return [name, first[0], later[0], min(first[1], later[1])]
+def ratios(name: str) -> list[object]:
+    """Until a first result, without and with a cache; and for a fixed search."""
+    codes = [
+        TRIAL.format(off="", unknown=False),
+        TRIAL.format(off=WITHOUT[name], unknown=name.startswith("all")),
+    ]
+
+    def seconds(code: str, cache: str) -> list[float]:
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache, "NUMBA_NUM_THREADS": "1"}
+        return json.loads(subprocess.check_output([sys.executable, "-c", code], env=environment))
+
+    with TemporaryDirectory() as ours, TemporaryDirectory() as other, ThreadPoolExecutor(2) as pool:
+        first, *later = (np.array([*pool.map(seconds, codes, [ours, other])]) for _ in range(3))
+    later = np.min(later, axis=0)
+    return [name, first[1, 0] / first[0, 0], *(later[1] / later[0])]
 
 
 if __name__ == "__main__":
-    args = common.parser(__doc__).parse_args()
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        rows = list(pool.map(measured, WITHOUT))
-    common.report(args, "shortcuts", ["without", "first start", "later start", "search"], rows)
+    parser, header = common.parser(__doc__), ["without", "first start", "later start", "search"]
+    parser.add_argument("--only", nargs="+", choices=WITHOUT, help="the rows to measure")
+    args = parser.parse_args()
+    common.report(args, "shortcuts", header, map(ratios, args.only or WITHOUT))
     print(common.machine())

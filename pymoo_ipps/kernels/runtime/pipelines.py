@@ -16,14 +16,6 @@ class _LinkOnlyLibrary(JITCodeLibrary):
     def codegen(self) -> Any:
         return _NoEnvironment(self._codegen) if self._finalized else self._codegen
 
-    def add_ir_module(self, module: Any) -> None:
-        # Copies and unrolled loops cost more to compile than they save on these short loops.
-        for function in module.functions:
-            if not function.is_declaration and "alwaysinline" not in function.attributes:
-                function.attributes.add("noinline")
-                function.attributes.add("optsize")
-        super().add_ir_module(module)
-
     def _optimize_final_module(self) -> None:
         pass
 
@@ -33,6 +25,16 @@ class _LinkOnlyLibrary(JITCodeLibrary):
     def get_pointer_to_function(self, name: str) -> int:
         self._ensure_finalized()
         return 0
+
+
+class _EntryLibrary(JITCodeLibrary):
+    """Code that is optimised once. numba does it twice, for reference counts that it lacks."""
+
+    def _optimize_final_module(self) -> None:
+        if hasattr(self._codegen, "_mpm_full"):  # before numba took LLVM's new pass manager
+            return super()._optimize_final_module()
+        manager, builder = self._codegen._module_pass_manager()
+        manager.run(self._final_module, builder)
 
 
 class _NoEnvironment:
@@ -81,10 +83,15 @@ def _signature(context: Any, function: Any, arguments: tuple[Any, ...]) -> Any:
 
 
 class EntryCompiler(Compiler):
-    def __init__(self, typing: Any, *others: Any) -> None:
-        super().__init__(_RememberingTypes(typing), *others)
+    def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
+        super().__init__(_RememberingTypes(typing), target, self._library(target), *others)
+
+    def _library(self, target: Any) -> Any:
+        library = _EntryLibrary(target.codegen(), "kernel")
+        library.enable_object_caching()
+        return library
 
 
 class RoutineCompiler(EntryCompiler):
-    def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
-        super().__init__(typing, target, _LinkOnlyLibrary(target.codegen(), "routine"), *others)
+    def _library(self, target: Any) -> Any:
+        return _LinkOnlyLibrary(target.codegen(), "routine")
