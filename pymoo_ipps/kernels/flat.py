@@ -60,15 +60,17 @@ def flatten(work: OpenWork) -> FlatShop:
     return FlatShop(**fields, **precision, is_plain=not (delays or snap))
 
 
-def new_timetable(shop: FlatShop, plan_of: Timetable | None = None) -> Timetable:
-    """Allocate the working memory for a shop, perhaps with the routes and options of another."""
+def new_timetable(
+    shop: FlatShop, plan_of: Timetable | None = None, loads_of: Timetable | None = None
+) -> Timetable:
+    """Allocate the working memory for a shop, perhaps with the plan or the loads of others."""
     n = len(shop.operations)
     return Timetable(
         taken=np.ones(len(shop.branches), np.uint8),
         performed=plan_of.performed if plan_of else np.zeros(n, np.uint8),
         slots=plan_of.slots if plan_of else np.zeros(n, SLOT),
         sequence=np.zeros(n + 1, GENE),
-        machines=np.zeros(len(shop.machines), MACHINE_STATE),
+        machines=loads_of.machines if loads_of else np.zeros(len(shop.machines), MACHINE_STATE),
         jobs=np.zeros(len(shop.jobs), JOB_STATE),
         mounted=np.zeros(len(shop.mounts), GENE),
         excess=np.zeros(len(shop.limits)),

@@ -1,6 +1,6 @@
 """What is left to plan, numbered as the kernels number it. Each rule makes its arrays from this."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ class RuleArrays(NamedTuple):
 
 
 class OpenWork:
-    """The jobs as far as they are open.
+    """The jobs as far as they are open. Given ``only``, all others count as done.
 
     Attributes
     ----------
@@ -33,9 +33,11 @@ class OpenWork:
         those of each job's last fixed operation, with operation -1.
     """
 
-    def __init__(self, instance: Instance, past: Past, may_hold: bool) -> None:
+    def __init__(
+        self, instance: Instance, past: Past, may_hold: bool, only: Container[str] | None = None
+    ) -> None:
         self.instance, self.past, self.may_hold = instance, past, may_hold
-        self.jobs, self.history = past.open_jobs(instance), Schedule(instance, past.fixed)
+        self.jobs, self.history = past.open_jobs(instance, only), Schedule(instance, past.fixed)
         self.operations = [(job, operation) for job in self.jobs for operation in job.operations]
         self.machine_index = {machine.id: m for m, machine in enumerate(instance.machines)}
         numbered = enumerate((j, op) for j, job in enumerate(self.jobs) for op in job.operations)

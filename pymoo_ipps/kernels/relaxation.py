@@ -13,6 +13,8 @@ from pymoo_ipps.kernels.rules.changes import least_changes, typical_change
 from pymoo_ipps.kernels.rules.transport import typical_transport
 from pymoo_ipps.kernels.runtime.jit import Array, kernel
 
+_MOST_HEADS = 50  # tried on one machine
+
 
 class Relaxation:
     """The shop as if no job ever waited for another. Objectives make their bounds from it."""
@@ -100,7 +102,7 @@ class Relaxation:
 
 
 def _bottleneck(shop: FlatShop, origin: float) -> float:
-    """The work that only one machine can do, with the least that must come before and after."""
+    """Jackson's bound: the worst set of operations that need one machine, with head and tail."""
     heads, tails = np.zeros(len(shop.operations)), np.zeros(len(shop.operations))
     operations, options = shop.operations, shop.options[shop.options["operation"] != NONE]
     if not len(operations):
@@ -112,14 +114,15 @@ def _bottleneck(shop: FlatShop, origin: float) -> float:
     tied = needed & (machine == np.maximum.reduceat(options["machine"], first))
     heads += shop.jobs["ready"][operations["job"]] - origin
     ready = shop.machines["ready"] - origin
-    return max(
-        (
-            max(heads[own].min(), ready[m]) + times[own].sum() + tails[own].min()
-            for m in np.unique(machine[tied])
-            for own in [tied & (machine == m)]
-        ),
-        default=0.0,
-    )
+    bounds = [0.0]
+    for m in np.unique(machine[tied]):
+        own = np.flatnonzero(tied & (machine == m))
+        own, begins = own[np.argsort(-tails[own])], np.maximum(heads, ready[m])
+        starts = np.unique(begins[own])
+        for begin in starts[:: 1 + len(starts) // _MOST_HEADS]:
+            later = own[begins[own] >= begin]
+            bounds.append(begin + (np.cumsum(times[later]) + tails[later]).max())
+    return max(bounds)
 
 
 @kernel

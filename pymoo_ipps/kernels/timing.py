@@ -29,10 +29,13 @@ def earliest_start(
         return max(job_free, machine_free), 0.0, 0.0
     option, travel = shop.work[o], travel_time(shop, job_last, o)
     change = change_time(shop, o, job_last, machine_job)
-    begin = max(resumed(shop, o, job_last, job_free + travel), machine_free)
+    begin = max(job_free + travel, machine_free)
+    if shop.is_resumed:
+        begin = resumed(shop, o, job_last, begin)
     if hold:
         begin = held(shop, o, begin, change)
-    begin = first_opening(shop, option.machine, begin, change + option.time)
+    if shop.has_downtime:
+        begin = first_opening(shop, option.machine, begin, change + option.time)
     return snapped(begin + change, shop.snap), change, travel
 
 
@@ -51,12 +54,18 @@ def next_start(shop: FlatShop, table: Timetable, o: int, hold: bool) -> tuple[fl
 
 
 @inline
-def append(shop: FlatShop, table: Timetable, op: int, hold: bool) -> float:
-    """Schedule an operation behind all others; return its transport and change time."""
+def occupy_from(shop: FlatShop, table: Timetable, op: int, start: float) -> None:
+    """Give an operation its start, behind all others."""
     slot = table.slots[op]
-    start, change, travel = next_start(shop, table, slot.option, hold)
     slot.start, slot.end = start, end_from(shop, slot.option, start)
     occupy(shop, table, slot.option, slot.end)
+
+
+@inline
+def append(shop: FlatShop, table: Timetable, op: int, hold: bool) -> float:
+    """Schedule an operation behind all others; return its transport and change time."""
+    start, change, travel = next_start(shop, table, table.slots[op].option, hold)
+    occupy_from(shop, table, op, start)
     return change + travel
 
 

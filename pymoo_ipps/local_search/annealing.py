@@ -1,118 +1,178 @@
 """Annealing on the timed sequence: any objectives, under all rules."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_ipps.kernels.decoders.ordering import sequence_performed, sort_by_time
+from pymoo_ipps.kernels.decoders.ordering import sequence_performed, sort_by_time, write_order
 from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.network import NONE
-from pymoo_ipps.kernels.rules.replanning import holds
-from pymoo_ipps.kernels.runtime.jit import kernel, routine
-from pymoo_ipps.kernels.runtime.rng import uniform
-from pymoo_ipps.kernels.timetable import Timetable, clear, occupy
-from pymoo_ipps.kernels.timing import add_up_times, append
+from pymoo_ipps.kernels.runtime.jit import inline, kernel, routine
+from pymoo_ipps.kernels.runtime.rng import below, uniform
+from pymoo_ipps.kernels.timetable import Timetable
 from pymoo_ipps.local_search.costs import cost_of, plan_cost
-from pymoo_ipps.local_search.moves import random_move
-from pymoo_ipps.local_search.plan_edits import load_plan, undo
-from pymoo_ipps.local_search.state import Search, at_lower_bounds, offer, write_solution
+from pymoo_ipps.local_search.forest import (
+    Forest,
+    accept,
+    plant,
+    take_back,
+    time_move,
+    weigh,
+)
+from pymoo_ipps.local_search.job_search import repaired
+from pymoo_ipps.local_search.moves import POSTPONE, REBUILD, REINSERT, MoveMix, random_move
+from pymoo_ipps.local_search.plan_edits import load_plan
+from pymoo_ipps.local_search.state import Search, at_lower_bounds, offer, put, write_solution
 
 _PENALTY = 30.0  # for a broken tool limit, in units of a typical move
+_ACCEPTED_BETWEEN_SORTS = 64
+_MOVES_BETWEEN_FULL_TIMINGS = 32  # where the cost is not convex, the bound can mislead
+_SMALL_MOVES_HEAT = 0.25  # of the temperature, where moves of whole jobs take the large steps
+
+
+class Cooling(NamedTuple):
+    """From one temperature to another, in so many moves or so many nominal nanoseconds."""
+
+    hot: float
+    cold: float
+    moves: int
+    work: float
 
 
 @routine
-def time_from(shop: FlatShop, table: Timetable, search: Search, first: int) -> None:
-    """Time the sequence. Before place ``first`` it is the accepted one."""
-    state, hold = search.state[0], holds(shop, search.x)
-    clear(shop, table)
-    for at in range(first):
-        slot = table.slots[table.sequence[at]]
-        occupy(shop, table, slot.option, search.timed[at].end)
-    for at in range(first if search.card.needs_starts else 0):
-        slot = table.slots[table.sequence[at]]
-        slot.start, slot.end = search.timed[at].start, search.timed[at].end
-    transition = search.timed[first - 1].transition if first else 0.0
-    for at in range(first, state.length):
-        transition += append(shop, table, table.sequence[at], hold)
-        search.timed[at].trial_transition = transition
-    add_up_times(shop, table, transition)
-
-
-@routine
-def _accept(table: Timetable, search: Search, first: int) -> None:
-    search.state[0].edits = 0
-    for at in range(first, search.state[0].length):
-        timed, slot = search.timed[at], table.slots[table.sequence[at]]
-        timed.operation, timed.start, timed.end = table.sequence[at], slot.start, slot.end
-        timed.transition = timed.trial_transition
-
-
-@routine
-def _put_in_time_order(shop: FlatShop, table: Timetable, search: Search) -> None:
+def _put_in_time_order(shop: FlatShop, table: Timetable, search: Search, forest: Forest) -> None:
     """Neighbours in the sequence are then neighbours in time, which the moves rely on."""
-    time_from(shop, table, search, 0)
     sort_by_time(table, search.state[0].length)
-    time_from(shop, table, search, 0)
-    _accept(table, search, 0)
     for at in range(search.state[0].length):
         search.place[table.sequence[at]] = at
+    search.state[0].work += 30 * search.state[0].length
+    accept(shop, table, search, forest, 0)
+
+
+@inline
+def _include_edits(shop: FlatShop, table: Timetable, search: Search) -> bool:
+    """Count edited operations among the move's places; tell whether all routes are as they were."""
+    state, n = search.state[0], len(shop.operations)
+    for k in range(state.edits):
+        op = search.log[k, 0] - n
+        if op >= n:
+            state.first, state.last = 0, state.length - 1
+            return False
+        if table.performed[op]:
+            put(table, search, search.place[op], op)
+    return True
+
+
+@inline
+def _timed(
+    shop: FlatShop,
+    table: Timetable,
+    search: Search,
+    forest: Forest,
+    cost: float,
+    limit: float,
+    bounds: bool,
+) -> float:
+    """The cost of the move in hand; infinite if it is beyond the limit, and then taken back."""
+    is_timed, timed = time_move(
+        shop, table, search, forest, cost, limit + 1e-9 if bounds else np.inf
+    )
+    if is_timed:
+        trial = cost_of(shop, table, search, True)
+        offer(shop, table, search)
+        if trial <= limit or at_lower_bounds(search):
+            return trial
+    take_back(shop, table, search, forest, timed)
+    return np.inf
 
 
 @kernel
 def anneal(
-    shop: FlatShop, table: Timetable, search: Search, moves: int, hot: float, cold: float
+    shop: FlatShop, table: Timetable, search: Search, forest: Forest, mix: MoveMix, cooling: Cooling
 ) -> None:
-    """Leave in ``search.x`` the best solution found, and offer every one on the way to the front.
+    """Leave the best solution found in ``search.best``, and the last in ``search.x``.
 
-    Timing the start is one evaluation, and each move that is evaluated is another.
+    Every one on the way is offered to the front. Timing the start is one evaluation, and each move
+    that is evaluated is another.
     """
-    state = search.state[0]
+    state, rng = search.state[0], search.rng
     load_plan(shop, table, search)
-    state.length = length = sequence_performed(shop, table, search.x)
-    _put_in_time_order(shop, table, search)
-    state.evaluations += 1
+    state.length, state.work = sequence_performed(shop, table, search.x), 0.0
+    plant(shop, table, forest)
+    accept(shop, table, search, forest, 0)
+    _put_in_time_order(shop, table, search, forest)
     cost = cost_of(shop, table, search, True)
     offer(shop, table, search)
-    write_solution(shop, table, search, search.best)
-    broken, can_prune = state.violation + state.excess, True
-    least, fewest, done = cost, broken, at_lower_bounds(search)
-    for k in range(search.front_F.shape[1]):
-        can_prune &= search.goal[k].relaxes != 0 or search.goal[k].lower_bound > -np.inf
-    temperature, cooling = hot, (cold / hot) ** (1 / max(1, moves))
-    made = accepted = 0
-    for _ in range(20 * moves):
-        if made == moves or done or search.stop[0]:
+    least, fewest, unsaved = cost, state.violation + state.excess, True
+    state.evaluations += 1
+    temperature, enough, done = (
+        cooling.hot,
+        state.evaluations + cooling.moves,
+        at_lower_bounds(search),
+    )
+    accepted, n_slopes = 0, len(shop.jobs)
+    for tried in range(20 * cooling.moves):
+        left = int(enough - state.evaluations)
+        if tried % 8 == 0:
+            spent = max(1 - left / cooling.moves, state.work / cooling.work)
+            temperature = cooling.hot * (cooling.cold / cooling.hot) ** spent
+            done |= spent >= 1 or search.stop[0] != 0
+        if left <= 0 or done:
             break
-        violation = state.violation
-        first = random_move(shop, table, search)
-        if first == NONE:
-            continue
-        made += 1
-        temperature *= cooling
-        limit = cost - temperature * math.log(1 - uniform(search.rng))
-        limit -= _PENALTY * (state.violation - violation)
-        trial = plan_cost(shop, search, 0.0) if state.edits and can_prune else -np.inf
-        if trial <= limit + 1e-9:
-            time_from(shop, table, search, first)
-            trial, done = cost_of(shop, table, search, True), at_lower_bounds(search)
-            offer(shop, table, search)
-        if trial > limit and not done:
-            undo(shop, table, search)
-            state.length = length
-            for at in range(first, length):
-                op = search.timed[at].operation
-                table.sequence[at], search.place[op] = op, at
-            continue
-        _accept(table, search, first)
-        cost, length, accepted = trial, state.length, accepted + 1
-        broken = state.violation + state.excess
-        if broken < fewest or (broken == fewest and cost < least) or done:
-            least, fewest = cost, broken
+        kind = mix.wheel[below(rng, len(mix.wheel))]
+        repairs = mix.repairs and kind >= REINSERT
+        if mix.has_slopes and not (kind == POSTPONE or forest.summary[0].is_weighed):
+            weigh(shop, search, forest, n_slopes)
+            n_slopes = 3 + len(shop.jobs) // 16
+        if repairs and unsaved:
             write_solution(shop, table, search, search.best)
-        if accepted % 64 == 0:
-            _put_in_time_order(shop, table, search)
-    state.evaluations += made
-    if cost <= least and broken == fewest:  # so that repeated searches cross plateaus
+            unsaved = False
+        violation, workload = state.violation, search.plan.totals[0].workload
+        state.first, state.last, state.work = state.length, NONE, state.work + 100
+        matters = random_move(shop, table, search, forest, mix, kind, temperature)
+        bounds = _include_edits(shop, table, search) and not search.card.needs_starts
+        bounds &= kind != REBUILD and tried % _MOVES_BETWEEN_FULL_TIMINGS > 0
+        heat = temperature * (_SMALL_MOVES_HEAT if mix.repairs and not repairs else 1.0)
+        added_work = search.plan.totals[0].workload - workload
+        limit = cost - heat * (math.log(1 - uniform(rng)) + mix.work_weight * added_work)
+        limit -= _PENALTY * (state.violation - violation)
+        state.evaluations += matters
+        if not matters or (
+            state.edits and mix.prunes and plan_cost(shop, search, 0.0) > limit + 1e-9
+        ):
+            take_back(shop, table, search, forest, 0)
+            continue
+        if repairs:
+            trial = repaired(shop, table, search, forest, limit + mix.hopeless, limit, left - 1)
+        else:
+            trial = _timed(shop, table, search, forest, cost, limit, bounds)
+        if kind == REBUILD and not (repairs or state.edits) and abs(trial - cost) < 1e-9:
+            take_back(shop, table, search, forest, state.length)  # the jobs are as they were
+            continue
+        if trial == np.inf:
+            continue
+        cost, broken, done = trial, state.violation + state.excess, at_lower_bounds(search)
+        if broken < fewest or (broken == fewest and cost <= least) or done:
+            least, fewest, unsaved = cost, broken, True
+        elif unsaved:  # the best is copied only as the search leaves it
+            _save_accepted(shop, table, search, forest)
+            unsaved = False
+        if not repairs:
+            accept(shop, table, search, forest, state.first)
+        accepted += 1
+        if accepted % _ACCEPTED_BETWEEN_SORTS == 0:
+            _put_in_time_order(shop, table, search, forest)
+    if unsaved:
         write_solution(shop, table, search, search.best)
-    for gene in range(len(search.x)):
-        search.x[gene] = search.best[gene]
+    write_solution(shop, table, search, search.x)
+
+
+@routine
+def _save_accepted(shop: FlatShop, table: Timetable, search: Search, forest: Forest) -> None:
+    """Store the accepted solution as the best, though a move is in hand."""
+    for gene in range(len(shop.operations), len(search.x)):
+        search.best[gene] = search.x[gene]
+    for k in range(search.state[0].edits - 1, -1, -1):
+        search.best[search.log[k, 0]] = search.log[k, 1]
+    write_order(shop, table, forest.order, forest.summary[0].length, search.best)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pymoo_ipps.kernels.cheapest_plans import cheapest_plan
-from pymoo_ipps.kernels.decoders.decoding import HYBRID, INSERTION
+from pymoo_ipps.kernels.decoders.decoding import APPEND, HYBRID, INSERTION
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.local_search.guide import Guide
 from pymoo_ipps.problems.encoding import Encoding
@@ -23,27 +23,40 @@ def first_plans(guide: Guide, count: int, rng: np.random.Generator) -> Array:
     return np.array([cheapest_plan(flat, cost)[0] for cost in costs[:count]])
 
 
-def by_priority_rule(guide: Guide, x: Array, rng: np.random.Generator) -> Array:
-    """The plan of ``x`` in a new order: the most work left first, or the least slack."""
+def by_priority_rule(
+    guide: Guide, x: Array, rng: np.random.Generator, keeps_routes: bool = False
+) -> Array:
+    """The plan of ``x`` in a new order: the most work left first, or by due dates.
+
+    With ``keeps_routes``, each job's own operations keep their order.
+    """
     encoding, flat, n = guide.encoding, guide.flat, len(guide.flat.operations)
     x = x.copy()
-    x[:n] = order = flat.topological
+    order = flat.topological
+    if keeps_routes:
+        order = encoding.arrange(x[None], APPEND, 0.0)[0, :n]
+        order = order[np.argsort(flat.operations["job"][order], kind="stable")]
     times = flat.options["time"][flat.operations["first_option"] + x[n : 2 * n]]
     times = (times * encoding.performed(x))[order]
     jobs, done = flat.operations["job"][order], np.cumsum(times)
     last = flat.jobs["end_operation"][jobs] - 1
     left, whole = done[last] - done + times, np.bincount(jobs, times)[jobs]
     noise = rng.lognormal(0, rng.uniform(0, 0.15), len(flat.jobs))[jobs]
-    if rng.random() < guide.makespan_share**0.3:
+    if by_work := rng.random() < guide.makespan_share**0.3:
         priority = -(whole if flat.has_changes and rng.random() < 0.5 else left) * noise
     else:
-        origin = flat.jobs["ready"].min()  # or on a Unix clock the noise would drown the dates
-        due = flat.jobs["due"][jobs] - origin
-        finish = flat.jobs["ready"][jobs] - origin + whole
-        due = np.where(np.isfinite(due), due, 2 * finish) * noise
+        # Apparent tardiness cost: the least slack first, but short and weighty jobs earlier.
+        due, ready, typical = flat.jobs["due"][jobs], flat.jobs["ready"][jobs], whole.mean() or 1.0
+        due = np.where(np.isfinite(due), due, ready + 2 * whole) - ready.min()
+        worth = np.log(flat.jobs["weight"][jobs] + 1e-9) - np.log(whole / typical + 1e-9)
         priority = due + rng.random() * whole - rng.random() * left
+        priority += typical * (np.log(noise) - rng.random() ** 2 * worth)
     x[:n] = order[np.argsort(priority, kind="stable")]
-    return dispatched(encoding, x, rng.choice([0.0, 0.2]) if rng.random() < 0.7 else None)
+    # A machine that never waits would begin jobs that are due much later.
+    without_delay = rng.random() < (0.7 if by_work else 0.2)
+    return dispatched(
+        encoding, x, rng.choice([0.0, 0.2]) if without_delay and not keeps_routes else None
+    )
 
 
 def dispatched(encoding: Encoding, x: Array, theta: float | None = 0.0) -> Array:

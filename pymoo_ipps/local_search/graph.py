@@ -23,7 +23,8 @@ MOVE = record("length ties", "operation option machine_before machine_after job_
 JOB_PLACE = record("end tail detour", "before after is_tabu")
 # The search's settings and standing. work_weight is charged for added processing time.
 STATUS = record(
-    "makespan best lower_bound noise work_weight most_evaluations", "iteration keeps_options"
+    "makespan best lower_bound noise work_weight most_evaluations most_work most_load",
+    "iteration keeps_options",
 )
 _TABU_CELLS = 1 << 14
 

@@ -1,14 +1,27 @@
 """What a search needs to know of a problem's objectives, and the goals that it can be given."""
 
 from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
+from pymoo_ipps.kernels.cheapest_plans import cheapest_plan
+from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.local_search.probing import probe
 from pymoo_ipps.local_search.state import GOAL
-from pymoo_ipps.objectives.objective import DependsOn
+from pymoo_ipps.objectives.criteria import Criteria, record_of
+from pymoo_ipps.objectives.objective import DependsOn, Objective
 from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.problems.encoding import Encoding
+
+
+def _has_parallel_work(flat: FlatShop) -> bool:
+    """Whether any job's operations are not one chain."""
+    order, direct = flat.topological.tolist(), set(map(tuple, flat.edges.tolist()))
+    jobs = flat.operations["job"]
+    return any(jobs[a] == jobs[b] and (a, b) not in direct for a, b in pairwise(order))
 
 
 class Guide:
@@ -22,47 +35,80 @@ class Guide:
         What one move typically changes each by. Costs and temperatures are in these units.
     steps
         The least change that counts as an improvement.
+    prunes
+        Whether a plan's cost without waiting is a lower bound on its schedule's.
+    has_slopes, sums_ends
+        Whether critical paths explain the cost, and whether those of many jobs do.
+    reorders
+        Whether any job's operations can change their order.
+    moves_jobs
+        Whether all routes are fixed, so that the order of whole jobs decides a sum of their ends.
+    packs_loads, priced, cap
+        Whether some objectives are sums over the options while one caps the loads, and which.
+    can_hold_loads, load_objectives
+        Whether only the workload and the highest load stand beside the makespan, and which do.
     """
 
-    def __init__(self, problem: IPPSProblem) -> None:
-        self.encoding, self.flat, self.criteria = (
-            problem.encoding,
-            problem.encoding.flat,
-            problem.criteria,
+    def __init__(self, encoding: Encoding, criteria: Criteria) -> None:
+        self.encoding, self.flat, self.criteria = encoding, encoding.flat, criteria
+        self.compiled = [k for k in criteria.compiled if k < len(criteria.objectives)]
+        self.relaxation, self.lower_bounds = (
+            criteria.relaxation,
+            criteria.lower_bounds[self.compiled],
         )
-        criteria, self.relaxation = self.criteria, self.criteria.relaxation
-        places = criteria.compiled if problem.n_obj == len(criteria.objectives) else []
-        self.compiled = [k for k in places if k < problem.n_obj]
-        records, scales, n = criteria.records(), [], len(self.compiled)
-        for k in places:
-            if isinstance(criteria.given[k], str):
-                scales.append(criteria.scale(k))
-                continue
-            found = probe(self.encoding, criteria, k)
-            records[k] = replace(records[k], follows_makespan=found.follows_makespan)
-            scales.append(found[:2])
+        own, scales, self._relaxes, n = [], [], [], len(self.compiled)
+        for k in criteria.compiled:
+            one, is_built_in = record_of(criteria.given[k]), isinstance(criteria.given[k], str)
+            found = None if is_built_in else probe(encoding, criteria, k)
+            own.append(replace(one, follows_makespan=found.follows_makespan) if found else one)
+            scales.append(found[:2] if found else criteria.scale(k))
+            # Of a user's function it is not known that it rises with the ends.
+            is_regular = is_built_in and DependsOn.STARTS not in one.depends_on
+            self._relaxes.append(is_regular or one.depends_on == DependsOn.PLAN)
         units, steps = np.reshape(scales, (-1, 2)).T
-        units = np.where(units > 0, units, 1.0)
-        self.units, self._constraint_units = units[:n], units[n:]
+        self._all_units = np.where(units > 0, units, 1.0)
+        self.units = self._all_units[:n]
+        self.least_steps = np.maximum(steps[:n], 1e-6 * self.units)
         self.steps = np.maximum(steps[:n], 0.02 * self.units)
-        self.lower_bounds = criteria.lower_bounds[self.compiled]
-        own = [records[k] for k in places]
-        self.makespan_share = sum(one.follows_makespan for one in own) / max(1, len(own))
+
+        def depends(flag: DependsOn) -> Array:
+            return np.array([flag in one.depends_on for one in own], bool)
+
+        relaxes, by_plan = np.array(self._relaxes, bool), depends(DependsOn.PLAN)
+        by_makespan = np.array([one.follows_makespan for one in own], bool)
+        self.judges_plans = relaxes.any()
+        self.makespan_share = by_makespan.sum() / max(1, len(own))
         self.follows_makespan = self.makespan_share > 0
-        # Of a user's function it is not known that it rises with the ends.
-        self._relaxes = [
-            DependsOn.STARTS not in one.depends_on
-            if isinstance(criteria.given[k], str)
-            else one.depends_on == DependsOn.PLAN
-            for k, one in zip(places, own)
-        ]
-        self.has_loads = any(
-            relaxes and DependsOn.PLAN in one.depends_on for one, relaxes in zip(own, self._relaxes)
+        self.only_makespan = self.makespan_share == 1 and not by_plan.any()
+        self.has_loads = (relaxes & by_plan).any()
+        self.prunes = bool((np.isfinite(self.lower_bounds) | relaxes[:n]).all())
+        self.has_slopes = bool(
+            depends(DependsOn.JOB_ENDS).any() and not depends(DependsOn.STARTS).any()
         )
-        self.only_makespan = self.makespan_share == 1 and all(
-            DependsOn.PLAN not in one.depends_on for one in own
+        sums = (depends(DependsOn.JOB_ENDS) & ~by_makespan)[:n]
+        self.sums_ends = self.has_slopes and sums.any()
+        self._is_first_sum = sums & (sums.cumsum() == 1)
+        self.minds_due_dates = criteria.work.instance.has_due_dates and any(
+            one.needs or not one.kernels for one, is_sum in zip(own, sums) if is_sum
         )
-        self.judges_plans = any(self._relaxes)
+        by_starts = depends(DependsOn.STARTS).any()
+        self.counts_transition = bool(depends(DependsOn.ORDER).any() and not by_starts)
+        self.ignores_time = not (depends(DependsOn.JOB_ENDS) | depends(DependsOn.STARTS))[:n].any()
+        self._learn_of_loads(own, by_plan)
+        self.reorders = _has_parallel_work(self.flat)
+        self.moves_jobs = not (self.reorders or len(self.flat.choices))
+
+    def _learn_of_loads(self, own: list[Objective], by_plan: Array) -> None:
+        flat, objectives = self.flat, list(enumerate(own[: len(self.compiled)]))
+        caps = [k for k, one in objectives if one.caps_loads]
+        # An objective of the loads alone is a closer cap on them than the makespan is.
+        self.cap = max(caps, key=lambda k: by_plan[k], default=0)
+        self.priced = [k for k, one in objectives if one.sums_work or one.per_option]
+        is_free = len(flat.options) > len(flat.operations) and not flat.has_tool_limits
+        self.packs_loads = bool(caps and self.priced and is_free)
+        others = [one for one in own if not one.follows_makespan]
+        self.load_objectives = [any(o.sums_work for o in others), any(o.caps_loads for o in others)]
+        self.can_hold_loads = 0 < len(others) == sum(self.load_objectives)
 
     def __deepcopy__(self, memo: dict[int, object]) -> "Guide":
         return self  # it never changes, and save_history copies the algorithm every generation
@@ -71,11 +117,44 @@ class Guide:
         """A goal for the kernels. Weights and slopes are for each unit."""
         goal, n = np.zeros(len(self._relaxes), GOAL), len(self.compiled)
         goal["relaxes"], goal["lower_bound"] = self._relaxes, -np.inf
-        goal["weight"] = np.r_[weights / self.units, 1 / self._constraint_units]
+        goal["weight"] = np.r_[weights / self.units, 1 / self._all_units[n:]]
         own, targets = goal[:n], np.maximum(targets, self.lower_bounds)
         own["lower_bound"], own["slope"] = self.lower_bounds, slopes / self.units
         own["target"] = np.where(np.isfinite(targets), targets, 0)
         return goal
+
+    @cached_property
+    def size(self) -> int:
+        """About how many operations a plan performs."""
+        x, _ = cheapest_plan(self.flat, self.flat.options["time"])
+        return max(1, int(self.encoding.performed(x).sum()))
+
+    def rates_against_sum(self, rates: Array) -> Array:
+        """The rates, with 1 for the first sum of job ends."""
+        return np.where(self._is_first_sum, 1.0, rates)
+
+    def goal_at_rates(
+        self, rates: Array, limits: Array | None = None, firmness: float = 0
+    ) -> Array:
+        """Trade a sum of job ends against the others, which perhaps cost more beyond limits."""
+        rates = np.clip(rates / rates[self._is_first_sum], 1e-3, 100)
+        # Temperatures suit the sum, and must be higher where the others weigh much more.
+        rates /= np.sqrt(1 + rates[~self._is_first_sum].sum() / 3)
+        firm = firmness * ~self._is_first_sum
+        limits = self.lower_bounds if limits is None else limits
+        return self.goal(limits, 3 * firm * rates, (1 - firm) * rates)
+
+    def goal_along(self, front: Array, index: int, rng: np.random.Generator) -> Array:
+        """Improve the front near a point, at the rates at which it trades there."""
+        point, scale = front[index], np.maximum(np.ptp(front, axis=0), self.steps)
+        nearest = (np.abs(front - point) / scale).sum(axis=1).argsort()[: rng.integers(2, 8)]
+        rates = self.units / np.maximum(np.ptp(front[nearest], axis=0), self.steps)
+        is_best = point == front.min(axis=0)
+        rates *= 10 ** (is_best * rng.uniform(0, 1.3, len(point)))
+        if is_best[self._is_first_sum].any() and rng.random() < 0.7:
+            return self.goal_at_rates(rates * np.where(self._is_first_sum, 5, 1))
+        limits = point - self.steps * (rng.random() < 0.3)
+        return self.goal_at_rates(rates, limits, min(1.0, max(0.0, rng.uniform(-0.5, 1.3))))
 
     def goal_beyond(self, point: Array, direction: Array) -> Array:
         """Improve on a point, mostly in the objectives that the direction favours."""
@@ -101,3 +180,9 @@ class Guide:
             targets = np.where(alone, point, point - self.steps)
             return self.goal(targets, np.where(alone, 3.0, 0.5), np.where(alone, 0.1, 0.5))
         return self.goal(point - self.steps, 0.7 * alone, np.where(alone, 0.3, 0.002))
+
+
+def guide_for(problem: IPPSProblem) -> Guide:
+    """A problem's guide. If a subclass has changed the columns of F, no search can go by them."""
+    fits = problem.n_obj == len(problem.criteria.objectives)
+    return Guide(problem.encoding, problem.criteria if fits else problem.encoding.no_criteria)

@@ -86,7 +86,7 @@ def _cost(shop: FlatShop, search: Search, stretch: float, work_weight: float) ->
 def _edit(shop: FlatShop, table: Timetable, search: Search) -> bool:
     kind = uniform(search.rng)
     if kind < 0.06 and len(shop.choices):
-        return switch_branch(shop, table, search) != NONE
+        return switch_branch(shop, table, search, below(search.rng, len(shop.choices))) != NONE
     op = below(search.rng, len(shop.operations))
     if not table.performed[op] or shop.operations[op].n_options == 1:
         return False

@@ -41,6 +41,8 @@ def evaluate_places(
         option, is_new = shop.work[o], o != node.option
         if is_new and (status.keeps_options or added_violation(shop, table, node.option, o) > 0):
             continue
+        if is_new and _overloads(shop, search, graph, node.option, o):
+            continue
         extra = status.work_weight * (option.time - current.time)
         is_tabu = is_new and graph.tabu_options[o] > status.iteration
         for p in range(n_places):
@@ -56,6 +58,14 @@ def evaluate_places(
                     _along_own_machine(shop, search, graph, trial, index)
                 else:
                     _on_other_machine(shop, search, graph, trial)
+
+
+@inline
+def _overloads(shop: FlatShop, search: Search, graph: Graph, old: int, new: int) -> bool:
+    status, was, option = graph.status[0], shop.work[old], shop.work[new]
+    load = search.plan.machines[option.machine].load - was.time * (was.machine == option.machine)
+    work = search.plan.totals[0].workload - was.time
+    return bool(load + option.time > status.most_load or work + option.time > status.most_work)
 
 
 @inline

@@ -128,10 +128,9 @@ def choose_option(shop: FlatShop, table: Timetable, search: Search, op: int, ban
 
 
 @routine
-def switch_branch(shop: FlatShop, table: Timetable, search: Search) -> int:
-    """Take another branch at a random choice; return the choice, or NONE if no route passes it."""
-    c, offset = below(search.rng, len(shop.choices)), 2 * len(shop.operations)
-    choice = shop.choices[c]
+def switch_branch(shop: FlatShop, table: Timetable, search: Search, c: int) -> int:
+    """Take another branch at a choice; return the choice, or NONE if no route passes it."""
+    choice, offset = shop.choices[c], 2 * len(shop.operations)
     if not table.taken[choice.parent] or choice.n_branches == 1:
         return NONE
     index = other_than(search.rng, search.x[offset + c], choice.n_branches)

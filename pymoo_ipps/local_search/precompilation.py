@@ -1,5 +1,6 @@
 """Have the searches compiled before a run's clock starts, on two cores where there are two."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -9,14 +10,14 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from pymoo_ipps.kernels.flat import new_timetable
+from pymoo_ipps.kernels.network import GENE
 from pymoo_ipps.kernels.runtime.jit import Array, awaits_first_compilation
 from pymoo_ipps.kernels.runtime.stopwatch import as_compilation
 from pymoo_ipps.kernels.runtime.threads import thread_count
 from pymoo_ipps.local_search.annealing import anneal
-from pymoo_ipps.local_search.guide import Guide
+from pymoo_ipps.local_search.guide import Guide, guide_for
+from pymoo_ipps.local_search.load_packing import new_packing
 from pymoo_ipps.local_search.searcher import Allowance, Searcher
-from pymoo_ipps.local_search.state import new_search
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.shop import ShopBuilder
 
@@ -55,21 +56,24 @@ def load_searches(guide: Guide, x: Array) -> None:
     searcher = Searcher(guide, x, goal, rng, np.zeros((0, k)), np.ones(1, np.int64))
     searcher.balance_loads(Allowance(0), 1.0, 1.0, 1.0, 0.0)
     searcher.repair(Allowance(0))
+    if guide.packs_loads:
+        packing = new_packing(guide.flat, guide.flat.options["time"], 1.0)
+        searcher.pack_loads(Allowance(0), packing, 0.0, 0.0, 1.0)
     if guide.follows_makespan:
         searcher.tabu_search(Allowance(0), 0.0, keeps_options=False, tenure=1)
 
 
 def _run_annealing() -> None:
-    """Run the annealing kernel on a shop of one operation."""
+    """Run the annealing kernel on a shop of one operation. No kernel bounds its objective."""
     shop = ShopBuilder(machines=["M"])
     shop.job("J").operation("O", {"M": 1})
-    problem = IPPSProblem(shop.build())
-    flat, table = problem.encoding.flat, new_timetable(problem.encoding.flat)
-    search = new_search(flat, table, problem.criteria.scorecard(), 1, 1, np.ones(1, np.int64))
-    anneal(flat, table, search, 0, 1.0, 1.0)
+    guide, nothing = guide_for(IPPSProblem(shop.build(), ["balance"])), np.zeros(1)
+    x, goal, rng = np.zeros(2, GENE), guide.goal_beyond(nothing, nothing), np.random.default_rng(0)
+    Searcher(guide, x, goal, rng, np.zeros((0, 1)), np.ones(1, np.int64)).anneal(Allowance(0), 1, 1)
 
 
 if __name__ == "__main__":
+    gc.disable()  # the compiler would set off hundreds of collections
     # The pipe closes however the parent ends.
     threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
     _run_annealing()

@@ -1,6 +1,7 @@
 """One solution under local search, within an allowance of work and evaluations."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,15 +9,20 @@ import numpy as np
 from pymoo_ipps.kernels.flat import new_timetable
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.rng import rng_stream
-from pymoo_ipps.local_search.annealing import anneal
+from pymoo_ipps.local_search.annealing import Cooling, anneal
+from pymoo_ipps.local_search.forest import Forest, new_forest
 from pymoo_ipps.local_search.graph import new_graph
 from pymoo_ipps.local_search.guide import Guide
+from pymoo_ipps.local_search.job_rebuilding import Workbench, new_workbench
 from pymoo_ipps.local_search.load_balancing import balance_loads
+from pymoo_ipps.local_search.load_packing import Packing, pack_loads
+from pymoo_ipps.local_search.move_mix import move_mix
 from pymoo_ipps.local_search.state import new_search
 from pymoo_ipps.local_search.tabu_search import tabu_search
 from pymoo_ipps.local_search.tool_repair import repair_tools, seconds_a_step
 
 _MOST_PENALTY = 30.0  # for a constraint that is broken by a typical move
+_ANNEALING_WORK = 0.42e9, 0.7e9  # what it counts in a nominal second; and for sums of job ends
 _MOST_FINDS = 100
 _GENES_FOR_FINDS = 4_000_000
 
@@ -68,6 +74,7 @@ class Searcher:
         if len(goal) > k:  # some searches may cross what the constraints forbid, and some hardly
             search.goal["weight"][k:] *= _MOST_PENALTY ** rng.random()
         search.front_F[: len(front)], search.state["found"] = front, len(front)
+        self.last = x  # where the latest annealing ended, which need not be its best
         search.front_row[:] = ~np.arange(room)
 
     @property
@@ -79,6 +86,11 @@ class Searcher:
     def evaluations(self) -> int:
         """How many candidates have been evaluated."""
         return int(self.search.state["evaluations"][0])
+
+    @property
+    def front(self) -> Array:
+        """The known points and its own finds, as far as no other beats them."""
+        return self.search.front_F[: self.search.state["found"][0]]
 
     def finds(self) -> tuple[Array, Array]:
         """X and F of the new non-dominated solutions."""
@@ -95,16 +107,27 @@ class Searcher:
         search.state["evaluations"] += used
         return Allowance(allowance.work - used * each, allowance.evaluations - used)
 
-    def moves_in(self, allowance: Allowance) -> int:
-        """How many moves of `anneal` an allowance pays for."""
-        flat = self.flat
-        each = 400 + (6 if flat.is_plain else 14) * len(flat.operations) + 10 * len(flat.jobs)
-        return max(0, int(min(allowance.work * 1e9 / each, allowance.evaluations - 1)))
-
-    def anneal(self, allowance: Allowance, hot: float, cold: float) -> None:
-        """Anneal the whole schedule. It takes at least one evaluation."""
-        anneal(self.flat, self.table, self.search, self.moves_in(allowance), hot, cold)
+    def anneal(
+        self, allowance: Allowance, hot: float, cold: float, moves_jobs: bool = False
+    ) -> None:
+        """Anneal the whole schedule, perhaps by moves of whole jobs. It takes an evaluation."""
+        work, mix = (
+            allowance.work * _ANNEALING_WORK[bool(self.guide.sums_ends)],
+            move_mix(self.guide, self.search.goal, self._bench, moves_jobs),
+        )
+        moves = max(0, int(min(work / 100, allowance.evaluations - 1, 1e15)))
+        cooling = Cooling(float(hot), float(cold), moves, float(work))
+        anneal(self.flat, self.table, self.search, self._forest, mix, cooling)
         self.guide.criteria.raise_failure(self.search.card)
+        self.last, self.x[:] = self.x.copy(), self.search.best
+
+    @cached_property
+    def _forest(self) -> Forest:
+        return new_forest(self.flat, self.table, self.search, self.guide.relaxation.typical_span)
+
+    @cached_property
+    def _bench(self) -> Workbench:
+        return new_workbench(self.flat)
 
     def balance_loads(
         self, allowance: Allowance, hot: float, cold: float, stretch: float, work_weight: float
@@ -115,19 +138,56 @@ class Searcher:
         weight = work_weight / self.guide.relaxation.typical_span
         balance_loads(self.flat, self.table, self.search, moves, hot, cold, stretch, weight)
         self.guide.criteria.raise_failure(self.search.card)
-        known = self.search.front_F[: self.search.state["found"][0]]
+        known = self.front
         least = self.search.goal["value"][: known.shape[1]]
         return not (known <= least + 1e-9 * self.guide.units).all(axis=1).any()
 
-    def tabu_search(
-        self, allowance: Allowance, work_weight: float, keeps_options: bool, tenure: int
+    def pack_loads(
+        self, allowance: Allowance, packing: Packing, cap: float, to_beat: float, unit: float
     ) -> float:
-        """Shorten the makespan along the critical path, and return it."""
+        """Look for cheaper options under a cap on the loads; return their highest, or infinity."""
+        moves = int(min(allowance.work * 1e9 / 110, allowance.evaluations))
+        limits = float(cap) * (1 + 1e-12), float(to_beat), self.guide.relaxation.typical_span
+        return pack_loads(self.flat, self.table, self.search, packing, *limits, float(unit), moves)
+
+    @property
+    def _limits(self) -> Array:
+        """The solution's workload and highest load, as far as they are objectives."""
+        flat, n = self.flat, len(self.flat.operations)
+        options = flat.options[flat.operations["first_option"] + self.x[n : 2 * n]]
+        times = options["time"] * self.guide.encoding.performed(self.x)
+        loads = flat.machines["load"] + np.bincount(options["machine"], times, len(flat.machines))
+        return np.where(self.guide.load_objectives, [loads.sum(), loads.max()], np.inf) * (
+            1 + 1e-12
+        )
+
+    def tabu_search(
+        self,
+        allowance: Allowance,
+        work_weight: float,
+        keeps_options: bool,
+        tenure: int,
+        holds_loads: bool = False,
+        enough: float = 0.0,
+    ) -> float:
+        """Shorten the makespan along the critical path, until it is short ``enough``; return it.
+
+        With ``holds_loads``, options may change as long as no objective of the loads gets worse.
+        """
+        keeps_options &= not holds_loads
         flat, graph, n = self.flat, new_graph(self.flat), len(self.flat.operations)
         status, flexibility = graph.status, 1 if keeps_options else len(flat.options) / n
         status["work_weight"], status["keeps_options"] = work_weight, keeps_options
-        status["lower_bound"] = self.guide.relaxation.makespan
+        status["most_work"], status["most_load"] = self._limits if holds_loads else (np.inf, np.inf)
+        status["lower_bound"] = max(enough, self.guide.relaxation.makespan)
         status["most_evaluations"] = self.evaluations + np.floor(allowance.evaluations)
         each = 500 + (14 * n + 400 * flexibility if flat.is_plain else 35 * n + 1500 * flexibility)
         tabu_search(flat, self.table, self.search, graph, int(allowance.work * 1e9 / each), tenure)
         return float(status["best"][0])
+
+
+def moves_each(guide: Guide, allowance: Allowance) -> float:
+    """About how many moves of annealing an allowance pays for, for each operation."""
+    n = guide.size if guide.sums_ends else max(1, len(guide.flat.operations))
+    each = 400 + (4 if guide.flat.is_plain else 7) * n
+    return max(0.0, min(allowance.work * 1e9 / each, allowance.evaluations - 1)) / n

@@ -15,8 +15,10 @@ from pymoo_ipps.objectives.scorecard import Scorecard, reported
 # constraints come behind the objectives, with target 0.
 GOAL = record("target weight slope lower_bound value", "relaxes")
 # violation is that of the tool limits, and excess the cost of the user's constraints.
-STATE = record("evaluations violation excess crowding", "length edits stamp found last_better")
-PLACE = record("start end transition trial_transition", "operation")
+# The move in hand has changed the places from first to last. work is in nominal nanoseconds.
+STATE = record(
+    "evaluations violation excess crowding work", "length edits stamp found last_better first last"
+)
 
 
 @bundle
@@ -31,9 +33,10 @@ class Search:
     plan: Timetable  # the jobs' ends and the loads if nothing had to wait
     log: Array  # (gene, old value) for each edit since the last accepted move
     place: Array  # of each performed operation in the sequence
-    timed: Array  # by place: the accepted sequence with its times
-    seen: Array
+    seen: Array  # stamps: by operation, then by job, then by machine
     stack: Array
+    came_from: Array  # these two by option, for shortest paths
+    path_costs: Array
     front_F: Array
     front_X: Array
     front_row: Array  # each entry's row of front_X; inverted (~) if it came with the task
@@ -56,8 +59,9 @@ def new_search(
         plan=new_timetable(shop, plan_of=table),
         log=np.zeros((2 * n_genes + 8, 2), GENE),
         place=np.zeros(n, GENE),
-        timed=np.zeros(n + 1, PLACE),
-        seen=np.zeros(n, GENE),
+        seen=np.zeros(n + len(shop.jobs) + len(shop.machines), GENE),
+        came_from=np.zeros(len(shop.options), GENE),
+        path_costs=np.zeros(len(shop.options)),
         stack=np.zeros(n + 1, GENE),
         front_F=np.zeros((capacity, n_objectives)),
         front_X=np.zeros((capacity, n_genes), GENE),
@@ -65,6 +69,13 @@ def new_search(
         rng=np.zeros(1, np.uint64),
         stop=stop,
     )
+
+
+@inline
+def put(table: Timetable, search: Search, at: int, op: int) -> None:
+    """Give an operation a place in the sequence."""
+    state, table.sequence[at], search.place[op] = search.state[0], op, at
+    state.first, state.last = min(state.first, at), max(state.last, at)
 
 
 @routine

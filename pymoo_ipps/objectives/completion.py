@@ -32,6 +32,7 @@ MAKESPAN = Objective(
     (_makespan,),
     bound=lambda relaxed: relaxed.makespan,
     follows_makespan=True,
+    caps_loads=True,
 )
 TOTAL_FLOW_TIME = Objective(
     "total_flow_time",

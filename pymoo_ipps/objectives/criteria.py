@@ -1,7 +1,7 @@
 """A problem's objectives and constraints in one shop, and their scorecards."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -25,7 +25,6 @@ from pymoo_ipps.objectives.user import (
     running_error,
     unpacked,
 )
-from pymoo_ipps.shop.schedule import Schedule
 
 _BY_OPERATION = {"start", "end", "machine", "option", "performed"}
 
@@ -44,8 +43,9 @@ class Criteria:
         work: OpenWork,
         flat: FlatShop,
         objectives: Sequence[ObjectiveLike] = (),
-        constraints: Sequence[Callable[[Schedule], float]] = (),
+        constraints: Sequence[ObjectiveLike] = (),
     ) -> None:
+        self.work = work
         self.objectives, self.constraints = tuple(objectives), tuple(constraints)
         self.given, self.relaxation = (*objectives, *constraints), Relaxation(flat)
         self.plain = [
@@ -64,6 +64,10 @@ class Criteria:
         self._numbering = np.zeros(0, np.int64)
         if self._users:
             self._packed, self._numbering = packed(arrays_of(work.history)), work.numbering()
+
+    def as_limits_on(self, objective: str) -> "Criteria":
+        """Another objective, with all these as its constraints."""
+        return Criteria(self.work, self.relaxation.shop, [objective], self.given)
 
     def records(self) -> list[Objective]:
         """Each one's record. They are not kept, since their lambdas cannot be pickled."""
@@ -115,6 +119,13 @@ class Criteria:
             bounds[k] = self.relaxation.least_sum(self.option_values[row], self._fixed_sums[row])
         round_all(bounds)
         return bounds + 0.0  # never -0.0
+
+    def prices(self, k: int) -> tuple[Array, float]:
+        """Of one that is a sum over the chosen options, each option's share and the past's."""
+        shop = self.relaxation.shop
+        if k in self._sum_rows:
+            return self.option_values[self._sum_rows[k]], self._fixed_sums[self._sum_rows[k]]
+        return shop.options["time"], shop.machines["load"].sum()
 
     def scale(self, k: int) -> tuple[float, float]:
         """What one move typically changes one by, and its least change."""

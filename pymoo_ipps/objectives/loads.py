@@ -47,6 +47,7 @@ TOTAL_WORKLOAD = Objective(
     DependsOn.PLAN,
     (_total,),
     bound=lambda relaxed: relaxed.proven(relaxed.workload),
+    sums_work=True,
 )
 MAX_WORKLOAD = Objective(
     "max_workload",
@@ -54,6 +55,7 @@ MAX_WORKLOAD = Objective(
     DependsOn.PLAN,
     (_highest,),
     bound=lambda relaxed: relaxed.proven(relaxed.load_multipliers[0]),
+    caps_loads=True,
 )
 BALANCE = Objective(
     "balance",

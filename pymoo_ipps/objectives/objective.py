@@ -47,6 +47,10 @@ class Objective:
         Likewise: what one move typically changes it by, and the least change, or 0.
     follows_makespan
         Whether shortening the critical path lowers it.
+    caps_loads
+        Whether no machine's load can exceed it.
+    sums_work
+        Whether it is the sum of the processing times.
     rewards_waiting
         Whether starting later can lower it.
     """
@@ -60,6 +64,8 @@ class Objective:
     scale: Callable[[Any], tuple[float, float]] = lambda shop: (shop.typical_span, shop.time_step)
     needs: Literal["due dates", "an earlier plan"] | None = None
     follows_makespan: bool = False
+    caps_loads: bool = False
+    sums_work: bool = False
     rewards_waiting: bool = False
 
     def __call__(self, schedule: Schedule, past: Past | None = None) -> float:

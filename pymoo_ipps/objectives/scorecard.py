@@ -78,7 +78,7 @@ def _call_users(shop: FlatShop, table: Timetable, card: Scorecard, k: int) -> fl
     return float(value)
 
 
-@routine
+@inline
 def score(
     shop: FlatShop, table: Timetable, card: Scorecard, k: int, target: float
 ) -> tuple[float, float]:

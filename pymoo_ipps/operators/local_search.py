@@ -8,7 +8,7 @@ import numpy as np
 from pymoo.core.mutation import Mutation
 
 from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.local_search.guide import Guide
+from pymoo_ipps.local_search.guide import Guide, guide_for
 from pymoo_ipps.local_search.searcher import Allowance, Searcher
 from pymoo_ipps.local_search.tasks import run_all
 from pymoo_ipps.local_search.termination import evaluation_limit
@@ -44,7 +44,7 @@ class LocalSearch(Mutation):
         self, problem: IPPSProblem, X: Array, *args: Any, random_state: Any = None, **kwargs: Any
     ) -> Array:
         improved, algorithm = encoding_of(problem, self).checked(X).copy(), kwargs.get("algorithm")
-        guide = self._guide_for(problem)
+        guide = self._guide_of(problem)
         rows = np.flatnonzero(random_state.random(len(X)) < self.prob_search)
         meter = problem._meter or Meter()
         left = meter.limit - meter.count
@@ -61,9 +61,9 @@ class LocalSearch(Mutation):
         count_evaluations(problem, algorithm, used)
         return improved
 
-    def _guide_for(self, problem: IPPSProblem) -> Guide:
+    def _guide_of(self, problem: IPPSProblem) -> Guide:
         if self._guide is None or self._guide.flat is not problem.encoding.flat:
-            self._guide = Guide(problem)
+            self._guide = guide_for(problem)
         if len(self._guide.compiled) == 0:
             raise InputError("LocalSearch needs a built-in or @compiled objective to search by")
         return self._guide

@@ -42,7 +42,7 @@ class Encoding:
         self.past, self.jobs, self.operations = work.past, work.jobs, work.operations
         self.flat = flatten(work)
         self.upper = upper_genes(self.flat)
-        self._no_criteria = Criteria(work, self.flat)
+        self.no_criteria = Criteria(work, self.flat)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Encoding":
         return self
@@ -99,7 +99,7 @@ class Encoding:
     def arrange(self, X: Array, decoder: int, theta: float) -> Array:
         """Checked rows reordered so that `append` gives the schedule that this decoder gives."""
         arranged = np.empty_like(X)
-        self.measure(X, decoder, theta, self._no_criteria, arranged)
+        self.measure(X, decoder, theta, self.no_criteria, arranged)
         return arranged
 
     def performed(self, x: Array) -> Array:
@@ -112,7 +112,7 @@ class Encoding:
 
     def timed_rows(self, x: Array, decoder: int, theta: float) -> "TimedRows":
         """The schedule of one checked row, still as arrays."""
-        self.measure(x[None], decoder, theta, self._no_criteria)
+        self.measure(x[None], decoder, theta, self.no_criteria)
         table = scratch_timetable(self.flat)
         return TimedRows(self, table.slots[table.sequence[: table.performed.sum()]])
 

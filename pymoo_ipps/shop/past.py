@@ -1,7 +1,7 @@
 """What replanning may not touch, and what is left to plan."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Container, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -61,7 +61,7 @@ class Past:
         """`planned`, by job and operation."""
         return {(row.job, row.operation): row for row in self.planned}
 
-    def open_jobs(self, shop: Instance) -> tuple[Job, ...]:
+    def open_jobs(self, shop: Instance, only: Container[str] | None = None) -> tuple[Job, ...]:
         """Each job cut down to the operations, options and branches that it can still use."""
         lost = {m.id for m in shop.machines if _lost_at(m.downtime) <= self.time}
         done: dict[str, set[str]] = {job.id: set() for job in shop.jobs}
@@ -70,10 +70,14 @@ class Past:
             done[row.job].add(row.operation)
         for row in (*self.fixed, *self.interrupted):
             begun.get(row.job, set()).add(row.operation)
-        return tuple(
-            _remainder(job, done[job.id], begun[job.id], lost) if begun[job.id] or lost else job
-            for job in shop.jobs
-        )
+
+        def left(job: Job) -> Job:
+            if only is not None and job.id not in only:
+                return replace(job, operations=(), choices=())
+            is_whole = not (begun[job.id] or lost)
+            return job if is_whole else _remainder(job, done[job.id], begun[job.id], lost)
+
+        return tuple(map(left, shop.jobs))
 
 
 def _lost_at(downtime: Sequence[Sequence[float]]) -> float:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from pymoo.optimize import minimize
 
-from pymoo_ipps import NoFeasibleScheduleError, ShopBuilder, read, solve
+from pymoo_ipps import NoFeasibleScheduleError, ShopBuilder, compiled, read, solve
 from pymoo_ipps.algorithms import Memetic
 from pymoo_ipps.datasets import generate
 from pymoo_ipps.objectives.registry import OBJECTIVES
@@ -91,3 +91,64 @@ def test_it_minimises_a_users_function(built_in):
     problem = IPPSProblem(read("sundaram1988"), [*built_in, work_on_m1])
     res = minimize(problem, Memetic(), ("n_gen", 15), seed=1)
     assert np.atleast_2d(res.F)[:, -1].min() == 7  # only job 2's first operation needs M1
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("la16", 1169), ("la19", 948)])
+def test_it_reaches_proven_optima_of_the_weighted_tardiness(name, optimum):
+    result = solve(data_file(f"tardiness/{name}.json"), ["total_tardiness"], generations=16, seed=1)
+    assert result.F[0, 0] == optimum
+    assert_right(result.solutions[0])
+
+
+@settings(max_examples=10)
+@given(shops(["limits"], jobs=2, operations=4, options=2))
+@pytest.mark.parametrize(
+    "objectives",
+    [["transition_time", "total_tardiness"], ["makespan", "total_workload", "max_workload"]],
+)
+def test_it_finds_the_fronts_of_the_common_classes(objectives, shop):
+    truth = np.array(list(all_values(shop, objectives)), float).round(6)
+    result = solve(shop, objectives, generations=7, seed=1)
+    assert pytest.approx(truth[nondominated(truth)]) == result.F
+
+
+def test_a_large_shop_is_searched_in_windows():
+    # On one machine, the shortest job first is the optimum; the file has the longest first.
+    shop, times = ShopBuilder(machines=["M"]), range(1000, 0, -1)
+    for time in times:
+        shop.job(f"J{time}").operation("O", {"M": time})
+    result = solve(shop.build(), ["total_flow_time"], generations=16, seed=1)
+    assert result.F[0, 0] == np.cumsum(times[::-1]).sum()
+
+
+@pytest.mark.parametrize(
+    ("without", "tie"), [(["limits"], "total_tardiness"), (["limits", "dates"], "makespan")]
+)
+@pytest.mark.parametrize("objective", ["total_workload", "transition_time"])
+def test_ties_go_to_the_schedule_that_ends_early(objective, without, tie):
+    for seed in range(4):
+        shop = random_shop(seed, jobs=2, operations=4, options=2, without=without)
+        (found,) = solve(shop, [objective], generations=6, seed=1).solutions
+        best = min(np.round(list(all_values(shop, [objective, tie])), 6).tolist())
+        assert [OBJECTIVES[name](found) for name in (objective, tie)] == pytest.approx(best)
+
+
+def test_a_users_function_is_never_asked_about_an_end_before_the_release():
+    @compiled
+    def roots(s):
+        return np.sqrt(s.job_end - s.release).sum()
+
+    shop = ShopBuilder(machines=["M"])
+    for name, time in (("a", 400), ("b", 0), ("c", 1), ("d", 500)):
+        shop.job(name, release=10).operation("O", {"M": time})
+    result = solve(shop.build(), [roots], generations=6, seed=1)
+    assert result.F[0, 0] == pytest.approx(1 + 401**0.5 + 901**0.5)
+
+
+def test_the_makespans_bound_takes_the_worst_part_of_a_machines_work():
+    shop = ShopBuilder(machines=["M", "A", "B"])
+    shop.job("quick").operation("O", {"M": 1})
+    for name in "AB":
+        job = shop.job(name).operation("head", {name: 10})
+        job.operation("body", {"M": 5}, after=["head"]).operation("tail", {name: 7}, after=["body"])
+    assert IPPSProblem(shop.build()).lower_bounds.tolist() == [10 + 5 + 5 + 7]

@@ -1,13 +1,16 @@
 """What the search kernels believe of a solution is what a fresh evaluation says."""
 
 import math
+from itertools import product
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pymoo_ipps.local_search.guide import Guide
+from pymoo_ipps.datasets import generate
+from pymoo_ipps.local_search.guide import guide_for
+from pymoo_ipps.local_search.load_packing import new_packing
 from pymoo_ipps.local_search.searcher import Allowance, Searcher
 from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.operators import CircularQueueSampling
@@ -18,7 +21,7 @@ from tests.support import shops
 def searcher_for(shop, objectives, stop=0):
     problem, rng = IPPSProblem(shop, objectives, decoder="append"), np.random.default_rng(0)
     x = CircularQueueSampling()._do(problem, 1, random_state=rng)[0]
-    guide, k = Guide(problem), len(objectives)
+    guide, k = guide_for(problem), len(objectives)
     goal = guide.goal_beyond(problem.measure(x)[0][0], np.ones(k))
     return problem, x, Searcher(guide, x, goal, rng, np.zeros((0, k)), np.array([stop]))
 
@@ -40,6 +43,58 @@ def test_incremental_values_are_true(shop, objectives):
     assert believed == pytest.approx(F, abs=1e-6)
     assert (G <= 0).all()
     assert searcher.evaluations <= 1500
+
+
+@settings(max_examples=150)
+@given(
+    shops(jobs=5, operations=7),
+    st.sampled_from(["total_tardiness", "total_flow_time", "tardy_jobs"]),
+    st.sampled_from([[], ["transition_time"], ["makespan", "total_cost"]]),
+    st.booleans(),
+)
+def test_moves_of_whole_jobs_keep_true_values(shop, summed, others, moves_jobs):
+    problem, x, searcher = searcher_for(shop, [summed, *others])
+    searcher.anneal(Allowance(math.inf, 2000), 2.0, 0.1, moves_jobs)
+    X, believed = searcher.finds()
+    F, G = problem.measure(X)
+    assert believed == pytest.approx(F, abs=1e-6)
+    assert (G <= 0).all() and searcher.evaluations <= 2000
+    assert rank(problem, searcher.x)[0] <= rank(problem, x)[0]
+
+
+def test_a_job_longer_than_the_beam_is_rebuilt_in_order():
+    shop = generate(jobs=3, machines=4, operations=80, transport=3, due_tightness=1, seed=1)
+    problem, x, searcher = searcher_for(shop, ["total_flow_time", "transition_time"])
+    searcher.anneal(Allowance(math.inf, 3000), 1.0, 0.1)
+    X, believed = searcher.finds()
+    assert believed == pytest.approx(problem.measure(X)[0])
+    assert (believed.min(axis=0) < problem.measure(x)[0][0]).all()
+
+
+@settings(max_examples=60)
+@given(shops(["limits", "choices"], jobs=3, operations=3), st.floats(0, 1))
+def test_packing_finds_the_least_work_under_a_cap(shop, tightness):
+    problem, _, searcher = searcher_for(shop, ["max_workload", "total_workload"])
+    n, choices = len(problem.operations), problem.encoding.upper
+    X = np.tile(searcher.x, (np.prod(choices[n:] + 1), 1))
+    X[:, n:] = list(product(*map(range, choices[n:] + 1)))
+    F = problem.measure(X)[0]
+    cap = np.quantile(F[:, 0], tightness / 2, method="lower")
+    least, flat = F[F[:, 0] <= cap, 1].min(), searcher.flat
+    packing, to_beat = new_packing(flat, flat.options["time"], 1e-6), math.inf
+    for unit in (1, 3, 10, 30, 100):
+        if searcher.pack_loads(Allowance(0.001), packing, cap, to_beat, unit) < math.inf:
+            highest, to_beat = problem.measure(searcher.x)[0][0]
+            assert highest <= cap
+    assert to_beat == pytest.approx(least)
+
+
+@settings(max_examples=60)
+@given(shops(["limits"], jobs=5, operations=7))
+def test_tabu_search_can_hold_the_loads(shop):
+    problem, x, searcher = searcher_for(shop, ["makespan", "total_workload", "max_workload"])
+    searcher.tabu_search(Allowance(0.001), 0.5, True, tenure=4, holds_loads=True)
+    assert (problem.measure(searcher.x)[0] <= problem.measure(x)[0] + 1e-9).all()
 
 
 @settings(max_examples=150)

@@ -14,7 +14,7 @@ from pymoo.core.population import Population
 
 from pymoo_ipps import InputError, NoFeasibleScheduleError, compiled, read, solve
 from pymoo_ipps.kernels.decoders.decoding import DECODERS
-from pymoo_ipps.local_search.guide import Guide
+from pymoo_ipps.local_search.guide import guide_for
 from pymoo_ipps.local_search.searcher import Allowance
 from pymoo_ipps.operators import LocalSearch, RandomSampling
 from pymoo_ipps.problems import IPPSProblem, JobStringProblem, RandomKeyProblem
@@ -96,7 +96,7 @@ def test_the_search_believes_what_is_true(shop):
 
 def test_probing_finds_a_twins_scale_and_whether_the_critical_path_helps():
     own, built_in = (
-        Guide(IPPSProblem(SHOP, objectives))
+        guide_for(IPPSProblem(SHOP, objectives))
         for objectives in ([flow_time, last_end], ["total_flow_time", "makespan"])
     )
     assert own.units == pytest.approx(built_in.units, rel=0.5)

@@ -16,7 +16,7 @@ from pymoo_ipps.objectives.scorecard import Scorecard
 CURRENT, TRIAL, BEST = range(3)
 
 
-class Chain(NamedTuple):
+class MarkovChain(NamedTuple):
     """The current, the trial and the best solution, a row each."""
 
     X: Array
@@ -27,7 +27,7 @@ class Chain(NamedTuple):
 
 
 @kernel
-def propose(shop: FlatShop, table: Timetable, chain: Chain, rng: Array) -> None:
+def propose(shop: FlatShop, table: Timetable, chain: MarkovChain, rng: Array) -> None:
     """Make the trial a neighbour of the current solution."""
     _copy(chain, CURRENT, TRIAL)
     trial = chain.X[TRIAL : TRIAL + 1]
@@ -43,7 +43,7 @@ def propose(shop: FlatShop, table: Timetable, chain: Chain, rng: Array) -> None:
 
 
 @kernel
-def settle(chain: Chain, temperature: float, rng: Array) -> None:
+def settle(chain: MarkovChain, temperature: float, rng: Array) -> None:
     """Take or leave the measured trial by Metropolis's rule, feasibility first."""
     F, violation = chain.F, chain.violation
     violation[TRIAL] = 0.0
@@ -66,7 +66,7 @@ def anneal_chain(
     shop: FlatShop,
     table: Timetable,
     card: Scorecard,
-    chain: Chain,
+    chain: MarkovChain,
     temperature: float,
     moves: int,
     rng: Array,
@@ -80,7 +80,7 @@ def anneal_chain(
 
 
 @inline
-def _copy(chain: Chain, source: int, target: int) -> None:
+def _copy(chain: MarkovChain, source: int, target: int) -> None:
     for k in range(chain.X.shape[1]):
         chain.X[target, k] = chain.X[source, k]
     for k in range(chain.G.shape[1]):

@@ -11,7 +11,7 @@ from pymoo_ipps.algorithms.guo2009.metropolis import (
     BEST,
     CURRENT,
     TRIAL,
-    Chain,
+    MarkovChain,
     anneal_chain,
     propose,
     settle,
@@ -68,7 +68,9 @@ class GuoSA(SingleObjectiveAlgorithm):
     def _first_rows(self) -> Array:
         flat, first = self.problem.encoding.flat, self._sample(self.sampling, 1)[:1]
         F, G = np.zeros((3, 1)), np.zeros((3, self.problem.n_ieq_constr))
-        chain = self._chain = Chain(first.repeat(3, 0), F, G, np.zeros(3), np.ones(1, np.int64))
+        chain = self._chain = MarkovChain(
+            first.repeat(3, 0), F, G, np.zeros(3), np.ones(1, np.int64)
+        )
         X = first.repeat(max(_PROBES, min(self.moves, 4 * _PROBES)), 0)
         rng = rng_stream(self.random_state)
         for row in X[1:]:

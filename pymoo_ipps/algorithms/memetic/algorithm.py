@@ -10,14 +10,17 @@ from pymoo.core.population import Population
 from pymoo.termination.max_time import TimeBasedTermination
 
 from pymoo_ipps.algorithms.base import AlgorithmOptions, ShopAlgorithm, scores
-from pymoo_ipps.algorithms.memetic.effort import FIRST_WORK, allowance_for
+from pymoo_ipps.algorithms.memetic.chains import Chain, new_chains
+from pymoo_ipps.algorithms.memetic.effort import FIRST_WORK, allowance_for, whole_allowance
 from pymoo_ipps.algorithms.memetic.offspring import aim, blind_children, offspring
 from pymoo_ipps.algorithms.memetic.strategies import Portfolio, Strategy
 from pymoo_ipps.algorithms.memetic.survival import best_along, best_and_apart, directions, distances
+from pymoo_ipps.algorithms.memetic.tie_breaking import TieBreaker
 from pymoo_ipps.kernels.decoders.decoding import APPEND
 from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.kernels.runtime.threads import thread_count
 from pymoo_ipps.local_search.construction import by_priority_rule, first_plans
-from pymoo_ipps.local_search.guide import Guide
+from pymoo_ipps.local_search.guide import Guide, guide_for
 from pymoo_ipps.local_search.precompilation import load_searches, loading_annealing
 from pymoo_ipps.local_search.searcher import Allowance, Searcher
 from pymoo_ipps.local_search.tasks import run_all
@@ -29,6 +32,8 @@ from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.problems.meter import count_evaluations
 
 _SMALLEST_SEARCH = 60  # evaluations; with fewer left, plain mutation spends them
+_CHAINS_BEGIN = 4  # the generation
+_TIES_SHARE = 0.25
 _HURRIED_SHARE = 0.2
 _FIRST_SPACING = 0.4  # of the mean distance between early members
 
@@ -78,15 +83,20 @@ class Memetic(ShopAlgorithm):
     def _setup(self, problem: IPPSProblem, **kwargs: Any) -> None:
         # Every kernel is compiled here, before pymoo starts its clock.
         with loading_annealing():
-            self._guide = guide = Guide(problem)
+            self._guide = guide = guide_for(problem)
+            self._all_compiled, self._is_over = problem._is_compiled(), False
+            self._tie_breaker: TieBreaker | None = None
+            if guide.ignores_time and self._all_compiled:
+                self._tie_breaker = TieBreaker(problem)
+                load_searches(self._tie_breaker.guide, problem.encoding.encode([]))
             rng = np.random.default_rng(0)
             x = by_priority_rule(guide, np.zeros_like(problem.encoding.upper), rng)
             load_searches(guide, offspring(problem, x, x, rng))
         self._portfolio = Portfolio(guide)
         self._directions = directions(problem.n_obj, self.pop_size, self.random_state)
-        self._all_compiled = problem._is_compiled()
         self._tried: list[int] = []  # the strategy of each child
         self._spacing = 0.0
+        self._chains: list[Chain] = []
         if problem.n_obj == 1 and np.isfinite(problem.lower_bounds[0]):
             self.bound = float(problem.lower_bounds[0])
 
@@ -102,22 +112,61 @@ class Memetic(ShopAlgorithm):
         self._advance(infills)
 
     def _infill(self) -> Population:
-        front, _ = self._front()
-        children = [self._child(member, front) for member in range(self.pop_size)]
-        X, allowance, self._tried = [child.x for child in children], self._allowance(), []
-        if len(self._guide.compiled) and allowance.evaluations >= _SMALLEST_SEARCH:
-            self._tried = [self._portfolio.draw(self.random_state) for _ in children]
-            searches = self._search_all(children, allowance)
-            count_evaluations(self.problem, self, sum(search.evaluations for search in searches))
+        (front, violation), allowance, self._tried = self._front(), self._allowance(), []
+        if self._tie_breaker and not violation.any() and (self.proven or self._nears_the_end()):
+            return self._ties_broken(self._tie_breaker)
+        strategies: Sequence[Strategy] = self._running_chains()
+        children = [_Child(chain.x, chain.goal) for chain in self._chains]
+        if strategies:
+            allowance = allowance.part(0.5 * self.pop_size / len(children))
+        else:
+            children = [self._child(member, front) for member in range(self.pop_size)]
+        X = [child.x for child in children]
+        if searched := self._guide.compiled and allowance.evaluations >= _SMALLEST_SEARCH:
+            if not strategies:
+                self._tried = [self._portfolio.draw(self.random_state) for _ in children]
+                strategies = [self._portfolio.strategies[index] for index in self._tried]
+            known = front[violation == 0][:, self._guide.compiled]
+            searches = self._search_all(self._guide, strategies, children, allowance, known)
             found_F = np.vstack([search.found_F for search in searches])
             best = nondominated(found_F)
             best = best[thin(found_F[best], 2 * self.archive_size)]
             X = [search.x for search in searches]
             X += list(np.vstack([search.found_X for search in searches])[best])
-        if not (self._all_compiled and self._tried):
+        if not (self._all_compiled and searched):
             pool = Population.merge(self.opt, self.pop).get("X")
             X += list(blind_children(self.problem, pool, self.random_state))
         return self._within_budget(np.array(X if self.evaluations_left() else X[:1]))
+
+    def _running_chains(self) -> list[Chain]:
+        """The slow annealings, once the first quick searches have not solved the shop."""
+        if self.n_iter == _CHAINS_BEGIN and self._all_compiled and self.problem.start is None:
+            is_timed = time_limit(self.termination) < math.inf
+            count = min(self.pop_size, max(2, thread_count() * is_timed))
+            each, (X, F) = whole_allowance(self.termination, count), self.opt.get("X", "F")
+            self._chains = new_chains(self._guide, X, F, count, each, self.random_state)
+        self._chains = [chain for chain in self._chains if chain.goes_on(self.termination.perc)]
+        return self._chains
+
+    def _nears_the_end(self) -> bool:
+        """Whether one more generation would take from the share that is kept for ties."""
+        return bool(self.termination.perc * self.n_iter / (self.n_iter - 1) > 1 - _TIES_SHARE)
+
+    def _ties_broken(self, tie_breaker: TieBreaker) -> Population:
+        """The last generation: the archive, with its jobs finished sooner."""
+        members = [*self.opt] * (2 if len(self.opt) == 1 else 1)
+        children = [_Child(one.X, tie_breaker.goal(one.F)) for one in members]
+        allowance = whole_allowance(self.termination, len(children)).part(0.8 * _TIES_SHARE)
+        spare = self.evaluations_left() / len(children) - 1
+        allowance = allowance._replace(evaluations=min(allowance.evaluations, spare))
+        self._tie_breaker, self._is_over, X = None, True, self.opt.get("X")
+        if allowance.evaluations >= _SMALLEST_SEARCH:
+            strategies, known = [tie_breaker] * len(children), np.zeros((0, 1))
+            searches = self._search_all(tie_breaker.guide, strategies, children, allowance, known)
+            # Of rows with equal values, the archive takes the first.
+            searches.sort(key=lambda search: search.found_F.min(initial=np.inf))
+            X = np.array([search.x for search in searches])
+        return self._within_budget(X)
 
     def _front(self) -> tuple[Array, Array]:
         """The archive's values as the kernels see them, which are not a subclass's own."""
@@ -133,7 +182,9 @@ class Memetic(ShopAlgorithm):
         # Some evaluations stay in hand, for pymoo to evaluate what the searches find.
         left, n = self.evaluations_left(), len(self.problem.operations)
         spare = left - self.pop_size - min(0.1 * left, 2 * self.archive_size)
-        allowance = allowance_for(self.termination, self.n_iter - 2, self.pop_size, n, spare)
+        allowance = allowance_for(
+            self.termination, self.n_iter - 2, self.pop_size, n, self.problem.n_obj, spare
+        )
         if self._hurried():
             allowance = allowance._replace(work=min(allowance.work, 5 * FIRST_WORK))
         return allowance if self._all_compiled else allowance._replace(work=FIRST_WORK)
@@ -150,29 +201,38 @@ class Memetic(ShopAlgorithm):
         else:
             index, goal = aim(guide, front, self._directions[member], rng)
             mate = self.opt[index]
-            parent = mate if rng.random() < 0.7 else parent
+            parent = mate if rng.random() < (0.95 if guide.sums_ends else 0.7) else parent
             crossed = parent is not mate and rng.random() < 0.5
         return _Child(offspring(self.problem, parent.X, mate.X, rng) if crossed else parent.X, goal)
 
-    def _search_all(self, children: Sequence[_Child], allowance: Allowance) -> list[_Finds]:
-        F, violation = self._front()
-        front, stop = F[violation == 0][:, self._guide.compiled], np.zeros(1, np.int64)
+    def _search_all(
+        self,
+        guide: Guide,
+        strategies: Sequence[Strategy],
+        children: Sequence[_Child],
+        allowance: Allowance,
+        known: Array,
+    ) -> list[_Finds]:
         # Cutting the others short at the optimum would let thread timing into the result.
-        may_race = time_limit(self.termination) < math.inf
+        may_race = (
+            time_limit(self.termination) < math.inf and self._all_compiled and guide is self._guide
+        )
+        stop = np.zeros(1, np.int64)
 
         def improve(strategy: Strategy, child: _Child, seed: int) -> _Finds:
-            searcher = Searcher(self._guide, *child, np.random.default_rng(seed), front, stop)
+            searcher = Searcher(guide, *child, np.random.default_rng(seed), known, stop)
             if not stop[0]:
                 strategy(searcher, searcher.repair(allowance))
             found_X, found_F = searcher.finds()
-            if may_race and self._all_compiled and self._at_lower_bounds(found_F):
+            if may_race and self._at_lower_bounds(found_F):
                 stop[0] = 1
             return _Finds(searcher.x, found_X, found_F, searcher.evaluations)
 
-        strategies = [self._portfolio.strategies[index] for index in self._tried]
         seeds = self.random_state.integers(2**63, size=len(children))
         tasks = [partial(improve, *task) for task in zip(strategies, children, seeds, strict=True)]
-        return run_all(tasks, stop, self.seconds_left)
+        searches = run_all(tasks, stop, self.seconds_left)
+        count_evaluations(self.problem, self, sum(search.evaluations for search in searches))
+        return searches
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         pool = Population.merge(infills, Population.merge(self.pop, self.opt))
@@ -189,8 +249,8 @@ class Memetic(ShopAlgorithm):
             stays = self.problem.n_obj == 1 and child in members
             self._portfolio.credit(strategy, 0.5 * stays if matched.any() else 1.0)
         self.pop, self.opt = pool[members], pool[best]
-        if self._at_lower_bounds(F[violation == 0]):
-            self.proven = True
+        self.proven = self._at_lower_bounds(F[violation == 0])
+        if self._is_over or (self.proven and not self._tie_breaker):
             self.termination.terminate()
 
     def _best_and_apart(self, pool: Population, F: Array, violation: Array) -> Array:

@@ -1,6 +1,7 @@
 """How much each of Memetic's searches may do."""
 
 import math
+from itertools import accumulate, count
 from typing import Any
 
 from pymoo_ipps.kernels.runtime.threads import thread_count
@@ -17,14 +18,37 @@ _FEWEST_EVALUATIONS = 300
 
 
 def allowance_for(
-    termination: Any, generation: int, searches: int, operations: int, spare: float
+    termination: Any, generation: int, searches: int, operations: int, objectives: int, spare: float
 ) -> Allowance:
     """The allowance of each of a generation's searches, with ``spare`` evaluations among them."""
     seconds, evaluations = time_limit(termination), evaluation_limit(termination)
-    in_all = searches * _GENERATIONS_IN_A_BUDGET
+    generations = _GENERATIONS_IN_A_BUDGET
+    if objectives > 2:  # the front has many more points to tend
+        generations = 110
+    elif objectives == 1 and operations > 280:  # a search needs longer to get anywhere
+        generations = 16
+    in_all = searches * generations
     most = _MOST_WORK if evaluations < math.inf else _WORK_WITHOUT_A_BUDGET
     if seconds < math.inf:
         most = min(_MOST_WORK, seconds * min(thread_count(), searches) / in_all)
     grown = FIRST_WORK * max(1, operations / 300) * _GROWTH ** min(generation, 40)
     share = max(evaluations / in_all, _FEWEST_EVALUATIONS)
     return Allowance(min(most, grown), min(share, spare / searches))
+
+
+def whole_allowance(termination: Any, searches: int) -> Allowance:
+    """What one of so many searches could do, side by side, in the whole budget."""
+    seconds, evaluations = time_limit(termination), evaluation_limit(termination)
+    if seconds < math.inf:
+        return Allowance(seconds * min(1, thread_count() / searches), evaluations / searches)
+    if evaluations < math.inf:
+        return Allowance(math.inf, evaluations / searches)
+    return Allowance(
+        _WORK_WITHOUT_A_BUDGET * min(100, getattr(termination, "n_max_gen", None) or 100)
+    )
+
+
+def generations_in(work: float, searches: int, operations: int) -> int:
+    """How many generations so much work pays for, where a number of them is the budget."""
+    each = (allowance_for(None, k, searches, operations, 1, 0).work for k in count())
+    return next(k for k, spent in enumerate(accumulate(each)) if searches * spent > work)

@@ -37,11 +37,23 @@ def aim(
     index = best_along(front, np.zeros(len(front)), direction, front)
     if own.shape[1] == 0:
         return index, np.zeros(0)
-    if kind < 0.4:
+    ends, anywhere = (0.4, 0.5) if own.shape[1] < 3 else (0.15, 0.9)
+    if guide.sums_ends and rng.random() < 0.95:
+        # A point is picked by how much of the front it stands for.
+        scaled = own / np.maximum(np.ptp(own, axis=0), guide.steps)
+        apart = np.sort(np.abs(scaled[:, None] - scaled).sum(axis=2))[:, :3].sum(axis=1) + 1e-9
+        index = int(rng.choice(len(own), p=apart / apart.sum()))
+        index = int(own[:, rng.integers(own.shape[1])].argmin()) if kind < 0.25 else index
+        # An end that is less than a move from its bound may well reach it.
+        above = (own.min(axis=0) - guide.lower_bounds) / guide.units
+        if kind > 0.4 and (near := np.flatnonzero((above > 0) & (above < 0.5))).size:
+            index = int(own[:, rng.choice(near)].argmin())
+        return index, guide.goal_along(own, index, rng)
+    if kind < ends:
         k = int(rng.integers(own.shape[1]))
         index = int(own[:, k].argmin())
         return index, guide.goal_at_end(own[index], k, rng)
-    if kind < 0.8:
-        index = int(rng.integers(len(front))) if rng.random() < 0.5 else index
+    if kind < ends + (1 - ends) * 2 / 3:
+        index = int(rng.integers(len(front))) if rng.random() < anywhere else index
         return index, guide.goal_in_gap(own, index, rng)
     return index, guide.goal_beyond(own[index], direction[guide.compiled] + 1e-3)

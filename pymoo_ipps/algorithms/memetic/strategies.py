@@ -10,7 +10,11 @@ import numpy as np
 
 from pymoo_ipps.local_search.construction import by_priority_rule
 from pymoo_ipps.local_search.guide import Guide
-from pymoo_ipps.local_search.searcher import Allowance, Searcher
+from pymoo_ipps.local_search.load_packing import new_packing
+from pymoo_ipps.local_search.searcher import Allowance, Searcher, moves_each
+from pymoo_ipps.pareto import nondominated
+
+_PACKING_WORK = 1.5e-5  # nominal seconds for each operation, under one cap
 
 Strategy = Callable[[Searcher, Allowance], None]
 
@@ -21,8 +25,8 @@ def _log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
 
 def _anneal(searcher: Searcher, allowance: Allowance, coolest: float, hottest: float) -> None:
     # Heat undoes the start, and only a long search can make up for that.
-    moves_each = searcher.moves_in(allowance) / len(searcher.flat.operations)
-    hot = _log_uniform(searcher.rng, coolest, hottest) * min(1.0, 0.08 * moves_each**0.5 + 0.01)
+    moves = moves_each(searcher.guide, allowance)
+    hot = _log_uniform(searcher.rng, coolest, hottest) * min(1.0, 0.08 * moves**0.5 + 0.01)
     cold = hot / _log_uniform(searcher.rng, 4, 15)
     searcher.anneal(allowance.part(0.85), hot, cold)
     searcher.anneal(allowance.part(0.15), cold, min(cold, 0.01))
@@ -31,11 +35,14 @@ def _anneal(searcher: Searcher, allowance: Allowance, coolest: float, hottest: f
 def _sequence(searcher: Searcher, allowance: Allowance, keeps_options: bool) -> None:
     """Tabu search for the makespan; annealing then measures it, and mends any other objective."""
     rng, alone = searcher.rng, searcher.guide.only_makespan
-    tenure, work_weight = int(_log_uniform(rng, 4, 12)), _log_uniform(rng, 0.1, 3)
-    searcher.tabu_search(
-        allowance.part(0.95 if alone else 0.55), work_weight, keeps_options, tenure
-    )
-    searcher.anneal(allowance.part(0 if alone else 0.4), 0.02, 0.005)
+    # With few options to move to, a search needs a longer memory to get away.
+    is_rigid = len(searcher.flat.options) < 1.5 * len(searcher.flat.operations)
+    tenures = (6, 15) if is_rigid else (4, 12)
+    tenure, work_weight = int(_log_uniform(rng, *tenures)), _log_uniform(rng, 0.1, 3)
+    holds = searcher.guide.can_hold_loads and (keeps_options or rng.random() < 0.9)
+    share, hot = (0.95, 0.02) if alone else (0.85, 0.15) if holds else (0.55, 0.02)
+    searcher.tabu_search(allowance.part(share), work_weight, keeps_options, tenure, holds)
+    searcher.anneal(allowance.part(0.95 - share), hot, 0.005)
 
 
 def cool_annealing(searcher: Searcher, allowance: Allowance) -> None:
@@ -46,6 +53,12 @@ def cool_annealing(searcher: Searcher, allowance: Allowance) -> None:
 def hot_annealing(searcher: Searcher, allowance: Allowance) -> None:
     """Annealing that is hot enough to leave its start's basin."""
     _anneal(searcher, allowance, 0.7, 2.0)
+
+
+def job_search(searcher: Searcher, allowance: Allowance) -> None:
+    """Annealing by moves of whole jobs, each repaired before it is judged."""
+    hot = _log_uniform(searcher.rng, 0.5, 2.5)
+    searcher.anneal(allowance, hot, min(hot, 0.4), moves_jobs=True)
 
 
 def tabu_search(searcher: Searcher, allowance: Allowance) -> None:
@@ -77,6 +90,35 @@ def load_balancing(searcher: Searcher, allowance: Allowance) -> None:
         searcher.anneal(allowance.part(1 - spent), 0.1, 0.01)
 
 
+def load_packing(searcher: Searcher, allowance: Allowance) -> None:
+    """Below each step of the front in its cap on the loads, look for a cheaper plan."""
+    rng, guide, flat = searcher.rng, searcher.guide, searcher.flat
+    k, step = rng.choice(guide.priced), flat.time_step or guide.steps[guide.cap]
+    prices, fixed = guide.criteria.prices(guide.compiled[k])
+    packing = new_packing(flat, prices, guide.least_steps[k])
+    each = Allowance(
+        min(allowance.work / 3, _PACKING_WORK * len(flat.operations)), allowance.evaluations / 6
+    )
+    left, enough = allowance.work, searcher.evaluations + allowance.evaluations / 2
+    caps: list[float] = []
+    while left > 0 and searcher.evaluations < enough and not searcher.search.stop[0]:
+        front = searcher.front[:, [guide.cap, k]]
+        caps = caps or list(rng.permutation(front[nondominated(front), 0] - step))
+        if not caps:
+            break
+        cap = caps.pop()
+        to_beat = front[front[:, 0] <= cap, 1].min(initial=np.inf) - fixed
+        highest = searcher.pack_loads(each, packing, cap, to_beat, guide.units[k])
+        left -= searcher.search.state["work"][0] / 1e9 + 1e-4
+        if highest < np.inf:
+            searcher.x[:] = by_priority_rule(guide, searcher.x, rng)
+            if guide.follows_makespan:
+                searcher.tabu_search(each.part(0.5), 0.5, True, 8, guide.can_hold_loads, highest)
+            searcher.anneal(Allowance(0), 1, 1)
+            caps.append(highest - step)
+            left -= each.work / 2 + 3e-4
+
+
 class Portfolio:
     """Tries each strategy by how well it suits the shop and by its recent success."""
 
@@ -88,7 +130,16 @@ class Portfolio:
             helps = guide.follows_makespan or flat.has_tool_limits
             suits[load_balancing] = 2.0 if guide.has_loads else 0.5 if helps else 0.03
         if guide.follows_makespan:
-            suits[tabu_search] = 1.0 if only_makespan else 0.3
+            suits[tabu_search] = 1.0 if only_makespan else 3.0 if guide.can_hold_loads else 0.3
+        if guide.packs_loads:
+            suits[load_packing] = 3.0
+            if guide.can_hold_loads and not len(flat.choices):  # they do all that the others do
+                suits[load_packing] = 12.0
+                suits[tabu_search] = 12.0 * guide.follows_makespan
+                suits[load_balancing] = 0.8
+        if guide.sums_ends:
+            suits[job_search] = 5.0 if guide.moves_jobs else 0.03
+            suits[hot_annealing] *= min(4.0, 200 / guide.size)  # a small shop gains by fresh starts
         self.strategies, self._suits = list(suits), np.array([*suits.values()])
         self._tries, self._wins = np.ones(len(suits)), np.full(len(suits), 0.5)
 

@@ -12,6 +12,7 @@ from pymoo_ipps.kernels.runtime.jit import Array, bundle, inline
 class DowntimeRule(Network):
     downtime: Array  # (begin, end), by machine and begin
     first_downtime: Array  # by machine, and one more
+    has_downtime: bool
 
 
 def flatten(work: OpenWork, network: Network) -> RuleArrays:
@@ -19,7 +20,8 @@ def flatten(work: OpenWork, network: Network) -> RuleArrays:
     ahead = [sorted((a, b) for a, b in m.downtime if b > ready) for m, ready in machines]
     windows = np.array([span for own in ahead for span in own], float).reshape(-1, 2)
     first = np.cumsum([0, *map(len, ahead)], dtype=GENE)
-    return RuleArrays({"downtime": windows, "first_downtime": first}, [windows], len(windows) > 0)
+    fields = {"downtime": windows, "first_downtime": first, "has_downtime": len(windows) > 0}
+    return RuleArrays(fields, [windows], len(windows) > 0)
 
 
 @inline

@@ -12,6 +12,7 @@ class ReplanningRule(Network):
     first_begin: Array  # by option, if it is the first thing that its job does
     planned_start: Array  # by operation, or NONE
     fixed_transition: float
+    is_resumed: bool
     hold_gene: int  # where in X it says that nothing starts before its planned time, or NONE
 
 
@@ -24,6 +25,7 @@ def flatten(work: OpenWork, network: Network) -> RuleArrays:
         "first_begin": np.array(begins, float),
         "planned_start": np.array(starts, float),
         "fixed_transition": float(sum(s.transport + s.change for s in work.history.steps)),
+        "is_resumed": any(begins),
         "hold_gene": last_gene if work.may_hold else NONE,
     }
     return RuleArrays(fields, [begins, np.maximum(starts, 0)], work.may_hold)
@@ -36,10 +38,10 @@ def holds(shop: ReplanningRule, x: Array) -> bool:
 
 
 @inline
-def resumed(shop: ReplanningRule, o: int, job_last: int, there: float) -> float:
-    """When the part is at the machine of option ``o``, if the job's last step is in the past."""
+def resumed(shop: ReplanningRule, o: int, job_last: int, begin: float) -> float:
+    """The begin of option ``o``, which is later if the job's last step lies in the past."""
     is_first = job_last == NONE or shop.options[job_last].operation == NONE
-    return max(there, shop.first_begin[o]) if is_first else there
+    return max(begin, shop.first_begin[o]) if is_first else begin
 
 
 @inline
