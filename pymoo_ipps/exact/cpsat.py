@@ -1,10 +1,14 @@
 """Constraint programming with OR-Tools' CP-SAT."""
 
+from typing import Unpack
+
+from pymoo_ipps.algorithms.base import AlgorithmOptions
 from pymoo_ipps.exact.backends.cpsat_backend import CpSatBackend, or_tools
 from pymoo_ipps.exact.exact_algorithm import ExactAlgorithm
 from pymoo_ipps.exact.models.interval_model import IntervalModel
 from pymoo_ipps.exact.models.scaled_shop import ScaledShop
 from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.shop import InputError
 
 
 class CPSAT(ExactAlgorithm):
@@ -16,6 +20,8 @@ class CPSAT(ExactAlgorithm):
     ----------
     time_limit
         The seconds that a run may take if its termination sets no time.
+    memetic_start
+        Whether to begin from a short run of Memetic, so that the time goes into the proof.
     **options
         The keywords of pymoo's Algorithm, such as ``seed`` and ``callback``.
 
@@ -30,6 +36,18 @@ class CPSAT(ExactAlgorithm):
     _name = "cpsat"
     _backend_type = CpSatBackend
     _model_type = IntervalModel
+
+    def __init__(
+        self,
+        time_limit: float = 60.0,
+        *,
+        memetic_start: bool = True,
+        **options: Unpack[AlgorithmOptions],
+    ) -> None:
+        super().__init__(time_limit, **options)
+        if not isinstance(memetic_start, bool):
+            raise InputError(f"memetic_start must be True or False, not {memetic_start!r}")
+        self.memetic_start = memetic_start
 
     def _modelled_shop(self, problem: IPPSProblem) -> ScaledShop:
         or_tools()
