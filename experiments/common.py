@@ -47,9 +47,11 @@ def public_shop(args: argparse.Namespace, file: str) -> Instance | None:
 
 def known_values(args: argparse.Namespace, file: str, objectives: Sequence[str]) -> dict[str, Any]:
     """The data folder's ``best`` and ``bound``, or ``front`` and ``proven``; empty if unknown."""
-    path = args.data / "known.json"
-    known = json.loads(path.read_text(encoding="utf-8")) if path.is_file() else {}
-    return dict(known.get(file, {}).get(",".join(objectives), {}))
+    for path in filter(Path.is_file, (args.data / "known.json", args.data / "records.json")):
+        known = json.loads(path.read_text(encoding="utf-8")).get(file, {})
+        if values := known.get(",".join(objectives)):
+            return dict(values)
+    return {}
 
 
 def study(

@@ -1,12 +1,10 @@
-"""Memetic against CP-SAT and against pymoo's algorithms, with 2 threads, one run at a time.
+"""Memetic against its peers and against pymoo's algorithms, with 2 threads, one run at a time.
 
-CP-SAT is the script given by --peer, which prints "value bound seconds"; without one it is our own
-cpsat. The whole takes about half an hour; --only picks parts.
+The peers are in peers.py. The whole takes about an hour and a half; --only picks parts. A schedule
+that beats the best known value is written to records/ under --out, without its shop.
 """
 
 import argparse
-import subprocess
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from statistics import mean, median
@@ -14,8 +12,12 @@ from typing import Any
 
 import common
 import numpy as np
+from large_shops import repeated
+from moocore import hypervolume
+from peers import Outcome, run_peer
 
-from pymoo_ipps import NoFeasibleScheduleError, Result, read, solve
+from pymoo_ipps import Result, read, solve
+from pymoo_ipps.formats.result_file import read_schedules, write_result_file
 from pymoo_ipps.plots import plot_convergence
 from pymoo_ipps.plots.canvas import offscreen, save_figure
 from pymoo_ipps.study import Study
@@ -23,6 +25,7 @@ from pymoo_ipps.study.indicators import Scale
 
 Args = argparse.Namespace
 Rows = Iterator[list[Any]]
+TRANSITION = ["transition_time", "total_tardiness"]
 SIDE_BY_SIDE = {"workers": 1, "threads": 2, "figures": False}
 
 
@@ -52,18 +55,19 @@ def memetic(
     return [made.result("shop", "memetic", seed) for seed in made.seeds]
 
 
-def cpsat(args: Args, path: Path, seconds: float) -> tuple[float | None, float]:
-    """CP-SAT's makespan, if it found a schedule, and its time."""
-    seconds = 0.2 if args.quick else seconds
-    if not args.peer.is_file():
-        try:
-            result = solve(path, ["makespan"], "cpsat", seconds=seconds, threads=2, seed=1)
-        except NoFeasibleScheduleError:
-            return None, seconds
-        return result.F[0, 0], result.run["seconds"]
-    line = [sys.executable, "-B", args.peer, path, "makespan", str(seconds), "2"]
-    value, _, taken = subprocess.check_output(line, text=True).split()
-    return None if value == "None" else float(value), float(taken)
+def peer(args: Args, path: Path, objectives: Sequence[str], seconds: float) -> Outcome:
+    """The peer's outcome."""
+    return run_peer(read(path), list(objectives), 0.2 if args.quick else seconds)
+
+
+def keep_record(args: Args, path: Path, results: Sequence[Result], best: float) -> None:
+    """Write the best schedule, if it beats the known value and any that is there already."""
+    result = min(results, key=lambda result: result.F[0, 0])
+    file = args.out / "records" / f"{path.parent.name}-{path.stem}.json"
+    if file.is_file():
+        best = min(best, *read_schedules(file, result.instance)[0].objectives.values())
+    if result.F[0, 0] < best:
+        write_result_file({k: v for k, v in result.to_dict().items() if k != "instance"}, file)
 
 
 def files(args: Args, pattern: str) -> list[Path]:
@@ -76,54 +80,85 @@ def known(args: Args, path: Path, objectives: Sequence[str]) -> dict[str, Any]:
     return common.known_values(args, path.relative_to(args.data).as_posix(), objectives)
 
 
-def makespans(
-    pattern: str, seconds: float, runs: int, peer_seconds: float
+def gaps(
+    pattern: str, seconds: float, runs: int, peer_seconds: float = 0, objective: str = "makespan"
 ) -> Callable[[Args], Rows]:
-    """A row for each file of a set, and one for all. The aim is the best known, or the bound."""
+    """A row for each file of a set, and one for all. A value below the aim has the gap 0."""
 
     def rows(args: Args) -> Rows:
         table = []
         for path in files(args, pattern):
             values, results = (
-                known(args, path, ["makespan"]),
-                memetic(args, path, ["makespan"], seconds, runs),
+                known(args, path, [objective]),
+                memetic(args, path, [objective], seconds, runs),
             )
             aim = values["bound"] if path.stem.startswith("kim24x") else values["best"]
-            ours, times = [r.F[0, 0] for r in results], [r.run["seconds"] for r in results]
-            peer, peer_time = cpsat(args, path, peer_seconds) if peer_seconds else (None, 0.0)
-            gaps = [100 * (mean(ours) / aim - 1), None if peer is None else 100 * (peer / aim - 1)]
-            hits = f"{sum(value <= aim + 1e-6 for value in ours)}/{len(ours)}"
+            keep_record(args, path, results, aim)
+            ours, times = (
+                np.array([r.F[0, 0] for r in results]),
+                [r.run["seconds"] for r in results],
+            )
+            hits = f"{(ours <= aim + 1e-6).sum()}/{len(ours)}"
+            other: list[Any] = [None] * 4
+            if peer_seconds:
+                name, F, taken = peer(args, path, [objective], peer_seconds)
+                other = [name, *([F[0, 0], _gap(F, aim)] if len(F) else [None] * 2), taken]
             table.append(
                 [
                     path.stem,
                     aim,
-                    mean(ours),
+                    ours.mean(),
+                    ours.min(),
                     hits,
-                    gaps[0],
+                    _gap(ours, aim),
                     mean(times),
-                    max(times),
-                    peer,
-                    gaps[1],
-                    peer_time,
+                    *other,
                 ]
             )
             yield table[-1]
         if len(table) > 1:
-            _, _, _, _, gap, time, _, _, peer_gap, peer_time = zip(*table, strict=True)
-            yield [
-                "all",
-                None,
-                None,
-                None,
-                mean(gap),
-                sum(time),
-                None,
-                None,
-                None if None in peer_gap else mean(peer_gap),
-                sum(peer_time),
+            *_, gap, time, _, _, peer_gap, peer_time = zip(*table, strict=True)
+            theirs = [
+                None if None in column else f(column)
+                for f, column in ((mean, peer_gap), (sum, peer_time))
             ]
+            yield ["all", *[None] * 4, mean(gap), sum(time), None, None, *theirs]
 
     return rows
+
+
+def _gap(values: Any, aim: float) -> float:
+    return float(100 * np.maximum(0, values / aim - 1).mean())
+
+
+def transition_fronts(args: Args) -> Rows:
+    """Hypervolumes over that of the reference front, on its scale."""
+    for path in files(args, "transition/*"):
+        reference = np.array(known(args, path, TRANSITION)["front"], float)
+        ideal, span = reference.min(axis=0), np.ptp(reference, axis=0)
+        fronts = [reference, peer(args, path, TRANSITION, 10).F]
+        fronts += [result.F for result in memetic(args, path, TRANSITION, 10, 3)]
+        whole, theirs, *ours = (hypervolume((F - ideal) / span, ref=[1.1, 1.1]) for F in fronts)
+        yield [path.stem, min(ours) / whole, mean(ours) / whole, max(ours) / whole, theirs / whole]
+
+
+def three_objectives(args: Args) -> Rows:
+    """How many published points each seed neither matches nor dominates."""
+    names, settings = ["makespan", "total_workload", "max_workload"], {"archive_size": 1000}
+    for path in files(args, "fjsp/mk*"):
+        points, missed = np.array(known(args, path, names)["front"]), []
+        for seed in (1, 2, 3):
+            seconds = 0.1 if args.quick else 10
+            F = solve(path, names, seconds=seconds, seed=seed, threads=2, parameters=settings).F
+            missed.append(sum(not (point >= F).all(axis=1).any() for point in points))
+        yield [path.stem, len(points), *missed, len(F)]
+
+
+def windows(args: Args) -> Rows:
+    """The least tardiness on the front, with the jobs of kim24 ten times over."""
+    for path in files(args, "transition/kim24.json"):
+        made = study(args, "windows", repeated(read(path), 10), ["memetic"], TRANSITION, 10, 3)
+        yield [path.stem, *(F[:, 1].min() for F in made.fronts("shop", "memetic").values())]
 
 
 def fronts(cases: dict[str, str], seconds: float, runs: int) -> Callable[[Args], Rows]:
@@ -181,11 +216,11 @@ def anytime(args: Args) -> Rows:
             history = made.history("shop", name, made.seeds[0])
             curves[name] = ([one.seconds for one in history], [one.F[0, 0] for one in history])
         reached = [
-            (limit, cpsat(args, path, limit)[0])
+            (limit, peer(args, path, ["makespan"], limit).F)
             for limit in ([1] if args.quick else [0.5, 1, 2, 5, 10])
         ]
-        if points := [(limit, value) for limit, value in reached if value is not None]:
-            curves["CP-SAT"] = tuple(map(list, zip(*points, strict=True)))
+        if points := [(limit, F[0, 0]) for limit, F in reached if len(F)]:
+            curves["PyJobShop"] = tuple(map(list, zip(*points, strict=True)))
         with offscreen():
             ax = plot_convergence(curves, xlabel="seconds", ylabel="makespan")
             ax.set(xscale="log", xlim=(0.01, 11), title=path.stem)
@@ -209,18 +244,8 @@ def footprint(args: Args) -> Rows:
         ]
 
 
-MAKESPAN = [
-    "shop",
-    "aim",
-    "mean",
-    "reached",
-    "gap %",
-    "seconds",
-    "longest",
-    "CP-SAT",
-    "its gap %",
-    "its seconds",
-]
+GAPS = ["shop", "aim", "mean", "best", "reached", "gap %", "seconds"]
+GAPS += ["peer", "its value", "its gap %", "its seconds"]
 FRONT = ["shop", "known points", "all covered", "first seed's front"]
 PROVEN = {
     "fjsp/kacem[123].fjs": "makespan,total_workload",
@@ -228,13 +253,22 @@ PROVEN = {
     "papers/sundaram1988.json": "makespan,load_deviation",
 }
 PARTS = {
-    "kim": (MAKESPAN, makespans("kim/*", 10, 10, 60)),
-    "large": (MAKESPAN, makespans("large/large*", 10, 10, 30)),
-    "x3": (MAKESPAN, makespans("large/kim24x3.ipps", 30, 3, 30)),
-    "x10": (MAKESPAN, makespans("large/kim24x10.ipps", 60, 2, 60)),
+    "kim": (GAPS, gaps("kim/*", 10, 10, 10)),
+    "large": (GAPS, gaps("large/large*", 10, 10, 10)),
+    "x3": (GAPS, gaps("large/kim24x3.ipps", 30, 3, 30)),
+    "x10": (GAPS, gaps("large/kim24x10.ipps", 60, 2, 60)),
     "footprint": (["shop", "seconds to a first schedule", "MB"], footprint),
-    "brandimarte": (MAKESPAN, makespans("fjsp/mk*", 10, 3, 10)),
-    "parts": (MAKESPAN, makespans("machining/*[0-9].json", 2, 5, 0)),
+    "brandimarte": (GAPS, gaps("fjsp/mk*", 10, 3, 10)),
+    "parts": (GAPS, gaps("machining/*[0-9].json", 2, 5)),
+    "hard": (GAPS, gaps("hard/*", 10, 3, 10)),
+    "hard-long": (GAPS, gaps("hard/*", 30, 1)),
+    "tardiness": (GAPS, gaps("tardiness/*", 10, 3, 10, "total_tardiness")),
+    "tardiness-short": (GAPS, gaps("tardiness/la1[69].json", 1, 10, 0, "total_tardiness")),
+    "tardiness-long": (GAPS, gaps("tardiness/*", 60, 1, 0, "total_tardiness")),
+    "transition": (["shop", "least", "mean", "most", "cpsat"], transition_fronts),
+    "three": (["shop", "points", "missed 1", "missed 2", "missed 3", "ours"], three_objectives),
+    "windows": (["shop", "seed 1", "seed 2", "seed 3"], windows),
+    "sahraian": (FRONT, fronts({"papers/sahraian2011.json": ",".join(TRANSITION)}, 0.5, 30)),
     "proven-fronts": (FRONT, fronts(PROVEN, 2, 5)),
     "kim-fronts": (
         FRONT,
@@ -254,10 +288,10 @@ def main() -> None:
     """Run the chosen parts, and print a table for each."""
     parser = common.parser(__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, help="the parts to run")
-    parser.add_argument("--peer", type=Path, help="by default tools/peer_cpsat.py beside --data")
     args = parser.parse_args()
-    args.peer = args.peer or args.data.parent / "tools" / "peer_cpsat.py"
-    for name in args.only or (["kim", "proven-fronts", "hypervolume"] if args.quick else PARTS):
+    for name in args.only or (
+        ["tardiness", "proven-fronts", "hypervolume"] if args.quick else PARTS
+    ):
         header, rows = PARTS[name]
         common.report(args, name, header, rows(args))
     print(common.machine())

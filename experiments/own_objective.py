@@ -29,6 +29,7 @@ def tardiness(s: Any) -> float:
 CASES = [
     ("fjsp/mk10.fjs", "total_flow_time", flow_time),
     ("fjsp/mk10.fjs", "makespan", last_end),
+    ("tardiness/la26.json", "total_tardiness", tardiness),
 ]
 
 

@@ -1,10 +1,14 @@
 import csv
 import runpy
 import sys
+from dataclasses import replace
 
 import pytest
+from hypothesis import given, settings
 
-from tests.support import ROOT
+from pymoo_ipps import read
+from pymoo_ipps.formats.result_file import read_schedules
+from tests.support import ROOT, all_values, assert_right, data_file, shops
 
 
 @pytest.fixture
@@ -45,3 +49,30 @@ def test_memetic_benchmark(quick):
 def test_replanning(quick):
     rows = quick("replanning.py", "warm-against-cold.csv")
     assert [row["event"] for row in rows] == ["new order", "breakdown"] * 2
+
+
+@settings(max_examples=10)
+@given(
+    shops(
+        ["transport", "changes", "job_change", "downtime", "limits", "fractions", "zeros"],
+        jobs=2,
+        operations=5,
+        options=2,
+    )
+)
+def test_the_peers_model_has_the_optimum_of_enumeration(shop):
+    pytest.importorskip("pyjobshop")
+    shop = replace(shop, machines=[replace(machine, available=0) for machine in shop.machines])
+    outcome = runpy.run_path(str(ROOT / "experiments" / "peers.py"))["run_peer"](
+        shop, ["makespan"], 10
+    )
+    assert (outcome.name, outcome.F[0, 0]) == ("PyJobShop", min(all_values(shop, ["makespan"]))[0])
+
+
+@pytest.mark.parametrize(
+    "record", sorted((ROOT / "experiments" / "records").glob("*.json")), ids=lambda path: path.stem
+)
+def test_the_records_are_feasible_and_true(record):
+    folder, name = record.stem.split("-")
+    (file,) = data_file(folder).glob(f"{name}.*")
+    assert_right(*read_schedules(record, read(file)))
