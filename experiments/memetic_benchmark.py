@@ -13,7 +13,6 @@ from typing import Any
 import common
 import numpy as np
 from large_shops import repeated
-from moocore import hypervolume
 from peers import Outcome, run_peer
 
 from pymoo_ipps import Result, read, solve
@@ -135,10 +134,10 @@ def transition_fronts(args: Args) -> Rows:
     """Hypervolumes over that of the reference front, on its scale."""
     for path in files(args, "transition/*"):
         reference = np.array(known(args, path, TRANSITION)["front"], float)
-        ideal, span = reference.min(axis=0), np.ptp(reference, axis=0)
+        scale = Scale.of([], "given", reference)
         fronts = [reference, peer(args, path, TRANSITION, 10).F]
         fronts += [result.F for result in memetic(args, path, TRANSITION, 10, 3)]
-        whole, theirs, *ours = (hypervolume((F - ideal) / span, ref=[1.1, 1.1]) for F in fronts)
+        whole, theirs, *ours = map(scale.hypervolume, fronts)
         yield [path.stem, min(ours) / whole, mean(ours) / whole, max(ours) / whole, theirs / whole]
 
 

@@ -40,11 +40,13 @@ def write_files(result: Result, folder: Path, show: Callable[[float, str], None]
     is_large = len(result.solutions) * result.instance.n_operations > _OPERATIONS_FOR_TWO
     with _in_a_second_process(rest if is_large else []) as is_written:
         for k, (path, write) in enumerate(first):
-            show(0.2 * k, path.name)
+            show((0.2 if is_large else 0.1) * k, path.name)
             write(path)
-        show(0.8, "tables and report.html")
+        begun = 0.8 if is_large else 0.4
+        show(begun, "tables and report.html")
         # After a failure over there, the same work raises its error here.
-        for path, write in [] if is_written() else rest:
+        for k, (path, write) in enumerate([] if is_written() else rest):
+            show(begun + (1 - begun) * k / len(rest), path.name)
             write(path)
     # Those of an earlier, larger front would pass for part of this one.
     for path in set(folder.glob("schedules/solution-*.csv")) - dict(rest).keys():

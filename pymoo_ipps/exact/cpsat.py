@@ -1,12 +1,16 @@
 """Constraint programming with OR-Tools' CP-SAT."""
 
-from typing import Unpack
+import math
+from typing import Any, Unpack
 
 from pymoo_ipps.algorithms.base import AlgorithmOptions
 from pymoo_ipps.exact.backends.cpsat_backend import CpSatBackend, or_tools
 from pymoo_ipps.exact.exact_algorithm import ExactAlgorithm
+from pymoo_ipps.exact.memetic_start import MemeticStart
 from pymoo_ipps.exact.models.interval_model import IntervalModel
 from pymoo_ipps.exact.models.scaled_shop import ScaledShop
+from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.local_search import termination
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.shop import InputError
 
@@ -52,3 +56,18 @@ class CPSAT(ExactAlgorithm):
     def _modelled_shop(self, problem: IPPSProblem) -> ScaledShop:
         or_tools()
         return super()._modelled_shop(problem)
+
+    def _setup(self, problem: IPPSProblem, **kwargs: Any) -> None:
+        super()._setup(problem, **kwargs)
+        seconds = termination.time_limit(self.termination)
+        start = MemeticStart(problem, seconds if seconds < math.inf else self.time_limit)
+        self._memetic = start if self.memetic_start and start.generations else None
+        if self._memetic:
+            self._memetic.prepare(self._draw_seed())
+
+    def _first_rows(self) -> list[Array]:
+        if (memetic := self._memetic) is None:
+            return []
+        self._memetic = None
+        rows, self._is_at_bounds = memetic.front(self.seconds_left), memetic.proven
+        return rows

@@ -27,7 +27,6 @@ from pymoo_ipps.exact.refusals import modelled_shop
 from pymoo_ipps.kernels.decoders.decoding import APPEND
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.local_search.construction import dispatched
-from pymoo_ipps.local_search.termination import time_limit
 from pymoo_ipps.operators.guards import number
 from pymoo_ipps.pareto import best_rows
 from pymoo_ipps.problems import IPPSProblem
@@ -46,7 +45,6 @@ class ExactAlgorithm(ShopAlgorithm):
     _name: ClassVar[str]
     _backend_type: ClassVar[type[Backend]]
     _model_type: ClassVar[type[ShopModel]]
-    memetic_start = False
 
     def __init__(self, time_limit: float = 60.0, **options: Unpack[AlgorithmOptions]) -> None:
         self.time_limit = number("time_limit", time_limit, _TOO_SHORT)
@@ -101,20 +99,11 @@ class ExactAlgorithm(ShopAlgorithm):
         # It can hold all to their planned starts, so those schedules are searched first.
         self._held = FrontSearch(problem.n_obj) if "planned starts" in scaled.reads else None
         self._start: starting.Start | None = None
-        self._memetic, self._is_at_bounds = None, False
-        if self.memetic_start:  # set up here, so that its kernels compile before the clock starts
-            self._memetic = starting.short_memetic(problem, self._whole_time(), self._draw_seed())
+        self._is_at_bounds = False  # then no model is needed
 
-    def _whole_time(self) -> float:
-        return limit if (limit := time_limit(self.termination)) < math.inf else self.time_limit
-
-    def _memetic_front(self) -> list[Array]:
-        if (memetic := self._memetic) is None:
-            return []
-        self._memetic, kept = None, (1 - starting.MEMETIC_SHARE) * self._whole_time()
-        front = starting.front_of(memetic, lambda: self.seconds_left() - kept)
-        self._is_at_bounds = memetic.proven
-        return front
+    def _first_rows(self) -> list[Array]:
+        """Rows of X to begin from, beside the problem's start and a dispatched one."""
+        return []
 
     def _doubt(self, reason: str) -> None:
         """Given a reason, go on solving, but claim neither a proof nor a bound."""
@@ -145,7 +134,7 @@ class ExactAlgorithm(ShopAlgorithm):
         if self._start:
             return starting.keeps_limits(problem, self._start.x)
         quickest = self._dispatched([])
-        given = [quickest, problem.start, *self._memetic_front()]
+        given = [quickest, problem.start, *self._first_rows()]
         usable = [x for x in given if x is not None and starting.keeps_limits(problem, x)]
         self._start = starting.Start(usable[-1] if usable else quickest)
         if not usable:
@@ -258,6 +247,7 @@ class ExactAlgorithm(ShopAlgorithm):
         if self.problem.n_obj == 1:
             offset, step = self._scales[0]
             self.bound = None if self._doubted else float(offset + step * self._search.bound)
+        self._is_at_bounds &= self.problem._is_at_bounds(F[violation == 0])
         if self._is_at_bounds:
             self.proven = is_done = True
             self.bound = float(F[best[0], 0]) if self.problem.n_obj == 1 else None

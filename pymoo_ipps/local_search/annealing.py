@@ -65,6 +65,37 @@ def _include_edits(shop: FlatShop, table: Timetable, search: Search) -> bool:
 
 
 @inline
+def _proposed(
+    shop: FlatShop,
+    table: Timetable,
+    search: Search,
+    forest: Forest,
+    mix: MoveMix,
+    kind: int,
+    temperature: float,
+    cost: float,
+) -> tuple[float, bool]:
+    """Make a move. Return the highest cost that is accepted, and whether the forest bounds it.
+
+    A move that changes nothing, or whose plan alone costs too much, is taken back: minus infinity.
+    """
+    state = search.state[0]
+    violation, workload = state.violation, search.plan.totals[0].workload
+    state.first, state.last, state.work = state.length, NONE, state.work + 100
+    matters = random_move(shop, table, search, forest, mix, kind, temperature)
+    bounds = _include_edits(shop, table, search) and not search.card.needs_starts
+    heat = temperature * (_SMALL_MOVES_HEAT if mix.repairs and kind < REINSERT else 1.0)
+    added_work = search.plan.totals[0].workload - workload
+    limit = cost - heat * (math.log(1 - uniform(search.rng)) + mix.work_weight * added_work)
+    limit -= _PENALTY * (state.violation - violation)
+    state.evaluations += matters
+    if not matters or (state.edits and mix.prunes and plan_cost(shop, search, 0.0) > limit + 1e-9):
+        take_back(shop, table, search, forest, 0)
+        return -np.inf, False
+    return limit, bounds and kind != REBUILD
+
+
+@inline
 def _timed(
     shop: FlatShop,
     table: Timetable,
@@ -106,11 +137,8 @@ def anneal(
     offer(shop, table, search)
     least, fewest, unsaved = cost, state.violation + state.excess, True
     state.evaluations += 1
-    temperature, enough, done = (
-        cooling.hot,
-        state.evaluations + cooling.moves,
-        at_lower_bounds(search),
-    )
+    temperature, enough = cooling.hot, state.evaluations + cooling.moves
+    done = at_lower_bounds(search)
     accepted, n_slopes = 0, len(shop.jobs)
     for tried in range(20 * cooling.moves):
         left = int(enough - state.evaluations)
@@ -128,21 +156,10 @@ def anneal(
         if repairs and unsaved:
             write_solution(shop, table, search, search.best)
             unsaved = False
-        violation, workload = state.violation, search.plan.totals[0].workload
-        state.first, state.last, state.work = state.length, NONE, state.work + 100
-        matters = random_move(shop, table, search, forest, mix, kind, temperature)
-        bounds = _include_edits(shop, table, search) and not search.card.needs_starts
-        bounds &= kind != REBUILD and tried % _MOVES_BETWEEN_FULL_TIMINGS > 0
-        heat = temperature * (_SMALL_MOVES_HEAT if mix.repairs and not repairs else 1.0)
-        added_work = search.plan.totals[0].workload - workload
-        limit = cost - heat * (math.log(1 - uniform(rng)) + mix.work_weight * added_work)
-        limit -= _PENALTY * (state.violation - violation)
-        state.evaluations += matters
-        if not matters or (
-            state.edits and mix.prunes and plan_cost(shop, search, 0.0) > limit + 1e-9
-        ):
-            take_back(shop, table, search, forest, 0)
+        limit, bounds = _proposed(shop, table, search, forest, mix, kind, temperature, cost)
+        if limit == -np.inf:
             continue
+        bounds &= tried % _MOVES_BETWEEN_FULL_TIMINGS > 0
         if repairs:
             trial = repaired(shop, table, search, forest, limit + mix.hopeless, limit, left - 1)
         else:

@@ -173,18 +173,27 @@ def cost_with_accepted_ends(shop: FlatShop, search: Search, forest: Forest, adde
 
 
 @routine
+def cost_with_end(shop: FlatShop, search: Search, forest: Forest, job: int, end: float) -> float:
+    """The accepted cost, if that job alone had another end."""
+    own = forest.ends.jobs[job]
+    accepted, own.free = own.free, end
+    cost, own.free = cost_of(shop, forest.ends, search, True), accepted
+    search.state[0].work += 20 + 1.2 * len(shop.jobs)
+    return cost
+
+
+@routine
 def measure_slopes(shop: FlatShop, search: Search, forest: Forest, count: int) -> None:
     """Measure how the cost rises with the ends of the next few jobs. This suits any objective."""
     summary, cost = forest.summary[0], cost_with_accepted_ends(shop, search, forest, 0.0)
-    search.state[0].work += (count + 1) * (20 + 1.2 * len(shop.jobs))
+    search.state[0].work += 20 + 1.2 * len(shop.jobs)
     delay = 0.01 * forest.span
     for _ in range(count):
         summary.next_slope = j = (summary.next_slope + 1) % len(shop.jobs)
-        job, end = forest.ends.jobs[j], forest.ends.jobs[j].free
+        end = forest.ends.jobs[j].free
         # A user's function need not be defined for an end before the release.
-        job.free = end - delay * (end - delay > shop.jobs[j].ready)
-        fall = cost - cost_of(shop, forest.ends, search, True)
-        job.free, forest.slopes[j] = end, max(0.0, fall / delay)
+        sooner = end - delay * (end - delay > shop.jobs[j].ready)
+        forest.slopes[j] = max(0.0, (cost - cost_with_end(shop, search, forest, j, sooner)) / delay)
 
 
 @routine

@@ -24,7 +24,7 @@ JOB_PLACE = record("end tail detour", "before after is_tabu")
 # The search's settings and standing. work_weight is charged for added processing time.
 STATUS = record(
     "makespan best lower_bound noise work_weight most_evaluations most_work most_load",
-    "iteration keeps_options",
+    "iteration keeps_options reorders",
 )
 _TABU_CELLS = 1 << 14
 

@@ -7,7 +7,6 @@ from itertools import pairwise
 import numpy as np
 
 from pymoo_ipps.kernels.cheapest_plans import cheapest_plan
-from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.local_search.probing import probe
 from pymoo_ipps.local_search.state import GOAL
@@ -17,11 +16,8 @@ from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.problems.encoding import Encoding
 
 
-def _has_parallel_work(flat: FlatShop) -> bool:
-    """Whether any job's operations are not one chain."""
-    order, direct = flat.topological.tolist(), set(map(tuple, flat.edges.tolist()))
-    jobs = flat.operations["job"]
-    return any(jobs[a] == jobs[b] and (a, b) not in direct for a, b in pairwise(order))
+def _depend(objectives: list[Objective], flag: DependsOn) -> Array:
+    return np.array([flag in one.depends_on for one in objectives], bool)
 
 
 class Guide:
@@ -39,10 +35,6 @@ class Guide:
         Whether a plan's cost without waiting is a lower bound on its schedule's.
     has_slopes, sums_ends
         Whether critical paths explain the cost, and whether those of many jobs do.
-    reorders
-        Whether any job's operations can change their order.
-    moves_jobs
-        Whether all routes are fixed, so that the order of whole jobs decides a sum of their ends.
     packs_loads, priced, cap
         Whether some objectives are sums over the options while one caps the loads, and which.
     can_hold_loads, load_objectives
@@ -52,53 +44,53 @@ class Guide:
     def __init__(self, encoding: Encoding, criteria: Criteria) -> None:
         self.encoding, self.flat, self.criteria = encoding, encoding.flat, criteria
         self.compiled = [k for k in criteria.compiled if k < len(criteria.objectives)]
-        self.relaxation, self.lower_bounds = (
-            criteria.relaxation,
-            criteria.lower_bounds[self.compiled],
-        )
-        own, scales, self._relaxes, n = [], [], [], len(self.compiled)
+        self.relaxation = criteria.relaxation
+        self.lower_bounds = criteria.lower_bounds[self.compiled]
+        own = self._learn_of_scales()
+        self._learn_of_times(own)
+        self._learn_of_loads(own)
+
+    def _learn_of_scales(self) -> list[Objective]:
+        """Return the records of the objectives and constraints, with what probing has shown."""
+        criteria, own, scales, self._relaxes = self.criteria, [], [], []
         for k in criteria.compiled:
             one, is_built_in = record_of(criteria.given[k]), isinstance(criteria.given[k], str)
-            found = None if is_built_in else probe(encoding, criteria, k)
+            found = None if is_built_in else probe(self.encoding, criteria, k)
             own.append(replace(one, follows_makespan=found.follows_makespan) if found else one)
             scales.append(found[:2] if found else criteria.scale(k))
             # Of a user's function it is not known that it rises with the ends.
             is_regular = is_built_in and DependsOn.STARTS not in one.depends_on
             self._relaxes.append(is_regular or one.depends_on == DependsOn.PLAN)
-        units, steps = np.reshape(scales, (-1, 2)).T
+        (units, steps), n = np.reshape(scales, (-1, 2)).T, len(self.compiled)
         self._all_units = np.where(units > 0, units, 1.0)
         self.units = self._all_units[:n]
         self.least_steps = np.maximum(steps[:n], 1e-6 * self.units)
         self.steps = np.maximum(steps[:n], 0.02 * self.units)
+        self.judges_plans = any(self._relaxes)
+        self.prunes = bool(
+            (np.isfinite(self.lower_bounds) | np.array(self._relaxes[:n], bool)).all()
+        )
+        return own
 
-        def depends(flag: DependsOn) -> Array:
-            return np.array([flag in one.depends_on for one in own], bool)
-
-        relaxes, by_plan = np.array(self._relaxes, bool), depends(DependsOn.PLAN)
-        by_makespan = np.array([one.follows_makespan for one in own], bool)
-        self.judges_plans = relaxes.any()
+    def _learn_of_times(self, own: list[Objective]) -> None:
+        by_ends, by_starts = _depend(own, DependsOn.JOB_ENDS), _depend(own, DependsOn.STARTS)
+        by_makespan, n = np.array([one.follows_makespan for one in own], bool), len(self.compiled)
         self.makespan_share = by_makespan.sum() / max(1, len(own))
         self.follows_makespan = self.makespan_share > 0
-        self.only_makespan = self.makespan_share == 1 and not by_plan.any()
-        self.has_loads = (relaxes & by_plan).any()
-        self.prunes = bool((np.isfinite(self.lower_bounds) | relaxes[:n]).all())
-        self.has_slopes = bool(
-            depends(DependsOn.JOB_ENDS).any() and not depends(DependsOn.STARTS).any()
-        )
-        sums = (depends(DependsOn.JOB_ENDS) & ~by_makespan)[:n]
+        self.only_makespan = self.makespan_share == 1 and not _depend(own, DependsOn.PLAN).any()
+        self.has_slopes = bool(by_ends.any() and not by_starts.any())
+        sums = (by_ends & ~by_makespan)[:n]
         self.sums_ends = self.has_slopes and sums.any()
         self._is_first_sum = sums & (sums.cumsum() == 1)
-        self.minds_due_dates = criteria.work.instance.has_due_dates and any(
+        self.minds_due_dates = self.criteria.work.instance.has_due_dates and any(
             one.needs or not one.kernels for one, is_sum in zip(own, sums) if is_sum
         )
-        by_starts = depends(DependsOn.STARTS).any()
-        self.counts_transition = bool(depends(DependsOn.ORDER).any() and not by_starts)
-        self.ignores_time = not (depends(DependsOn.JOB_ENDS) | depends(DependsOn.STARTS))[:n].any()
-        self._learn_of_loads(own, by_plan)
-        self.reorders = _has_parallel_work(self.flat)
-        self.moves_jobs = not (self.reorders or len(self.flat.choices))
+        self.counts_transition = bool(_depend(own, DependsOn.ORDER).any() and not by_starts.any())
+        self.ignores_time = not (by_ends | by_starts)[:n].any()
 
-    def _learn_of_loads(self, own: list[Objective], by_plan: Array) -> None:
+    def _learn_of_loads(self, own: list[Objective]) -> None:
+        by_plan = _depend(own, DependsOn.PLAN)
+        self.has_loads = (np.array(self._relaxes, bool) & by_plan).any()
         flat, objectives = self.flat, list(enumerate(own[: len(self.compiled)]))
         caps = [k for k, one in objectives if one.caps_loads]
         # An objective of the loads alone is a closer cap on them than the makespan is.
@@ -128,6 +120,18 @@ class Guide:
         """About how many operations a plan performs."""
         x, _ = cheapest_plan(self.flat, self.flat.options["time"])
         return max(1, int(self.encoding.performed(x).sum()))
+
+    @cached_property
+    def reorders(self) -> bool:
+        """Whether any job's operations can change their order."""
+        flat, jobs = self.flat, self.flat.operations["job"].tolist()
+        order, direct = flat.topological.tolist(), set(map(tuple, flat.edges.tolist()))
+        return any(jobs[a] == jobs[b] and (a, b) not in direct for a, b in pairwise(order))
+
+    @property
+    def moves_jobs(self) -> bool:
+        """Whether all routes are fixed, so that the order of whole jobs decides a sum of ends."""
+        return not (len(self.flat.choices) or self.reorders)
 
     def rates_against_sum(self, rates: Array) -> Array:
         """The rates, with 1 for the first sum of job ends."""

@@ -12,8 +12,7 @@ from pymoo_ipps.kernels.rules.replanning import holds
 from pymoo_ipps.kernels.runtime.jit import Array, bundle, inline, routine
 from pymoo_ipps.kernels.runtime.rng import below, uniform
 from pymoo_ipps.kernels.timetable import Timetable
-from pymoo_ipps.local_search.costs import cost_of
-from pymoo_ipps.local_search.forest import Forest, cost_with_accepted_ends
+from pymoo_ipps.local_search.forest import Forest, cost_with_accepted_ends, cost_with_end
 from pymoo_ipps.local_search.gaps import Gaps, find_gaps, new_gaps, time_the_rest
 from pymoo_ipps.local_search.plan_edits import set_option
 from pymoo_ipps.local_search.route_beam import MOST_FREE, Beam, begin_route, new_beam, search_routes
@@ -106,16 +105,6 @@ def _take_out(
     state.length = write
 
 
-@routine
-def _cost_with_end(shop: FlatShop, search: Search, forest: Forest, job: int, end: float) -> float:
-    """The accepted cost, if that job alone had another end."""
-    own = forest.ends.jobs[job]
-    accepted, own.free = own.free, end
-    cost, own.free = cost_of(shop, forest.ends, search, True), accepted
-    search.state[0].work += 20 + 1.2 * len(shop.jobs)
-    return cost
-
-
 @inline
 def _make_room(
     shop: FlatShop,
@@ -153,8 +142,8 @@ def _draw_rates(
     rise -= cost_with_accepted_ends(shop, search, forest, -span)
     rates.transition = max(0.0, rise) / (2 * span) * (0.65 + 0.8 * uniform(rng))
     sooner = max(end - span, 0.5 * (end + shop.jobs[job].ready))
-    rise = _cost_with_end(shop, search, forest, job, end + span)
-    rise -= _cost_with_end(shop, search, forest, job, sooner)
+    rise = cost_with_end(shop, search, forest, job, end + span)
+    rise -= cost_with_end(shop, search, forest, job, sooner)
     rates.end = max(rise / (end + span - sooner), 0.1 * slope)
     rates.work, rates.noise = 1.5 * slope * uniform(rng) ** 2, 2 * heat * uniform(rng) ** 3
     rates.push, rates.width = (
@@ -187,7 +176,7 @@ def _put_back(
     for k in range(begin, end if end > begin + 1 else 0):
         # The true cost of the end takes the place of most of its estimate; the rest breaks ties.
         label = beam.labels[k]
-        true = _cost_with_end(shop, search, forest, job, label.end)
+        true = cost_with_end(shop, search, forest, job, label.end)
         cost = label.cost + 0.9 * (true - beam.rates[0].end * label.end)
         best, least = (k, cost) if cost < least else (best, least)
     _merge(shop, table, search, beam, best, size)

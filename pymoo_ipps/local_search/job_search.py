@@ -82,7 +82,7 @@ def _fill_gaps(shop: FlatShop, table: Timetable, search: Search, forest: Forest)
 
 @routine
 def _sort_from(table: Timetable, search: Search, first: int) -> None:
-    """Put the places from there on, which nearly are already, in the order of time."""
+    """Sort the places from there on by time. They nearly are, so insertion is quickest."""
     sequence, slots, steps = table.sequence, table.slots, 0
     for at in range(first, search.state[0].length):
         op, to = sequence[at], at

@@ -77,6 +77,8 @@ def _list_job_places(
     here = graph.job_places[0]
     here.before, here.after, here.is_tabu = node.job_before, node.job_after, False
     here.end, here.tail, here.detour = nodes[node.job_before].end, nodes[node.job_after].tail, 0.0
+    if not graph.status[0].reorders:
+        return size
     limit = precedence_limit(shop, table, search, op, False)
     other, tail, detour, is_tabu = node.job_before, here.tail, 0.0, False
     while other < n and search.place[other] > limit and size <= _JOB_REACH:

@@ -64,11 +64,8 @@ class Searcher:
     ) -> None:
         self.guide, self.flat, self.rng = guide, guide.flat, rng
         room = len(front) + int(np.clip(_GENES_FOR_FINDS // len(x), 2, _MOST_FINDS))
-        self.table, card, k = (
-            new_timetable(self.flat),
-            guide.criteria.scorecard(),
-            len(guide.compiled),
-        )
+        self.table = new_timetable(self.flat)
+        card, k = guide.criteria.scorecard(), len(guide.compiled)
         self.search = search = new_search(self.flat, self.table, card, k, room, stop)
         search.x[:], search.goal[:], search.rng[:] = x, goal, rng_stream(rng)
         if len(goal) > k:  # some searches may cross what the constraints forbid, and some hardly
@@ -111,10 +108,8 @@ class Searcher:
         self, allowance: Allowance, hot: float, cold: float, moves_jobs: bool = False
     ) -> None:
         """Anneal the whole schedule, perhaps by moves of whole jobs. It takes an evaluation."""
-        work, mix = (
-            allowance.work * _ANNEALING_WORK[bool(self.guide.sums_ends)],
-            move_mix(self.guide, self.search.goal, self._bench, moves_jobs),
-        )
+        work = allowance.work * _ANNEALING_WORK[bool(self.guide.sums_ends)]
+        mix = move_mix(self.guide, self.search.goal, self._bench, moves_jobs)
         moves = max(0, int(min(work / 100, allowance.evaluations - 1, 1e15)))
         cooling = Cooling(float(hot), float(cold), moves, float(work))
         anneal(self.flat, self.table, self.search, self._forest, mix, cooling)
@@ -157,9 +152,8 @@ class Searcher:
         options = flat.options[flat.operations["first_option"] + self.x[n : 2 * n]]
         times = options["time"] * self.guide.encoding.performed(self.x)
         loads = flat.machines["load"] + np.bincount(options["machine"], times, len(flat.machines))
-        return np.where(self.guide.load_objectives, [loads.sum(), loads.max()], np.inf) * (
-            1 + 1e-12
-        )
+        limits = np.where(self.guide.load_objectives, [loads.sum(), loads.max()], np.inf)
+        return limits * (1 + 1e-12)
 
     def tabu_search(
         self,
@@ -178,6 +172,7 @@ class Searcher:
         flat, graph, n = self.flat, new_graph(self.flat), len(self.flat.operations)
         status, flexibility = graph.status, 1 if keeps_options else len(flat.options) / n
         status["work_weight"], status["keeps_options"] = work_weight, keeps_options
+        status["reorders"] = self.guide.reorders
         status["most_work"], status["most_load"] = self._limits if holds_loads else (np.inf, np.inf)
         status["lower_bound"] = max(enough, self.guide.relaxation.makespan)
         status["most_evaluations"] = self.evaluations + np.floor(allowance.evaluations)

@@ -35,8 +35,6 @@ class Search:
     place: Array  # of each performed operation in the sequence
     seen: Array  # stamps: by operation, then by job, then by machine
     stack: Array
-    came_from: Array  # these two by option, for shortest paths
-    path_costs: Array
     front_F: Array
     front_X: Array
     front_row: Array  # each entry's row of front_X; inverted (~) if it came with the task
@@ -60,8 +58,6 @@ def new_search(
         log=np.zeros((2 * n_genes + 8, 2), GENE),
         place=np.zeros(n, GENE),
         seen=np.zeros(n + len(shop.jobs) + len(shop.machines), GENE),
-        came_from=np.zeros(len(shop.options), GENE),
-        path_costs=np.zeros(len(shop.options)),
         stack=np.zeros(n + 1, GENE),
         front_F=np.zeros((capacity, n_objectives)),
         front_X=np.zeros((capacity, n_genes), GENE),

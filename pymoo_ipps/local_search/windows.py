@@ -4,7 +4,6 @@ A move costs as much as all that follows it, so a search of the whole gets nowhe
 small shop of its own: the most urgent jobs, behind all that earlier windows have settled.
 """
 
-import copy
 import math
 from collections import defaultdict
 from dataclasses import replace
@@ -102,8 +101,7 @@ class Windows:
         shop = self._work.instance
         # A user's function counts on all the jobs being there. Ours need only the machines' last.
         if all(isinstance(one, str) for one in self._whole.criteria.objectives):
-            shop, kept = copy.copy(shop), jobs.union(self._last_jobs.values())
-            vars(shop)["jobs"] = tuple(job for job in shop.jobs if job.id in kept)
+            shop = shop._with_only(jobs.union(self._last_jobs.values()))
         fixed = [row for job in shop.jobs for row in self._routes[job.id]]
         return OpenWork(shop, replace(self._work.past, fixed=fixed), False, only=jobs)
 

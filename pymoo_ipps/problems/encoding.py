@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from pymoo_ipps.objectives.criteria import Criteria
 from pymoo_ipps.objectives.evaluation import evaluate, first_bad_row
 from pymoo_ipps.shop import InputError, ScheduledOperation
 from pymoo_ipps.shop.network import cheapest_routes, choice_tree
-from pymoo_ipps.shop.schedule import option_of
+from pymoo_ipps.shop.schedule import BY_TIME, option_of
 from pymoo_ipps.shop.steps import Columns, tidy
 
 _NO_ROWS = np.zeros((0, 0), GENE)
@@ -183,7 +182,7 @@ class TimedRows(NamedTuple):
         """All operations, by start and end."""
         times = self.slots["end"], self.slots["start"]
         if self.encoding.past.fixed or any((column % 1).any() for column in times):
-            return Columns.of(sorted(self.rows(), key=attrgetter("start", "end")))
+            return Columns.of(sorted(self.rows(), key=BY_TIME))
         return self._columns_of(self.slots[np.lexsort(times)])
 
     def _columns_of(self, slots: Array) -> Columns:

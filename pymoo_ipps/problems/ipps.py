@@ -204,6 +204,10 @@ class IPPSProblem(Problem):
         inherited = kind._evaluate is IPPSProblem._evaluate and kind.measure is IPPSProblem.measure
         return not inherited and self not in _evaluating.get()
 
+    def _is_at_bounds(self, F: Array) -> bool:
+        """Whether a row of F reaches every objective's lower bound."""
+        return bool((self.lower_bounds >= F).all(axis=1).any())
+
     def _is_compiled(self) -> bool:
         """Whether the kernels know all of F and G."""
         return not (self.criteria.plain or self._is_overridden())

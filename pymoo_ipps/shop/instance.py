@@ -1,6 +1,7 @@
 """The whole shop."""
 
-from collections.abc import Mapping, Sequence
+import copy
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any
@@ -73,6 +74,13 @@ class Instance:
         if id not in self._jobs_by_id:
             raise InputError(f"unknown job {id!r}")
         return self._jobs_by_id[id]
+
+    def _with_only(self, jobs: Container[str]) -> "Instance":
+        """The shop with some of its jobs. It is valid if the whole is, so nothing is checked."""
+        part = copy.copy(self)
+        vars(part).pop("_jobs_by_id", None)
+        object.__setattr__(part, "jobs", tuple(job for job in self.jobs if job.id in jobs))
+        return part
 
     def transport_time(self, origin: str, target: str) -> float:
         """The time to carry a part between two machines."""

@@ -14,7 +14,7 @@ from pymoo_ipps.shop.rules.transport import transports_before
 from pymoo_ipps.shop.steps import Columns, ScheduledOperation, Step, previous
 from pymoo_ipps.shop.tables import FrozenMap
 
-_BY_TIME = attrgetter("start", "end")
+BY_TIME = attrgetter("start", "end")
 
 
 def option_of(operation: Operation, row: ScheduledOperation) -> Option | None:
@@ -47,7 +47,7 @@ class Schedule:
 
     def __post_init__(self) -> None:
         # A stable sort: operations of no duration at one instant keep their given order.
-        rows = tuple(sorted(self.operations, key=_BY_TIME))
+        rows = tuple(sorted(self.operations, key=BY_TIME))
         object.__setattr__(self, "operations", rows)
         object.__setattr__(self, "objectives", FrozenMap(self.objectives))
 

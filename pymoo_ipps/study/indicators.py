@@ -23,7 +23,7 @@ NAMES = {
     "gd": "GD",
     "epsilon": "Additive epsilon",
     "spacing": "Spacing",
-    "value": "ObjectiveLike value",
+    "value": "Objective value",
 }
 _MARGIN = 0.1
 

@@ -224,7 +224,7 @@ class Memetic(ShopAlgorithm):
             if not stop[0]:
                 strategy(searcher, searcher.repair(allowance))
             found_X, found_F = searcher.finds()
-            if may_race and self._at_lower_bounds(found_F):
+            if may_race and self.problem._is_at_bounds(found_F):
                 stop[0] = 1
             return _Finds(searcher.x, found_X, found_F, searcher.evaluations)
 
@@ -249,7 +249,7 @@ class Memetic(ShopAlgorithm):
             stays = self.problem.n_obj == 1 and child in members
             self._portfolio.credit(strategy, 0.5 * stays if matched.any() else 1.0)
         self.pop, self.opt = pool[members], pool[best]
-        self.proven = self._at_lower_bounds(F[violation == 0])
+        self.proven = self.problem._is_at_bounds(F[violation == 0])
         if self._is_over or (self.proven and not self._tie_breaker):
             self.termination.terminate()
 
@@ -264,9 +264,6 @@ class Memetic(ShopAlgorithm):
     def _hurried(self) -> bool:
         """Given a start, the first part of the budget goes to short searches near the best."""
         return self.problem.start is not None and self.termination.perc < _HURRIED_SHARE
-
-    def _at_lower_bounds(self, F: Array) -> bool:
-        return bool((self.problem.lower_bounds >= F).all(axis=1).any())
 
     def _set_optimum(self) -> None:
         """``opt`` is the archive, which `_advance` keeps."""

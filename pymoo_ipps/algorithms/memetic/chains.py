@@ -25,9 +25,13 @@ _ENOUGH_WITHOUT_WINDOWS = 5000
 _WORK_A_WINDOW = 0.15  # nominal seconds; with less, making the windows would take all the time
 
 
+def bearable_heat(guide: Guide, allowance: Allowance) -> float:
+    """A share of the full heat: heat undoes the start, and only a long search makes up for that."""
+    return float(min(1.0, 0.02 * moves_each(guide, allowance) ** 0.5))
+
+
 def _heat(guide: Guide, allowance: Allowance) -> float:
-    """Heat undoes the start, and only a long search can make up for that."""
-    return (3.0 if guide.moves_jobs else 2.0) * min(1.0, 0.02 * moves_each(guide, allowance) ** 0.5)
+    return (3.0 if guide.moves_jobs else 2.0) * bearable_heat(guide, allowance)
 
 
 class Chain:

@@ -39,15 +39,7 @@ def aim(
         return index, np.zeros(0)
     ends, anywhere = (0.4, 0.5) if own.shape[1] < 3 else (0.15, 0.9)
     if guide.sums_ends and rng.random() < 0.95:
-        # A point is picked by how much of the front it stands for.
-        scaled = own / np.maximum(np.ptp(own, axis=0), guide.steps)
-        apart = np.sort(np.abs(scaled[:, None] - scaled).sum(axis=2))[:, :3].sum(axis=1) + 1e-9
-        index = int(rng.choice(len(own), p=apart / apart.sum()))
-        index = int(own[:, rng.integers(own.shape[1])].argmin()) if kind < 0.25 else index
-        # An end that is less than a move from its bound may well reach it.
-        above = (own.min(axis=0) - guide.lower_bounds) / guide.units
-        if kind > 0.4 and (near := np.flatnonzero((above > 0) & (above < 0.5))).size:
-            index = int(own[:, rng.choice(near)].argmin())
+        index = _point_to_improve(guide, own, kind, rng)
         return index, guide.goal_along(own, index, rng)
     if kind < ends:
         k = int(rng.integers(own.shape[1]))
@@ -57,3 +49,16 @@ def aim(
         index = int(rng.integers(len(front))) if rng.random() < anywhere else index
         return index, guide.goal_in_gap(own, index, rng)
     return index, guide.goal_beyond(own[index], direction[guide.compiled] + 1e-3)
+
+
+def _point_to_improve(guide: Guide, front: Array, kind: float, rng: np.random.Generator) -> int:
+    """An end of the front, or a point by how much of the front it stands for."""
+    if kind < 0.25:
+        return int(front[:, rng.integers(front.shape[1])].argmin())
+    # An end that is less than a move from its bound may well reach it.
+    above = (front.min(axis=0) - guide.lower_bounds) / guide.units
+    if kind > 0.4 and (near := np.flatnonzero((above > 0) & (above < 0.5))).size:
+        return int(front[:, rng.choice(near)].argmin())
+    scaled = front / np.maximum(np.ptp(front, axis=0), guide.steps)
+    apart = np.sort(np.abs(scaled[:, None] - scaled).sum(axis=2))[:, :3].sum(axis=1) + 1e-9
+    return int(rng.choice(len(front), p=apart / apart.sum()))

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from pymoo_ipps.algorithms.memetic.chains import bearable_heat
 from pymoo_ipps.kernels.decoders.decoding import APPEND
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.local_search.construction import by_priority_rule
 from pymoo_ipps.local_search.guide import Guide
-from pymoo_ipps.local_search.searcher import Allowance, Searcher, moves_each
+from pymoo_ipps.local_search.searcher import Allowance, Searcher
 from pymoo_ipps.problems.ipps import IPPSProblem
 
 _DISPATCHES = 4
@@ -29,11 +30,8 @@ class TieBreaker:
         return goal
 
     def __call__(self, searcher: Searcher, allowance: Allowance) -> None:
-        guide, n, limits = (
-            self.guide,
-            len(self.guide.flat.operations),
-            searcher.search.goal["target"],
-        )
+        guide, limits = self.guide, searcher.search.goal["target"]
+        n = len(guide.flat.operations)
         allowance = allowance._replace(work=min(allowance.work, _MOST_WORK_AN_OPERATION * n))
 
         def take_best(X: list[Array]) -> None:
@@ -46,14 +44,12 @@ class TieBreaker:
         take_best(
             [x, *(by_priority_rule(guide, x, searcher.rng, True) for _ in range(_DISPATCHES))]
         )
-        rest, x = (
-            allowance._replace(evaluations=allowance.evaluations - _DISPATCHES - 3),
-            searcher.x.copy(),
-        )
+        rest = allowance._replace(evaluations=allowance.evaluations - _DISPATCHES - 3)
+        x = searcher.x.copy()
         if guide.follows_makespan:
             searcher.tabu_search(rest.part(0.5), 0.0, keeps_options=True, tenure=8)
             take_best([x, searcher.x.copy()])
             searcher.anneal(rest.part(0.5), 0.1, 0.01)
         else:
-            heat = min(1.0, 0.02 * moves_each(guide, rest) ** 0.5)
+            heat = bearable_heat(guide, rest)
             searcher.anneal(rest, max(0.3, 2.5 * heat), 0.3, moves_jobs=True)
