@@ -16,6 +16,7 @@ from large_shops import repeated
 from peers import Outcome, run_peer
 
 from pymoo_ipps import Result, read, solve
+from pymoo_ipps.algorithms import Memetic
 from pymoo_ipps.formats.result_file import read_schedules, write_result_file
 from pymoo_ipps.plots import plot_convergence
 from pymoo_ipps.plots.canvas import offscreen, save_figure
@@ -45,13 +46,31 @@ def study(
 
 
 def memetic(
-    args: Args, path: Path, objectives: Sequence[str], seconds: float, runs: int
+    args: Args,
+    path: Path,
+    objectives: Sequence[str],
+    seconds: float,
+    runs: int,
+    enough: float = -np.inf,
 ) -> list[Result]:
-    """Memetic's results, seed by seed."""
-    made = study(
-        args, f"{path.stem}-{objectives[-1]}", path, ["memetic"], objectives, seconds, runs
-    )
-    return [made.result("shop", "memetic", seed) for seed in made.seeds]
+    """Memetic's results, seed by seed. All seeds but the first stop at a value of ``enough``."""
+
+    def stop_there(algorithm: Memetic) -> None:
+        if algorithm.seed > 1 and algorithm.opt[0].F[0] <= enough:
+            algorithm.termination.force_termination = True
+
+    shop, (seconds, runs) = read(path), (0.05, 1) if args.quick else (seconds, runs)
+    results = [
+        solve(shop, objectives, Memetic(callback=stop_there), seconds=seconds, seed=seed, threads=2)
+        for seed in range(1, runs + 1)
+    ]
+    keep(args, f"{path.stem}-{objectives[-1]}-{seconds:g}", results[0])
+    return results
+
+
+def keep(args: Args, name: str, result: Result) -> None:
+    """Store a result, so that others can check its schedules."""
+    result.save(args.out / "results" / f"{name}.json")
 
 
 def peer(args: Args, path: Path, objectives: Sequence[str], seconds: float) -> Outcome:
@@ -80,40 +99,32 @@ def known(args: Args, path: Path, objectives: Sequence[str]) -> dict[str, Any]:
 
 
 def gaps(
-    pattern: str, seconds: float, runs: int, peer_seconds: float = 0, objective: str = "makespan"
+    pattern: str,
+    seconds: float,
+    runs: int,
+    peer_seconds: float = 0,
+    objective: str = "makespan",
+    stops_at_aim: bool = False,
 ) -> Callable[[Args], Rows]:
     """A row for each file of a set, and one for all. A value below the aim has the gap 0."""
 
     def rows(args: Args) -> Rows:
         table = []
         for path in files(args, pattern):
-            values, results = (
-                known(args, path, [objective]),
-                memetic(args, path, [objective], seconds, runs),
-            )
+            values = known(args, path, [objective])
             aim = values["bound"] if path.stem.startswith("kim24x") else values["best"]
+            enough = aim if stops_at_aim else -np.inf
+            results = memetic(args, path, [objective], seconds, runs, enough)
             keep_record(args, path, results, aim)
-            ours, times = (
-                np.array([r.F[0, 0] for r in results]),
-                [r.run["seconds"] for r in results],
-            )
+            ours = np.array([r.F[0, 0] for r in results])
+            time = mean(r.run["seconds"] for r in results)
             hits = f"{(ours <= aim + 1e-6).sum()}/{len(ours)}"
             other: list[Any] = [None] * 4
             if peer_seconds:
                 name, F, taken = peer(args, path, [objective], peer_seconds)
                 other = [name, *([F[0, 0], _gap(F, aim)] if len(F) else [None] * 2), taken]
-            table.append(
-                [
-                    path.stem,
-                    aim,
-                    ours.mean(),
-                    ours.min(),
-                    hits,
-                    _gap(ours, aim),
-                    mean(times),
-                    *other,
-                ]
-            )
+            own = [ours.mean(), ours.min(), hits, _gap(ours, aim), time]
+            table.append([path.stem, aim, *own, *other])
             yield table[-1]
         if len(table) > 1:
             *_, gap, time, _, _, peer_gap, peer_time = zip(*table, strict=True)
@@ -148,7 +159,9 @@ def three_objectives(args: Args) -> Rows:
         points, missed = np.array(known(args, path, names)["front"]), []
         for seed in (1, 2, 3):
             seconds = 0.1 if args.quick else 10
-            F = solve(path, names, seconds=seconds, seed=seed, threads=2, parameters=settings).F
+            result = solve(path, names, seconds=seconds, seed=seed, threads=2, parameters=settings)
+            keep(args, f"{path.stem}-three", result)
+            F = result.F
             missed.append(sum(not (point >= F).all(axis=1).any() for point in points))
         yield [path.stem, len(points), *missed, len(F)]
 
@@ -263,7 +276,7 @@ PARTS = {
     "hard-long": (GAPS, gaps("hard/*", 30, 1)),
     "tardiness": (GAPS, gaps("tardiness/*", 10, 3, 10, "total_tardiness")),
     "tardiness-short": (GAPS, gaps("tardiness/la1[69].json", 1, 10, 0, "total_tardiness")),
-    "tardiness-long": (GAPS, gaps("tardiness/*", 60, 1, 0, "total_tardiness")),
+    "tardiness-long": (GAPS, gaps("tardiness/*", 60, 3, 0, "total_tardiness", stops_at_aim=True)),
     "transition": (["shop", "least", "mean", "most", "cpsat"], transition_fronts),
     "three": (["shop", "points", "missed 1", "missed 2", "missed 3", "ours"], three_objectives),
     "windows": (["shop", "seed 1", "seed 2", "seed 3"], windows),

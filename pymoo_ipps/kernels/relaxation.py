@@ -91,7 +91,7 @@ class Relaxation:
         times = self.shop.options["time"][self.shop.options["operation"] != NONE]
         return float(np.minimum.reduceat(times, self.shop.operations["first_option"]).mean())
 
-    @property
+    @cached_property
     def typical_transition(self) -> float:
         return typical_change(self.shop) + typical_transport(self.shop)
 

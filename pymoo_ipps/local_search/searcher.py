@@ -146,7 +146,7 @@ class Searcher:
         return pack_loads(self.flat, self.table, self.search, packing, *limits, float(unit), moves)
 
     @property
-    def _limits(self) -> Array:
+    def load_limits(self) -> Array:
         """The solution's workload and highest load, as far as they are objectives."""
         flat, n = self.flat, len(self.flat.operations)
         options = flat.options[flat.operations["first_option"] + self.x[n : 2 * n]]
@@ -173,7 +173,9 @@ class Searcher:
         status, flexibility = graph.status, 1 if keeps_options else len(flat.options) / n
         status["work_weight"], status["keeps_options"] = work_weight, keeps_options
         status["reorders"] = self.guide.reorders
-        status["most_work"], status["most_load"] = self._limits if holds_loads else (np.inf, np.inf)
+        status["most_work"], status["most_load"] = (
+            self.load_limits if holds_loads else (np.inf, np.inf)
+        )
         status["lower_bound"] = max(enough, self.guide.relaxation.makespan)
         status["most_evaluations"] = self.evaluations + np.floor(allowance.evaluations)
         each = 500 + (14 * n + 400 * flexibility if flat.is_plain else 35 * n + 1500 * flexibility)

@@ -11,7 +11,12 @@ from pymoo.termination.max_time import TimeBasedTermination
 
 from pymoo_ipps.algorithms.base import AlgorithmOptions, ShopAlgorithm, scores
 from pymoo_ipps.algorithms.memetic.chains import Chain, new_chains
-from pymoo_ipps.algorithms.memetic.effort import FIRST_WORK, allowance_for, whole_allowance
+from pymoo_ipps.algorithms.memetic.effort import (
+    FIRST_WORK,
+    allowance_for,
+    least_work_for_sums,
+    whole_allowance,
+)
 from pymoo_ipps.algorithms.memetic.offspring import aim, blind_children, offspring
 from pymoo_ipps.algorithms.memetic.strategies import Portfolio, Strategy
 from pymoo_ipps.algorithms.memetic.survival import best_along, best_and_apart, directions, distances
@@ -185,6 +190,9 @@ class Memetic(ShopAlgorithm):
         allowance = allowance_for(
             self.termination, self.n_iter - 2, self.pop_size, n, self.problem.n_obj, spare
         )
+        if self._guide.sums_ends and self.n_iter > 2:
+            least = least_work_for_sums(self.termination)
+            allowance = allowance._replace(work=max(allowance.work, least))
         if self._hurried():
             allowance = allowance._replace(work=min(allowance.work, 5 * FIRST_WORK))
         return allowance if self._all_compiled else allowance._replace(work=FIRST_WORK)
@@ -201,7 +209,8 @@ class Memetic(ShopAlgorithm):
         else:
             index, goal = aim(guide, front, self._directions[member], rng)
             mate = self.opt[index]
-            parent = mate if rng.random() < (0.95 if guide.sums_ends else 0.7) else parent
+            from_front = 0.95 if guide.sums_ends or guide.repacks else 0.7
+            parent = mate if rng.random() < from_front else parent
             crossed = parent is not mate and rng.random() < 0.5
         return _Child(offspring(self.problem, parent.X, mate.X, rng) if crossed else parent.X, goal)
 

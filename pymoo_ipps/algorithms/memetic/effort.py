@@ -15,6 +15,7 @@ _WORK_WITHOUT_A_BUDGET = 0.03
 _MOST_WORK = 1.0
 _GENERATIONS_IN_A_BUDGET = 25
 _FEWEST_EVALUATIONS = 300
+_LEAST_WORK_FOR_SUMS = 0.008
 
 
 def allowance_for(
@@ -34,6 +35,12 @@ def allowance_for(
     grown = FIRST_WORK * max(1, operations / 300) * _GROWTH ** min(generation, 40)
     share = max(evaluations / in_all, _FEWEST_EVALUATIONS)
     return Allowance(min(most, grown), min(share, spare / searches))
+
+
+def least_work_for_sums(termination: Any) -> float:
+    """Against the clock, a shorter annealing of job ends would not pay for its preparation."""
+    seconds = time_limit(termination)
+    return min(_LEAST_WORK_FOR_SUMS, seconds / 30) if seconds < math.inf else 0.0
 
 
 def whole_allowance(termination: Any, searches: int) -> Allowance:

@@ -41,6 +41,11 @@ def aim(
     if guide.sums_ends and rng.random() < 0.95:
         index = _point_to_improve(guide, own, kind, rng)
         return index, guide.goal_along(own, index, rng)
+    if guide.repacks and rng.random() < 0.65:
+        # Where the makespan is the highest load already, no sequence can be shorter.
+        odds = (own[:, guide.makespan] > own[:, guide.cap]) + 0.05
+        index = int(rng.choice(len(own), p=odds / odds.sum()))
+        return index, guide.goal_in_gap(own, index, rng)
     if kind < ends:
         k = int(rng.integers(own.shape[1]))
         index = int(own[:, k].argmin())

@@ -15,6 +15,7 @@ from pymoo_ipps.local_search.searcher import Allowance, Searcher, moves_each
 from pymoo_ipps.pareto import nondominated
 
 _PACKING_WORK = 1.5e-5  # nominal seconds for each operation, under one cap
+_REPACKINGS = 2
 
 Strategy = Callable[[Searcher, Allowance], None]
 
@@ -108,7 +109,8 @@ def load_packing(searcher: Searcher, allowance: Allowance) -> None:
             break
         cap = caps.pop()
         to_beat = front[front[:, 0] <= cap, 1].min(initial=np.inf) - fixed
-        highest = searcher.pack_loads(each, packing, cap, to_beat, guide.units[k])
+        unit = guide.units[k] * _log_uniform(rng, 0.3, 3)
+        highest = searcher.pack_loads(each, packing, cap, to_beat, unit)
         left -= searcher.search.state["work"][0] / 1e9 + 1e-4
         if highest < np.inf:
             searcher.x[:] = by_priority_rule(guide, searcher.x, rng)
@@ -119,12 +121,28 @@ def load_packing(searcher: Searcher, allowance: Allowance) -> None:
             left -= each.work / 2 + 3e-4
 
 
+def repacking(searcher: Searcher, allowance: Allowance) -> None:
+    """Sequence other options with the same loads, to which no single moves lead."""
+    rng, guide, flat = searcher.rng, searcher.guide, searcher.flat
+    packing = new_packing(flat, flat.options["time"], flat.time_step or guide.steps[guide.cap])
+    workload, highest = searcher.load_limits
+    to_beat = workload - flat.machines["load"].sum() + packing.step
+    each = allowance._replace(evaluations=allowance.evaluations - _REPACKINGS).part(1 / _REPACKINGS)
+    for _ in range(_REPACKINGS):
+        unit = guide.relaxation.typical_span * _log_uniform(rng, 0.3, 3)
+        searcher.pack_loads(each.part(0.15), packing, highest, to_beat, unit)
+        searcher.tabu_search(each.part(0.85), 0.5, True, int(_log_uniform(rng, 4, 12)), True)
+        searcher.anneal(Allowance(0), 1, 1)
+
+
 class Portfolio:
     """Tries each strategy by how well it suits the shop and by its recent success."""
 
     def __init__(self, guide: Guide) -> None:
         flat, only_makespan = guide.flat, guide.only_makespan
         annealing = 0.15 if only_makespan and not flat.has_changes else 0.5
+        if only_makespan and flat.is_plain and not (len(flat.choices) or flat.has_tool_limits):
+            annealing = 0.01  # the tabu search has every move that such a shop needs
         suits: dict[Strategy, float] = {cool_annealing: annealing, hot_annealing: annealing}
         if guide.judges_plans and (len(flat.choices) or len(flat.options) > len(flat.operations)):
             helps = guide.follows_makespan or flat.has_tool_limits
@@ -137,6 +155,8 @@ class Portfolio:
                 suits[load_packing] = 12.0
                 suits[tabu_search] = 12.0 * guide.follows_makespan
                 suits[load_balancing] = 0.8
+        if guide.repacks:
+            suits[tabu_search] = suits[repacking] = 8.0
         if guide.sums_ends:
             suits[job_search] = 5.0 if guide.moves_jobs else 0.03
             suits[hot_annealing] *= min(4.0, 200 / guide.size)  # a small shop gains by fresh starts
