@@ -8,6 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pymoo_ipps import ShopBuilder
+from pymoo_ipps.algorithms.memetic.strategies import repacking
 from pymoo_ipps.datasets import generate
 from pymoo_ipps.local_search.guide import guide_for
 from pymoo_ipps.local_search.load_packing import new_packing
@@ -95,6 +97,29 @@ def test_tabu_search_can_hold_the_loads(shop):
     problem, x, searcher = searcher_for(shop, ["makespan", "total_workload", "max_workload"])
     searcher.tabu_search(Allowance(0.001), 0.5, True, tenure=4, holds_loads=True)
     assert (problem.measure(searcher.x)[0] <= problem.measure(x)[0] + 1e-9).all()
+
+
+@settings(max_examples=25)
+@given(shops(["limits", "choices"], jobs=4, operations=4))
+def test_repacking_raises_no_load_and_keeps_its_allowance(shop):
+    problem, x, searcher = searcher_for(shop, ["makespan", "total_workload", "max_workload"])
+    repacking(searcher, Allowance(1.0, 500))
+    assert (problem.measure(searcher.x)[0] <= problem.measure(x)[0] + 1e-6)[0, 1:].all()
+    assert searcher.evaluations <= 500
+
+
+def test_repacking_exchanges_what_no_single_move_can():
+    shop = ShopBuilder(machines=["M1", "M2"])
+    shop.job("early").operation("O", {"M1": 2, "M2": 2})
+    shop.job("late", release=2).operation("O", {"M1": 2, "M2": 2})
+    shop.job("late on M1", release=2).operation("O", {"M1": 2})
+    shop.job("early on M2").operation("O", {"M2": 2})
+    *_, searcher = searcher_for(shop.build(), ["makespan", "total_workload", "max_workload"])
+    searcher.x[4:] = 1, 0, 0, 0  # both late jobs on M1
+    assert searcher.tabu_search(Allowance(0.001), 0.5, True, tenure=4, holds_loads=True) == 6
+    for _ in range(5):
+        repacking(searcher, Allowance(0.001))
+    assert searcher.front.tolist() == [[4, 8, 4]]
 
 
 @settings(max_examples=150)

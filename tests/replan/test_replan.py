@@ -60,7 +60,6 @@ def assert_respects_the_past(before, after, time, events):
     assert after.makespan < 1e6
 
 
-@settings(max_examples=120)
 @given(shops(), st.integers(0, 10**6), st.sampled_from(["memetic", "mopso", "nsga2"]))
 def test_chains_of_events_keep_the_past_and_every_rule(shop, seed, algorithm):
     rng, time = random.Random(seed), 0

@@ -58,7 +58,7 @@ def aim(
 
 def _point_to_improve(guide: Guide, front: Array, kind: float, rng: np.random.Generator) -> int:
     """An end of the front, or a point by how much of the front it stands for."""
-    if kind < 0.25:
+    if kind < 0.1:
         return int(front[:, rng.integers(front.shape[1])].argmin())
     # An end that is less than a move from its bound may well reach it.
     above = (front.min(axis=0) - guide.lower_bounds) / guide.units
