@@ -1,7 +1,8 @@
 """Memetic against its peers and against pymoo's algorithms, with 2 threads, one run at a time.
 
-The peers are in peers.py. The whole takes about an hour and a half; --only picks parts. A schedule
-that beats the best known value is written to records/ under --out, without its shop.
+The peers are in peers.py. The whole takes about two hours; --only picks parts. A schedule
+that beats the best known value is written to records/ under --out, without its shop, and one
+result for each shop to results/.
 """
 
 import argparse
