@@ -76,7 +76,7 @@ class Instance:
         return self._jobs_by_id[id]
 
     def _with_only(self, jobs: Container[str]) -> "Instance":
-        """The shop with some of its jobs. It is valid if the whole is, so nothing is checked."""
+        """The shop with some of its jobs. It is not checked, and its tables may name the others."""
         part = copy.copy(self)
         vars(part).pop("_jobs_by_id", None)
         object.__setattr__(part, "jobs", tuple(job for job in self.jobs if job.id in jobs))

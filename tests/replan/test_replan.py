@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from pymoo_ipps import InputError, NoFeasibleScheduleError, Result, Schedule, ShopBuilder, solve

@@ -7,7 +7,7 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo_ipps import InputError, read
 from pymoo_ipps.operators import default_operators
 from pymoo_ipps.report.study_view import study_data
-from pymoo_ipps.study import Study
+from pymoo_ipps.study import Study, compare
 from pymoo_ipps.study.markup import latex, markdown
 from pymoo_ipps.study.runs import run_cell
 from pymoo_ipps.study.tables import Entry, Table, number, tables_of
@@ -144,3 +144,10 @@ def test_a_tiny_reference_front_can_be_beaten():
 def test_values_that_differ_are_not_printed_alike():
     values = [1_800_000_000.25, 1_800_000_000.31]
     assert [number(value, values) for value in values] == ["1800000000.2", "1800000000.3"]
+
+
+def test_one_objective_has_a_table_of_its_value(tmp_path):
+    settings = {"runs": 1, "evaluations": 50, "workers": 1, "figures": False, "out": tmp_path}
+    compare("sundaram1988", ["random"], objectives=["makespan"], **settings)
+    (page,) = tmp_path.glob("*.md")
+    assert "## Objective value\n" in page.read_text(encoding="utf-8")
