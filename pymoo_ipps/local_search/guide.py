@@ -32,7 +32,7 @@ class Guide:
     steps
         The least change that counts as an improvement.
     makespan
-        Which of them follows the makespan, if any does.
+        Which of them follows the makespan; None if none does, or only a constraint.
     prunes
         Whether a plan's cost without waiting is a lower bound on its schedule's.
     has_slopes, sums_ends
@@ -42,7 +42,7 @@ class Guide:
     can_hold_loads, load_objectives
         Whether only the workload and the highest load stand beside the makespan, and which do.
     repacks
-        Whether both do, and the routes are fixed.
+        Whether all three are objectives, and the routes are fixed.
     """
 
     def __init__(self, encoding: Encoding, criteria: Criteria) -> None:
@@ -79,7 +79,7 @@ class Guide:
     def _learn_of_times(self, own: list[Objective]) -> None:
         by_ends, by_starts = _depend(own, DependsOn.JOB_ENDS), _depend(own, DependsOn.STARTS)
         by_makespan, n = np.array([one.follows_makespan for one in own], bool), len(self.compiled)
-        self.makespan = int(by_makespan.argmax()) if len(own) else 0
+        self.makespan = next(iter(np.flatnonzero(by_makespan[:n])), None)
         self.makespan_share = by_makespan.sum() / max(1, len(own))
         self.follows_makespan = self.makespan_share > 0
         self.only_makespan = self.makespan_share == 1 and not _depend(own, DependsOn.PLAN).any()
@@ -107,7 +107,7 @@ class Guide:
         self.load_objectives = [any(o.sums_work for o in others), any(o.caps_loads for o in others)]
         self.can_hold_loads = 0 < len(others) == sum(self.load_objectives)
         holds_both = self.can_hold_loads and all(self.load_objectives) and self.packs_loads
-        self.repacks = holds_both and self.follows_makespan and not len(flat.choices)
+        self.repacks = holds_both and self.makespan is not None and not len(flat.choices)
 
     def __deepcopy__(self, memo: dict[int, object]) -> "Guide":
         return self  # it never changes, and save_history copies the algorithm every generation

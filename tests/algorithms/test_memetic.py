@@ -159,3 +159,17 @@ def test_the_makespans_bound_takes_the_worst_part_of_a_machines_work():
         job = shop.job(name).operation("head", {name: 10})
         job.operation("body", {"M": 5}, after=["head"]).operation("tail", {name: 7}, after=["body"])
     assert IPPSProblem(shop.build()).lower_bounds.tolist() == [10 + 5 + 5 + 7]
+
+
+def test_the_loads_are_traded_under_a_limit_on_the_makespan():
+    @compiled
+    def too_long(s):
+        return s.makespan - 1000
+
+    builder = ShopBuilder(machines=["M1", "M2"])
+    for time in (2, 3, 5, 7):
+        builder.job(f"J{time}").operation("O", {"M1": time, "M2": time + 1})
+    shop, objectives = builder.build(), ["total_workload", "max_workload"]
+    result = solve(IPPSProblem(shop, objectives, constraints=[too_long]), generations=6, seed=1)
+    truth = np.array(list(all_values(shop, objectives)), float)
+    assert pytest.approx(truth[nondominated(truth)]) == result.F
