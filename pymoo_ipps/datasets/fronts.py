@@ -1,9 +1,10 @@
-"""Proven Pareto fronts of the shipped shops. They judge solvers, and no solver reads them."""
+"""Pareto fronts of the shipped and public shops. They judge solvers, and no solver reads them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from pymoo_ipps.datasets.catalogue import read
+from pymoo_ipps.datasets.known import Known, best_known
 from pymoo_ipps.shop import Instance
 
 _PROVEN: dict[str, list[dict[str, list[float]]]] = {
@@ -23,3 +24,10 @@ def proven_front(instance: Instance, objectives: Sequence[str]) -> list[tuple[fl
                 points = sorted(zip(*(front[objective] for objective in objectives), strict=True))
                 return points[:1] if len(objectives) == 1 else points
     return None
+
+
+def known_front(instance: Instance, objectives: Sequence[str]) -> Known | None:
+    """A shipped shop's proven front, or a public one's best known front of several objectives."""
+    if (front := proven_front(instance, objectives)) is not None:
+        return Known(front, proven=True)
+    return best_known(instance, objectives) if len(objectives) > 1 else None

@@ -36,7 +36,8 @@ def best_known(instance: Instance, objectives: Sequence[str] = ("makespan",)) ->
     A shop is recognised by its content, whatever its name and wherever it was read from.
     """
     digest, wanted = content_digest(instance), sorted(objectives)
-    for entry in (one for one in public_shops().values() if one["checksum"] == digest):
+    entries = [*public_shops().values(), *suite_shops().values()]
+    for entry in (one for one in entries if one["checksum"] == digest):
         for names, known in entry["known"].items():
             order = names.split(",")
             if sorted(order) != wanted:
@@ -52,7 +53,17 @@ def best_known(instance: Instance, objectives: Sequence[str] = ("makespan",)) ->
 @cache
 def public_shops() -> dict[str, Any]:
     """For each name its set, its file's stem, its `content_digest`, and its known values."""
-    return dict(json.loads(Path(__file__).with_name("known.json").read_bytes())["shops"])
+    return _shops_in("known.json")
+
+
+@cache
+def suite_shops() -> dict[str, Any]:
+    """For each shop of the suite with due dates its `content_digest`, and its known fronts."""
+    return _shops_in("due_suite.json")
+
+
+def _shops_in(file: str) -> dict[str, Any]:
+    return dict(json.loads(Path(__file__).with_name(file).read_bytes())["shops"])
 
 
 def content_digest(instance: Instance) -> str:

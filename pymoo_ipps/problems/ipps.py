@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
-from pymoo_ipps.datasets.fronts import proven_front
+from pymoo_ipps.datasets.fronts import known_front
+from pymoo_ipps.datasets.known import Known
 from pymoo_ipps.kernels.decoders.decoding import DECODERS, checked_decoder
 from pymoo_ipps.kernels.network import GENE
 from pymoo_ipps.kernels.open_work import OpenWork
@@ -261,6 +262,15 @@ class IPPSProblem(Problem):
             return np.full(self.n_obj, -np.inf)
         return self.criteria.lower_bounds[: len(self.objectives)]
 
+    @property
+    def front_is_proven(self) -> bool:
+        """Whether ``pareto_front()`` is proven. If it is only the best known, a run may beat it."""
+        is_ours = type(self)._calc_pareto_front is IPPSProblem._calc_pareto_front
+        return bool(is_ours and (known := self._known_front()) and known.proven)
+
+    def _known_front(self) -> Known | None:
+        return known_front(self.instance, self.objectives) if self._is_built_in() else None
+
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Array | None:
-        front = proven_front(self.instance, self.objectives) if self._is_built_in() else None
-        return None if front is None else np.array(front, float)
+        known = self._known_front()
+        return None if known is None else np.array(known.front, float)
