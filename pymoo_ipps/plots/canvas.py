@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
@@ -25,6 +26,15 @@ from pymoo_ipps.plots.lettering import lettering, plain
 __all__ = ["add_legend", "label_colours", "new_axes", "offscreen", "plain", "save_figure"]
 
 _OFFSCREEN = ContextVar("offscreen", default=False)
+# Matplotlib's default is Type 3, which publishers reject.
+_TRUETYPE: Any = {"pdf.fonttype": 42, "ps.fonttype": 42}
+
+
+class _Figure(Figure):
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        """As in Matplotlib, but PDF and PostScript get TrueType fonts."""
+        with rc_context(_TRUETYPE):
+            super().savefig(*args, **kwargs)
 
 
 @contextmanager
@@ -40,10 +50,10 @@ def offscreen() -> Iterator[None]:
 def new_figure(size: tuple[float, float]) -> Figure:
     """A figure of that size in inches, which ``plt.show()`` shows unless it is `offscreen`."""
     if _OFFSCREEN.get():
-        return Figure(figsize=size, layout="constrained")
+        return _Figure(figsize=size, layout="constrained")
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=size, layout="constrained")
+    return pyplot.figure(figsize=size, layout="constrained", FigureClass=_Figure)
 
 
 def new_axes(size: tuple[float, float] = (6.4, 4.4), projection: str | None = None) -> Axes:
@@ -54,7 +64,7 @@ def new_axes(size: tuple[float, float] = (6.4, 4.4), projection: str | None = No
 def save_figure(figure: FigureBase, path: str | os.PathLike[str]) -> None:
     """Write the figure atomically, in the format of the path's suffix, and let go of it."""
     whole: Any = figure.figure
-    with replacing(path) as scratch, warnings.catch_warnings():
+    with replacing(path) as scratch, rc_context(_TRUETYPE), warnings.catch_warnings():
         # A letter that no installed font has is drawn as a box, which says as much.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         whole.savefig(scratch, dpi=150, format=scratch.suffix[1:])

@@ -19,6 +19,7 @@ def plot_convergence(
     *,
     xlabel: str = "evaluations",
     ylabel: str = "hypervolume",
+    steps: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw one curve for each label; of several runs, the median and the interquartile range.
@@ -30,6 +31,8 @@ def plot_convergence(
         stands for no value yet; the curve is drawn where at least half of the runs have one.
     xlabel, ylabel
         The names of the axes.
+    steps
+        Hold each value until the next ``x``, instead of joining the points by straight lines.
     ax
         Where to draw; by default a new figure.
 
@@ -48,12 +51,16 @@ def plot_convergence(
         quartiles = np.full((3, len(x)), np.nan)
         if drawn.any():
             values = np.where(known, y, np.nan)[:, drawn]
-            quartiles[:, drawn] = np.nanquantile(values, [0.25, 0.5, 0.75], axis=0)
+            quantile = np.quantile if known[:, drawn].all() else np.nanquantile  # which is slow
+            quartiles[:, drawn] = quantile(values, [0.25, 0.5, 0.75], axis=0)
         low, median, high = quartiles
         if len(y) > 1:
-            ax.fill_between(x, low, high, color=colour, alpha=0.16, linewidth=0)
+            ax.fill_between(
+                x, low, high, step="post" if steps else None, color=colour, alpha=0.16, linewidth=0
+            )
         marker = "o" if drawn.sum() == 1 else ""
         (line,) = ax.plot(x, median, color=colour, ls=dashes, marker=marker, label=plain(label))
+        line.set_drawstyle("steps-post" if steps else "default")
         legend.append((label, line))
     ax.set_xlabel(plain(xlabel), **lettering(xlabel))
     ax.set_ylabel(plain(ylabel), **lettering(ylabel))

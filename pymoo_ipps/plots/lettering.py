@@ -1,7 +1,9 @@
 """Users' text in a picture: shown as typed, in a font that has its letters."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
@@ -10,6 +12,9 @@ from matplotlib.artist import Artist
 from matplotlib.backend_bases import RendererBase
 from matplotlib.text import Text
 
+from pymoo_ipps.plots.formulas import FORMULA, formulas_in
+
+_MATH = ContextVar("math", default=False)
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _TEX = {sign: "\\" + sign for sign in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -21,14 +26,31 @@ _TEX = {sign: "\\" + sign for sign in "#$%&_{}"} | {
 }
 
 
+@contextmanager
+def math_labels(on: bool = True) -> Iterator[None]:
+    """In plots that are made within this block, ``$...$`` in a name or label is set as maths."""
+    token = _MATH.set(on)
+    try:
+        yield
+    finally:
+        _MATH.reset(token)
+
+
 def plain(text: object, longest: int = 60) -> str:
     """The text such that Matplotlib prints it as typed; its middle goes if it is too long."""
     shown = _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], str(text))
+    if _MATH.get() and formulas_in(shown):  # a cut could fall inside a formula
+        parts = enumerate(FORMULA.split(shown))
+        return "".join(part if k % 2 else _escaped(part) for k, part in parts)
     if len(shown) > longest:
         shown = f"{shown[: longest // 2]}…{shown[-(longest // 2 - 1) :]}"
+    return _escaped(shown)
+
+
+def _escaped(text: str) -> str:
     if rcParams["text.usetex"]:
-        return shown.translate(str.maketrans(_TEX))
-    return shown.replace("$", r"\$") if rcParams["text.parse_math"] else shown
+        return text.translate(str.maketrans(_TEX))
+    return text.replace("$", r"\$") if rcParams["text.parse_math"] or _MATH.get() else text
 
 
 def lettering(*texts: object) -> dict[str, Any]:
@@ -37,7 +59,7 @@ def lettering(*texts: object) -> dict[str, Any]:
     for letter in sorted({letter for text in texts for letter in str(text) if ord(letter) > 255}):
         if not any(_has(family, letter) for family in families):
             families += _family_with(letter)
-    return {"fontfamily": families}
+    return {"fontfamily": families} | ({"parse_math": True} if _MATH.get() else {})
 
 
 def _has(family: str, letter: str) -> bool:

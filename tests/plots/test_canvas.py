@@ -6,6 +6,7 @@ import warnings
 import matplotlib
 import pytest
 from matplotlib import font_manager
+from matplotlib.figure import Figure
 
 from pymoo_ipps import plots
 from pymoo_ipps.plots.canvas import new_axes, save_figure
@@ -45,6 +46,31 @@ def test_plain_follows_the_users_text_settings_and_spells_out_controls():
         assert plain("$a_b$ 5%") == r"\$a\_b\$ 5\%"
     with matplotlib.rc_context({"text.parse_math": False}):
         assert plain("$a$") == "$a$"
+
+
+def test_maths_is_set_only_within_the_block():
+    with plots.math_labels():
+        assert plain("x" * 70 + r"$a_b$ for 5$") == "x" * 70 + r"$a_b$ for 5\$"
+        with matplotlib.rc_context({"text.parse_math": False}):
+            ax = plots.plot_convergence({"$a_b$": ([1], [1])})
+        with pytest.raises(InputError, match=r"\$a_\$ is no valid maths"):
+            plain("$a_$")
+    assert "$a_b$" not in words_drawn(ax)
+    assert plain("$a_b$") == r"\$a_b\$"
+
+
+@pytest.mark.parametrize(
+    ("suffix", "truetype", "type_3"),
+    [("pdf", b"/FontFile2", b"/Type3"), ("eps", b"/FontType 42", b"/FontType 3")],
+)
+def test_fonts_are_not_type_3_and_the_users_settings_stay(tmp_path, suffix, truetype, type_3):
+    before = dict(matplotlib.rcParams.find_all("fonttype"))
+    plots.plot_front([[1, 2]]).figure.savefig(tmp_path / f"ours.{suffix}")
+    save_figure(plots.plot_front([[1, 2]], ax=Figure().gca()).figure, tmp_path / f"own.{suffix}")
+    for name in ("ours", "own"):
+        content = (tmp_path / f"{name}.{suffix}").read_bytes()
+        assert truetype in content and type_3 not in content
+    assert dict(matplotlib.rcParams.find_all("fonttype")) == before
 
 
 def test_chinese_names_find_an_installed_font():
