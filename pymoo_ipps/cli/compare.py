@@ -35,6 +35,14 @@ def compare(
         list[str] | None,
         Option(metavar="FILE", help="A reference front; among several instances, LABEL=FILE."),
     ] = None,
+    fronts: Annotated[
+        list[str] | None,
+        Option(metavar="LABEL=PATH", help="Another program's runs: CSV file, folder or pattern."),
+    ] = None,
+    control: options.Control = None,
+    average: options.Average = None,
+    scale: options.Scale = None,
+    math: options.Math = None,
     workers: Annotated[
         int | None, Option(metavar="N", help="Runs at a time; by default as the cores allow.")
     ] = None,
@@ -59,6 +67,11 @@ def compare(
         "evaluations": evaluations,
         "seed": seed,
         "reference": _references(reference),
+        "fronts": _fronts(fronts),
+        "control": control,
+        "average": average,
+        "scale": scale,
+        "math": math,
         "workers": workers,
         "threads": threads,
         "scheduler": scheduler,
@@ -101,6 +114,8 @@ def _settings(instances: list[str], given: dict[str, Any]) -> dict[str, Any]:
             written = {key: value for key, value in written.items() if key not in rivals}
     if "algorithms" in given and isinstance(labelled := written.get("algorithms"), dict):
         given["algorithms"] = {name: labelled.get(name, name) for name in given["algorithms"]}
+    if "fronts" in given:
+        given["fronts"] = written.get("fronts", {}) | given["fronts"]
     return written | given
 
 
@@ -114,15 +129,22 @@ def _references(given: list[str] | None) -> Any:
     return dict(one.split("=", 1) for one in given)
 
 
+def _fronts(given: list[str] | None) -> dict[str, list[str]] | None:
+    fronts: dict[str, list[str]] = {}
+    for one in given or ():
+        label, _, path = one.partition("=")
+        if not label or not path:
+            raise InputError(f"--fronts takes LABEL=PATH, such as Theirs=fronts.csv, not {one!r}")
+        fronts.setdefault(label, []).append(path)
+    return fronts or None
+
+
 def _show(study: "Study") -> None:
-    from pymoo_ipps.study.tables import method_of, tables_of
+    from pymoo_ipps.study.tables import BRIEF, method_of, tables_of
 
     say(method_of(study))
     for table in tables_of(study):
-        if table.key in ("hv", "igd", "value", "gaps", "scales"):
-            say(f"\n{table.title}. {table.caption.replace('Bold:', '*:')}")
-            rows = [
-                [e.text + " *" * e.best + " †" * e.worse + e.tail for e in r] for r in table.rows
-            ]
-            show_table(table.header, rows)
+        if table.key in BRIEF:
+            say(f"\n{table.title}. {table.plain_caption}")
+            show_table(table.header, [[entry.plain for entry in row] for row in table.rows])
     say("\n".join(["", *study.notes]))

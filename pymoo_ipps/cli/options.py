@@ -31,6 +31,20 @@ Parameters = Annotated[
     Option(metavar="NAME=VALUE", help="Set the algorithm's parameter, such as pop_size=200."),
 ]
 OutFolder = Annotated[Path | None, Option(metavar="DIR", help="The folder to write to.")]
+Control = Annotated[
+    str | None, Option(metavar="LABEL", help="Test this algorithm against each rival: +, - or =.")
+]
+Average = Annotated[
+    str | None, Option(metavar="median|mean", help="With the IQR, or the standard deviation.")
+]
+Scale = Annotated[
+    str | None,
+    Option(metavar="reference|runs", help="Normalise by the reference front, or by all runs too."),
+]
+Math = Annotated[
+    bool | None,
+    Option("--math/--no-math", help="Set $...$ in labels as maths.", show_default=False),
+]
 
 
 def names_in(text: str | None) -> list[str] | None:

@@ -12,8 +12,10 @@ from pymoo_ipps.report.explorer import Point, explorer_data
 from pymoo_ipps.report.tables import counted, shop_facts, table, worded
 from pymoo_ipps.result import Result
 from pymoo_ipps.study import Study
-from pymoo_ipps.study.measurements import shortfall
-from pymoo_ipps.study.tables import Entry
+from pymoo_ipps.study.entries import Entry, averages_legend, compared, marks_legend, seconds_text
+from pymoo_ipps.study.indicators import INDICATORS
+from pymoo_ipps.study.measurements import Row
+from pymoo_ipps.study.tables import BRIEF, Table, heading, method_of, tables_of
 
 # The page holds whole schedules, so those of a large study are thinned to about this much in all.
 MOST_OPERATIONS = 500_000
@@ -24,40 +26,26 @@ _NAMES |= {"a12": "A12"}
 
 
 def study_data(study: Study) -> dict[str, Any]:
-    """The page's data for a study: its notes and ranks, and a view of each instance."""
-    sizes = {"instance": study.instances, "algorithm": study.algorithms, "seed": study.seeds}
-    facts = [counted(len(labels), noun) for noun, labels in sizes.items()]
-    facts += [f"{worded(amount)} {unit} a run" for unit, amount in study.settings["budget"].items()]
-    facts += [f"runs: {short}" for short in [shortfall(study.summary)] if short]
-    tables = [_overview(study)]
+    """The page's data for a study: its notes and tables, and a view of each instance."""
+    sizes = {"instance": study.instances, "algorithm": study.algorithms}
+    facts = [*(counted(len(labels), noun) for noun, labels in sizes.items()), method_of(study)]
+    tables = [_as_in_a_paper(one) for one in tables_of(study) if one.key in BRIEF]
     if len(study.instances) > 1:
         ranks = [row for row in study.ranks if row["indicator"] in ("hv", "value")]
         tables += _table("Friedman ranks", ranks, "Mean ranks across the instances; 1 is best.")
+    cells = {indicator: compared(study, indicator) for indicator in (*INDICATORS, "value")}
     return {
         "title": f"Study: {study.folder.name}",
         "facts": facts,
         "notes": study.notes,
         "tables": tables,
-        "views": [_view(study, instance) for instance in study.instances],
+        "views": [_view(study, instance, cells) for instance in study.instances],
     }
 
 
-def _overview(study: Study) -> dict[str, Any]:
-    summary = {(row["instance"], row["algorithm"]): row for row in study.summary}
-    rows = []
-    for instance in study.instances:
-        main = study.indicators(instance)[0]
-        measure = "HV, higher is better" if main == "hv" else study.objectives(instance)[0]
-        cells = (summary[instance, label] for label in study.algorithms)
-        entries = (Entry(_median(row, main) or "–", remark=shortfall([row])) for row in cells)
-        rows.append((instance, measure, *(entry.text + entry.tail for entry in entries)))
-    header = ["instance", "measure", *study.algorithms]
-    return table("Overview", header, rows, "Median (interquartile range) over the runs.")
-
-
-def _median(row: Mapping[str, Any], indicator: str) -> str | None:
-    median, spread = row[f"{indicator}_median"], row[f"{indicator}_iqr"]
-    return None if median is None else f"{worded(median)} ({worded(spread)})"
+def _as_in_a_paper(one: Table) -> dict[str, Any]:
+    rows = [[entry.plain for entry in row] for row in one.rows]
+    return table(one.title, one.header, rows, one.plain_caption)
 
 
 def _table(title: str, rows: Iterable[Mapping[str, Any]], note: str = "") -> list[dict[str, Any]]:
@@ -76,48 +64,69 @@ def _name(column: str) -> str:
     return _NAMES.get(column, column.replace("_", " "))
 
 
-def _view(study: Study, instance: str) -> dict[str, Any]:
-    def own(rows: Iterable[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+def _view(
+    study: Study, instance: str, cells: Mapping[str, Mapping[str, list[Entry]]]
+) -> dict[str, Any]:
+    def own(rows: Iterable[Row]) -> list[Row]:
         return [row for row in rows if row["instance"] == instance]
 
     indicators, scale = study.indicators(instance), study.scale(instance)
     counts = ["runs", "infeasible", "failed", "missing", "over_budget"]
     extremes = ["best", "mean", "best_known", "bound"] if len(indicators) == 1 else []
     summary = [
-        {"algorithm": row["algorithm"]}
-        | {indicator: _median(row, indicator) for indicator in indicators}
+        {"algorithm": heading(study, row["algorithm"])}
+        | {name: cells[name][instance][k]._replace(remark="").plain for name in indicators}
+        | {"seconds": seconds_text(study, row)}
         | {key: row[key] for key in (*extremes, *counts)}
-        for row in own(study.summary)
+        for k, row in enumerate(own(study.summary))
     ]
-    note = "Median (interquartile range) over the runs."
+    note = f"{averages_legend(study)} over the runs. {marks_legend(study, bold='*')}"
     if scale is not None and len(indicators) > 1:
-        ideal, nadir = (worded(point.tolist()) for point in (scale.ideal, scale.nadir))
-        note += f" Higher HV is better. Objectives are scaled from ({ideal}) to ({nadir});"
-        note += f" the reference front is the {scale.kind} one."
+        ideal, nadir, point = (worded(p.tolist()) for p in (scale.ideal, scale.nadir, scale.point))
+        note += (
+            f" Higher HV is better. Ideal ({ideal}), nadir ({nadir}), reference point ({point});"
+        )
+        note += f" reference front: {scale.origin}."
     tests = [row for row in own(study.tests) if row["indicator"] == indicators[0]]
     tables = _table("Summary", summary, note)
     tables += _table("Rank-sum tests", tests, "Two-sided, with Holm's correction.")
     tables += _table("Runs", own(study.rows))
     view = {"name": instance, "tables": tables}
-    points, found = _points(study, instance)
+    (points, found), imported = _points(study, instance), _imported(study, instance)
     if not points:
-        return view | {"facts": ["No run has a feasible schedule."], "explorer": None}
+        return view | {
+            "facts": [f"No run has a {'stored' if imported else 'feasible'} schedule."],
+            "explorer": None,
+        }
     shop = points[0].schedule.instance
     best = nondominated(Result(shop, [point.schedule for point in points]).F)
     knee = int(best[Result(shop, [points[k].schedule for k in best]).choose()])
     explorer = explorer_data(shop, points, knee, label_colours(study.algorithms))
     if scale is not None and scale.kind != "union":
-        explorer["reference"] = {"name": f"{scale.kind} front", "values": scale.front.tolist()}
+        name = f"{scale.kind} front" + ", not proven" * (scale.kind == "best known")
+        explorer["reference"] = {"name": name, "values": scale.front.tolist()}
+    for series in explorer["series"]:
+        series["imported"] = imported.get(series["name"], [])
     shown = "each run's best" if len(indicators) == 1 else "each algorithm's front over all runs"
     if len(points) < found:
         shown += f", thinned from {found:,} points to {len(points):,}"
     return view | {"facts": [*shop_facts(shop), shown], "explorer": explorer}
 
 
+def _imported(study: Study, instance: str) -> dict[str, list[list[float]]]:
+    """The values to show of each imported algorithm, which has no schedules."""
+    shown = {}
+    for algorithm in study.imported:
+        if fronts := [F for F in study.fronts(instance, algorithm).values() if len(F)]:
+            F = np.vstack(fronts)
+            shown[algorithm] = (F[nondominated(F)] if F.shape[1] > 1 else F).tolist()
+    return shown
+
+
 def _points(study: Study, instance: str) -> tuple[list[Point], int]:
     """The schedules to show, and how many there were before thinning."""
     points, found = [], 0
-    for algorithm in study.algorithms:
+    for algorithm in (label for label in study.algorithms if label not in study.imported):
         fronts = study.fronts(instance, algorithm)
         seeds = [seed for seed, front in fronts.items() for _ in front]
         if not seeds:

@@ -6,11 +6,18 @@ from pymoo_ipps.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from pymoo_ipps.study.comparing import compare
+    from pymoo_ipps.study.output import write_tables
     from pymoo_ipps.study.settings_file import read_settings
     from pymoo_ipps.study.study import Study
 
 __getattr__ = lazy_exports(
-    __name__, {"compare": "comparing", "read_settings": "settings_file", "Study": "study"}
+    __name__,
+    {
+        "compare": "comparing",
+        "read_settings": "settings_file",
+        "Study": "study",
+        "write_tables": "output",
+    },
 )
 
-__all__ = ["Study", "compare", "read_settings"]
+__all__ = ["Study", "compare", "read_settings", "write_tables"]

@@ -1,8 +1,9 @@
 """The algorithms of a study, from the ways in which a user may give them."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from os import PathLike
 from typing import Any
 
 from pymoo.core.algorithm import Algorithm
@@ -42,8 +43,10 @@ class AlgorithmSpec:
         return copy.deepcopy(made)
 
 
-def specs_of(algorithms: Any) -> list[AlgorithmSpec]:
+def specs_of(algorithms: Any, may_be_none: bool = False) -> list[AlgorithmSpec]:
     """Read the ``algorithms`` argument of `compare`."""
+    if may_be_none and isinstance(algorithms, Collection) and not algorithms:
+        return []
     given = DEFAULT_ALGORITHMS if algorithms is None else algorithms
     return [_spec(*pair) for pair in labelled("algorithm", given, _name_of).items()]
 
@@ -59,6 +62,8 @@ def _name_of(algorithm: Any) -> str:
 def _spec(label: str, given: Any) -> AlgorithmSpec:
     parameters = dict(given) if isinstance(given, Mapping) else {"algorithm": given}
     algorithm, decoder = parameters.pop("algorithm", label), parameters.pop("decoder", None)
+    if isinstance(algorithm, str | PathLike) and str(algorithm).lower().endswith(".csv"):
+        raise InputError(f"{algorithm} is no algorithm; give it as fronts (--fronts LABEL=FILE)")
     if isinstance(algorithm, str):
         entry_of(algorithm)  # which refuses an unknown name
     elif isinstance(algorithm, Algorithm):

@@ -1,9 +1,9 @@
 """The instances of a study, each with its objectives and with what is known of it."""
 
-import csv
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
@@ -12,8 +12,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from pymoo_ipps.datasets import read
-from pymoo_ipps.datasets.fronts import proven_front
-from pymoo_ipps.datasets.known import best_known, content_digest
+from pymoo_ipps.datasets.known import Known, best_known, content_digest
 from pymoo_ipps.formats.json_text import key_faults
 from pymoo_ipps.formats.source import blaming, opened
 from pymoo_ipps.objectives.registry import ObjectiveLike, default_objectives, objective_names
@@ -23,6 +22,8 @@ from pymoo_ipps.run.solve import decoder_for, objectives_for, own_problem
 from pymoo_ipps.shop import InputError, Instance
 from pymoo_ipps.shop.errors import suggestion
 from pymoo_ipps.study.algorithm_specs import AlgorithmSpec
+from pymoo_ipps.study.front_table import FrontTable
+from pymoo_ipps.study.indicators import Front
 from pymoo_ipps.study.labels import labelled, listed
 from pymoo_ipps.study.user_code import UserCode
 
@@ -43,6 +44,9 @@ class Case:
         decoder = spec.decoder or decoder_for(spec.algorithm)
         return IPPSProblem(self.instance, self.objectives, decoder=decoder)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
     def user_parts(self) -> dict[str, Any]:
         """What may hold code or data of the user's."""
         if self.own is None:
@@ -52,25 +56,51 @@ class Case:
         problem = type(self.own), self.own.criteria.constraints, added
         return {"an objective": self.objectives, "the problem": problem}
 
+    @cached_property
+    def _plain(self) -> IPPSProblem:
+        """The problem, whatever the algorithm."""
+        return self.own or IPPSProblem(self.instance, self.objectives)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The names of the columns of its fronts."""
+        return tuple(self._plain._names(self._plain.n_obj))
+
+    @cached_property
+    def lower_bounds(self) -> Front:
+        """For each objective, a value that no schedule beats."""
+        known = self._known()
+        bound = -np.inf if known is None or known.bound is None else known.bound
+        return np.maximum(self._plain.lower_bounds, bound)
+
+    def _known(self) -> Known | None:
+        return best_known(self.instance, self.names) if self._plain._is_built_in() else None
+
+    def _reference(self, given: Any) -> tuple[str, Any]:
+        """The kind of reference front, and its points unless they are to come from the runs."""
+        problem, known = self._plain, self._known()
+        if given is not None:
+            return "given", _reference_front(self.label, given, self.names)
+        if (front := problem.pareto_front()) is None:
+            if known and known.proven:  # the optimum of one objective
+                return "proven", [*map(list, known.front)]
+            return "union", None
+        front = _reference_front(self.label, front, self.names)
+        makers = type(problem).pareto_front, type(problem)._calc_pareto_front
+        if makers != (IPPSProblem.pareto_front, IPPSProblem._calc_pareto_front):
+            return "given", front
+        return "proven" if problem.front_is_proven else "best known", front
+
     def to_dict(self, reference: Any) -> dict[str, Any]:
         """Its entry in study.json, with the reference front that the user gives, if any."""
-        names = objective_names(self.instance, self.objectives)
-        known = best_known(self.instance, names)
-        kind, front = "proven", proven_front(self.instance, names)
-        if front is None and known and known.proven:
-            front = known.front
-        if self.own and not self.own._is_built_in():
-            names, known, kind = tuple(self.own._names(self.own.n_obj)), None, "given"
-            front = None if (own := self.own._calc_pareto_front()) is None else own.tolist()
-        if reference is not None:
-            kind, front = "given", _reference_front(self.label, reference, names)
+        names, known, (kind, front) = self.names, self._known(), self._reference(reference)
         return {
             "label": self.label,
             "content": content_digest(self.instance),
             "objectives": list(names),
             "code": UserCode(**self.user_parts()).code,
-            "reference": "union" if front is None else kind,
-            "front": None if front is None else [list(point) for point in front],
+            "reference": kind,
+            "front": front,
             "best_known": known.front[0][0] if known and len(names) == 1 else None,
             "bound": known.bound if known else None,
         }
@@ -132,7 +162,7 @@ def _objectives_for_all(shop: Instance, specs: Sequence[AlgorithmSpec]) -> Seque
     """The default objectives of the most restricted algorithm."""
     usual = list(default_objectives(shop))
     choices = [list(objectives_for(shop, spec.algorithm)) for spec in specs]
-    return min(choices, key=lambda names: (len(names), names == usual))
+    return min(choices, key=lambda names: (len(names), names == usual), default=usual)
 
 
 def references_of(references: Any, cases: Sequence[Case]) -> Mapping[str, Any]:
@@ -167,23 +197,16 @@ def _reference_front(label: str, given: Any, names: Sequence[str]) -> Any:
     return front.tolist()
 
 
-def _points_in(path: str, names: Sequence[str]) -> list[list[Any]]:
+def _points_in(path: str, names: Sequence[str]) -> Any:
     """The points of a result file, or of a table with or without the objectives' names."""
     if Path(path).suffix.lower() == ".json":
         result = Result.load(path)
-        header, rows = list(result.objectives), result.F.tolist()
-    else:
-        with opened(path) as source:
-            lines = [line for _, line in source.lines] or [""]
-        delimiter = next((mark for mark in ",;\t" if mark in lines[0]), " ")
-        try:
-            table = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-            header, *rows = ([cell.strip() for cell in row] for row in table)
-        except csv.Error as error:
-            raise InputError(f"not a table: {error}") from None
-        if not any(cell[:1].isalpha() for cell in header):
-            return [header, *rows]
-    if missing := [name for name in names if name not in header]:
-        raise InputError(f"the reference front has no values of {', '.join(missing)}")
-    columns = [header.index(name) for name in names]
-    return [[row[column] for column in columns if column < len(row)] for row in rows]
+        if missing := [name for name in names if name not in result.objectives]:
+            raise InputError(f"the reference front has no values of {', '.join(missing)}")
+        return result.F[:, [*map(result.objectives.index, names)]]
+    with opened(path) as source:
+        table = FrontTable(source, names, trust_points=True)
+        columns = table.columns_of(names)
+        points = [table.point(row, columns) for row in table.rows]
+        table.reading.faults.raise_any()
+    return points

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import ExitStack, closing
+from dataclasses import asdict
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -13,8 +14,10 @@ from pymoo_ipps.operators.guards import count
 from pymoo_ipps.run.budget import Budget
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.study.algorithm_specs import specs_of
+from pymoo_ipps.study.analysis import Analysis
 from pymoo_ipps.study.cases import cases_of, references_of
 from pymoo_ipps.study.cluster import on_cluster
+from pymoo_ipps.study.imported import imported_runs
 from pymoo_ipps.study.output import write_outputs
 from pymoo_ipps.study.plan import plan
 from pymoo_ipps.study.pool import WorkerDiedError, WorkerPool
@@ -40,6 +43,11 @@ def compare(
     generations: int | None = None,
     evaluations: int | None = None,
     reference: Mapping[str, Any] | Iterable[Any] | str | PathLike[str] | None = None,
+    fronts: Mapping[str, Any] | None = None,
+    control: str | None = None,
+    average: str = "median",
+    scale: str | None = None,
+    math: bool = False,
     out: str | PathLike[str] | None = None,
     workers: int | None = None,
     threads: int = 1,
@@ -71,7 +79,22 @@ def compare(
         The budget of each run: at most one; by default 20,000 evaluations.
     reference
         ``{instance label: front}``, or with one instance just the front: rows of objective values,
-        a CSV file or a result file. By default the proven front, or else the best of all runs.
+        a CSV file or a result file. By default the problem's ``pareto_front()``, or else the best
+        of all runs.
+    fronts
+        ``{label: files}``: what other programs found, as the runs of further algorithms. ``files``
+        is a CSV file, a folder, a pattern or a list of them, or ``{instance label: files}``.
+    control
+        The label of the algorithm to test against each of the others. By default all pairs are
+        tested.
+    average
+        What the tables show: ``"median"`` with the IQR, or ``"mean"`` with the standard deviation.
+    scale
+        ``"reference"`` normalises by the reference front alone, unless that is only the best of
+        all runs. ``"runs"`` takes in every run's front too. By default that of the study which
+        ``out`` holds, or else ``"reference"``.
+    math
+        Whether ``$...$`` in a label is set as maths, in tables and figures.
     out
         The folder for runs, tables and figures. Without one, nothing outlasts the `Study`.
     workers
@@ -101,10 +124,15 @@ def compare(
     seeds = range(count("seed", seed, 0), seed + count("runs", runs, 1))
     if workers is not None and count("workers", workers, 1) and scheduler is not None:
         raise InputError("give workers or a scheduler, not both")
-    specs = specs_of(algorithms)
+    specs = specs_of(algorithms, may_be_none=bool(fronts))
     cases = cases_of(instances, objectives, specs)
-    manifest, cells = plan(cases, specs, seeds, budget, threads, references_of(reference, cases))
+    references, imported = references_of(reference, cases), imported_runs(fronts, cases)
+    manifest, cells = plan(cases, specs, seeds, budget, threads, references, imported)
     store = MemoryStore() if out is None else Store(Path(out).absolute())
+    if scale is None and not restart and (earlier := store.held()):
+        scale = Analysis.stored_in(earlier).scale
+    analysis = Analysis(control, average, math=math).but(scale=scale)
+    analysis.check(manifest)
     size = workers or max(1, thread_count() // threads)
     total = len(cells) * len(seeds)
     with WorkerPool(min(size, max(total, 2 * len(cases))), threads) as pool, ExitStack() as ending:
@@ -124,7 +152,7 @@ def compare(
         fingerprints = fingerprints_of(cells, execute)
         kept = {cell.key: {} if restart else store.finished_runs(cell.key, seeds) for cell in cells}
         notes = check_runs(store, cells, kept, fingerprints, execute)
-        store.begin(manifest | {"notes": notes}, restart)
+        store.begin(manifest | {"analysis": asdict(analysis), "notes": notes}, restart)
         # Seed by seed, so that a study broken off is balanced and the time left is foreseeable.
         due = [(cell, s) for s in seeds for cell in cells if s not in kept[cell.key]]
         with closing(execute(run_cell, due)) as outcomes, ending:
@@ -141,5 +169,5 @@ def compare(
                 report(done, total)
         study = Study(store)
         if out is not None:
-            write_outputs(study, figures, pool if size > 1 else None)
+            write_outputs(study, study.folder, figures, pool if size > 1 else None)
     return study

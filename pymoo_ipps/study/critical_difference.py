@@ -21,7 +21,11 @@ def groups(ranks: Sequence[float], difference: float) -> list[tuple[float, float
 
 
 def plot_ranks(
-    rows: Sequence[Mapping[str, Any]], algorithms: Sequence[str], shortfall: str, ax: Axes | None
+    rows: Sequence[Mapping[str, Any]],
+    algorithms: Sequence[str],
+    imported: Sequence[str],
+    shortfall: str,
+    ax: Axes | None,
 ) -> Axes:
     """Draw one indicator's rows of `Study.ranks`. A bar joins what the test cannot tell apart."""
     rows, test, count = sorted(rows, key=lambda row: row["rank"]), rows[0], len(rows)
@@ -35,7 +39,7 @@ def plot_ranks(
         left, label = position < half, row["algorithm"]
         x, y = (1 - pad, top + position) if left else (count + pad, top + count - 1 - position)
         ax.plot([row["rank"], row["rank"], x], [0, y, y], color=colours[label], clip_on=False)
-        text = f"{plain(label, 24)} ({row['rank']:.2f})"
+        text = f"{plain(label, 24)} ({row['rank']:.2f}{', imported' * (label in imported)})"
         place: dict[str, Any] = {"ha": "right" if left else "left", "va": "center", "size": 9}
         offset = (-3 if left else 3, 0)
         ax.annotate(text, (x, y), offset, textcoords="offset points", **place, **lettering(label))

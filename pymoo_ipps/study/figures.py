@@ -19,23 +19,27 @@ from pymoo_ipps.plots.lettering import lettering, plain
 from pymoo_ipps.study.indicators import NAMES, Front, Scale
 from pymoo_ipps.study.measurements import Measurements, shortfall
 
-_STEPS = 200
+_MOST_STEPS, _TITLE_LETTERS = 1000, 72
 
 
 def _fronts(instance: Measurements, scale: Scale, ax: Axes | None) -> Axes:
     """Each algorithm's run of median hypervolume, over the reference front."""
     typical = {}
     for label in instance.rows:
-        ranked = sorted(instance.fronts[label].values(), key=scale.hypervolume)
-        typical[label] = ranked[len(ranked) // 2] if ranked else None
+        fronts, rows = instance.fronts[label], instance.rows[label]
+        # Runs beyond the reference point tie in hypervolume.
+        ranked = sorted((rows[seed]["hv"], -rows[seed]["igd_plus"], seed) for seed in fronts)
+        typical[label] = fronts[ranked[len(ranked) // 2][2]] if ranked else None
     ax = plot_front(typical, instance.objectives, reference=scale.front, ax=ax)
-    return _titled(ax, instance, f"median runs; reference: {scale.kind}")
+    return _titled(ax, instance, f"median runs; reference: {scale.origin}")
 
 
 def _attainment(instance: Measurements, scale: Scale, ax: Axes | None) -> Axes:
     """What half of the runs attain, in a band from the best run to the worst."""
     ax, names = ax or new_axes(), [*map(objective_label, instance.objectives)]
-    edge = (scale.ideal + 0.96 * (scale.point - scale.ideal))[:2]
+    found = [F for by_seed in instance.fronts.values() for F in by_seed.values()]
+    extent = Scale.of(found, scale.kind, scale.front) or scale
+    edge = (extent.ideal + 0.96 * (extent.point - extent.ideal))[:2]
     legend: list[tuple[str, Artist]] = []
     for label, colour in label_colours([*instance.rows]).items():
         fronts = [F[:, :2] for F in instance.fronts[label].values()]
@@ -53,7 +57,7 @@ def _attainment(instance: Measurements, scale: Scale, ax: Axes | None) -> Axes:
         legend.append((label, ax.step(x, y, where="post", color=colour, linewidth=1.6)[0]))
     if len(names) > 1:
         marks = ax.scatter(*scale.front.T[:2], marker="+", color=INK, linewidths=0.9, zorder=3)
-        legend.append((f"reference ({scale.kind})", marks))
+        legend.append((f"reference ({scale.origin})", marks))
     for axis, name in zip((ax.xaxis, ax.yaxis), [*names, "share of runs"], strict=False):
         axis.set_label_text(plain(name), **lettering(name))
     light_frame(ax)
@@ -110,38 +114,54 @@ def _convergence(instance: Measurements, scale: Scale, ax: Axes | None, clock: s
     last = {label: max(*values, 1e-3) for label, values in ends.items() if values}
     logarithmic = bool(last) and max(last.values()) > 20 * min(last.values())
     curves = {}
-    for label in instance.rows:
+    for label in (label for label in instance.rows if label not in instance.imported):
         runs = [instance.history(label, seed) for seed in instance.fronts[label]]
         if not any(runs):
             curves[label] = np.zeros(0), np.zeros((1, 0))
             continue
-        starts = [getattr(run[0], clock) for run in runs if run]
-        first = max(np.quantile(starts, 0.8, method="higher"), 1e-4)  # most runs have a front
-        x = (np.geomspace if logarithmic else np.linspace)(first, last[label], _STEPS)
-        y = np.empty((len(runs), _STEPS))
-        for row, run in zip(y, runs, strict=True):
+        times = [[getattr(one, clock) for one in run] for run in runs]
+        x = _moments(times, last[label], logarithmic)
+        y = np.empty((len(runs), len(x)))
+        for row, run, changes in zip(y, runs, times, strict=True):
+            fronts = [np.zeros(0), *(one.F for one in run)]
+            held, places = np.unique(np.searchsorted(changes, x, "right"), return_inverse=True)
             if column == "hv":
-                values = [0, *(scale.hypervolume(one.F) for one in run)]
+                row[:] = np.take([scale.hypervolume(fronts[k]) for k in held], places)
             else:
-                values = [np.nan, *(one.F.min() for one in run)]
-            times = [getattr(one, clock) for one in run]
-            row[:] = np.take(values, np.searchsorted(times, x, side="right"))
+                row[:] = np.take([fronts[k].min(initial=inf) for k in held], places)
         curves[label] = x, y
-    ax = plot_convergence(curves, xlabel=clock, ylabel=_axis_name(instance, column), ax=ax)
+    name = _axis_name(instance, column)
+    ax = plot_convergence(curves, xlabel=clock, ylabel=name, steps=True, ax=ax)
     if logarithmic:
         ax.set_xscale("log")
-    return _titled(ax, instance, "median and IQR")
+    return _titled(ax, instance, "median and IQR", imported="imported, so no curve")
+
+
+def _moments(times: list[list[float]], last: float, logarithmic: bool) -> Front:
+    """When any run changes its front; of very many changes, a grid as fine as the picture."""
+    starts = [run[0] for run in times if run]
+    first = max(np.quantile(starts, 0.8, method="higher"), 1e-4)  # most runs have a front
+    x = np.unique(np.clip(np.concatenate([*times, [last]]), first, None))
+    grid = np.geomspace if logarithmic else np.linspace
+    return x if len(x) <= _MOST_STEPS else np.asarray(grid(first, x[-1], _MOST_STEPS))
 
 
 def _axis_name(instance: Measurements, column: str) -> str:
     return objective_label(instance.objectives[0]) if column == "value" else NAMES[column]
 
 
-def _titled(ax: Axes, instance: Measurements, what: str) -> Axes:
-    """The title also says which algorithms have fewer good runs than seeds."""
-    short = {r["algorithm"]: shortfall([r]) for r in instance.summary}
+def _titled(
+    ax: Axes, instance: Measurements, what: str, imported: str = "imported, unchecked"
+) -> Axes:
+    """The title also says which algorithms are imported, or have fewer good runs than seeds."""
+    short = {
+        row["algorithm"]: "; ".join(filter(None, [row["imported"] and imported, shortfall([row])]))
+        for row in instance.summary
+    }
     lines = [f"{plain(label, 32)}: {runs}" for label, runs in short.items() if runs]
-    title = "\n".join([f"{plain(instance.label, 36)}: {what}", *lines])
+    name = plain(instance.label, 36)
+    gap = "\n" if len(name) + len(what) > _TITLE_LETTERS else " "
+    title = "\n".join([f"{name}:{gap}{what}", *lines])
     ax.set_title(title, loc="left", size=10, **lettering(instance.label, *short))
     return ax
 

@@ -24,8 +24,20 @@ NAMES = {
     "epsilon": "Additive epsilon",
     "spacing": "Spacing",
     "value": "Objective value",
+    "seconds": "Run time",
 }
 _MARGIN = 0.1
+
+
+def has_range(F: Front) -> NDArray[np.bool_]:
+    """For each objective, whether its values differ by more than the last bits of a sum."""
+    return np.asarray(np.ptp(F, axis=0) > 1e-15 * np.abs(F.max(axis=0)))
+
+
+def slack_of(F: Front) -> Front:
+    """How far each objective may be off in a file: six decimals, or less for small values."""
+    size = np.abs(F).max(axis=0)
+    return np.asarray(1e-6 * np.minimum(size, 1) + 1e-15 * size)
 
 
 @dataclass(frozen=True)
@@ -35,34 +47,50 @@ class Scale:
     Attributes
     ----------
     kind
-        Where the reference front is from: ``"proven"``, ``"given"``, or ``"union"`` for the
-        non-dominated points of all runs.
+        Where the reference front is from: ``"proven"``, ``"best known"``, ``"given"``, or
+        ``"union"`` for the non-dominated points of all runs.
     front
         The reference front.
     ideal, nadir
-        Each objective's least and greatest value in that front and in all runs' final fronts.
-        They become 0 and 1. An objective with no range is only shifted.
+        The values that become 0 and 1. An objective in which they are equal is only shifted.
+    by
+        What they are the extremes of: the ``"reference"`` front alone, or that and the final
+        fronts of all ``"runs"``. Where a reference front alone has no range, the nadir lies above
+        the ideal by the ideal's own size, or by 1 if that is 0.
     """
 
     kind: str
     front: Front
     ideal: Front
     nadir: Front
+    by: str = "runs"
 
     @classmethod
-    def of(cls, fronts: Sequence[Front], kind: str, reference: Front | None) -> "Scale | None":
+    def of(
+        cls, fronts: Sequence[Front], kind: str, reference: Front | None, by: str = "runs"
+    ) -> "Scale | None":
         """The scale for these fronts; None if there is not a single point."""
         parts = [F for F in (*fronts, reference) if F is not None and len(F)]
         if not parts:
             return None
         points = np.vstack(parts)
         front = points if reference is None else reference
-        return cls(kind, front[nondominated(front)], points.min(axis=0), points.max(axis=0))
+        front = front[nondominated(front)]
+        if by == "runs" or reference is None:
+            return cls(kind, front, points.min(axis=0), points.max(axis=0))
+        ideal, size = front.min(axis=0), np.abs(front[0])
+        nadir = np.where(has_range(front), front.max(axis=0), ideal + np.where(size, size, 1))
+        return cls(kind, front, ideal, nadir, by)
+
+    @property
+    def origin(self) -> str:
+        """The `kind` as tables and figures word it."""
+        return "best known, not proven" if self.kind == "best known" else self.kind
 
     @property
     def varies(self) -> NDArray[np.bool_]:
-        """For each objective, whether its values differ by more than the last bits of a sum."""
-        return self.nadir - self.ideal > 1e-15 * np.abs(self.nadir)
+        """For each objective, whether ideal and nadir differ."""
+        return has_range(np.array([self.ideal, self.nadir]))
 
     @cached_property
     def _span(self) -> Front:
@@ -100,5 +128,5 @@ class Scale:
         return {k: None if v is None else round(float(v), 12) for k, v in values.items()}
 
 
-# A run without a feasible schedule ranks below every run with one.
+# A run without a feasible schedule gets the worst value that there is.
 NOTHING_FOUND = dict.fromkeys(INDICATORS, inf) | {"hv": 0.0, "spacing": None}

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from pymoo_ipps.shop import InputError
+from pymoo_ipps.shop.errors import suggestion
 
 
 def listed(given: Any) -> list[Any]:
@@ -28,3 +29,11 @@ def labelled(kind: str, given: Any, name_of: Callable[[Any], str]) -> dict[str, 
     if not things:
         raise InputError(f"give at least one {kind}")
     return things
+
+
+def look_up(kind: str, label: str, table: Mapping[str, Any], place: str = "") -> Any:
+    """What the study has under a label, or an InputError that says which labels there are."""
+    if label not in table:
+        hint = suggestion(label, table) or f"; it has {', '.join(table)}"
+        raise InputError(f"{place}the study has no {kind} {label!r}{hint}")
+    return table[label]

@@ -1,71 +1,72 @@
-"""Set a study's tables in Markdown and LaTeX. Labels stay text in both."""
+"""Set a study's tables in Markdown and LaTeX. Labels stay text, but for the formulas given."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
 
-from pymoo_ipps.study.tables import Entry, Table
+from pymoo_ipps.study.entries import Entry
+from pymoo_ipps.study.latex_tables import floats
+from pymoo_ipps.study.latex_text import escaped, parts_of
+from pymoo_ipps.study.tables import Table
 
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 # An underscore within a word is no markup, and most objectives have one.
 _MARKDOWN = re.compile(r"[\\`*\[\]|#!{}]|(?<![^\W_])_|_(?![^\W_])")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "~": "&#126;"})
-_LATEX = str.maketrans(
-    {sign: "\\" + sign for sign in "#$%&_{}"}
-    | {sign: f"{{{sign}}}" for sign in "[]*"}  # after \\ they would be its arguments
-    | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
-    | {"†": r"$\dagger$", "α": r"$\alpha$", "∞": r"$\infty$", "–": "--", "−": "$-$"}
-)
+# Within maths, what would end a table's cell or begin a tag.
+_IN_MATH = {r"\|": r"\Vert ", "|": r"\vert ", "<": r"\lt ", ">": r"\gt "}
+_NO_FORMULAS: Mapping[str, float] = MappingProxyType({})
+_FLOATS_AT_ONCE = 16  # LaTeX holds only so many back
 
 
-def _markdown_text(text: str) -> str:
-    return _MARKDOWN.sub(r"\\\g<0>", _CONTROLS.sub(" ", text)).translate(_ENTITIES)
-
-
-def _latex_text(text: str) -> str:
-    return _CONTROLS.sub(" ", text).translate(_LATEX)
-
-
-def markdown(method: str, tables: Sequence[Table], notes: Sequence[str], versions: str) -> str:
+def markdown(
+    method: str,
+    tables: Sequence[Table],
+    notes: Sequence[str],
+    versions: str,
+    formulas: Mapping[str, float] = _NO_FORMULAS,
+) -> str:
     """A page with the notes and all tables."""
 
+    def text(words: str) -> str:
+        return "".join(
+            re.sub(r"\\?\||[<>]", lambda found: _IN_MATH[found[0]], part).replace(" $", "{}$")
+            if place % 2
+            else _MARKDOWN.sub(r"\\\g<0>", part).translate(_ENTITIES)
+            for place, part in enumerate(parts_of(words, formulas))
+        )
+
     def cell(entry: Entry) -> str:
-        text = _markdown_text(entry.text)
-        marked = (f"**{text}**" if entry.best else text) + " †" * entry.worse
-        return marked + _markdown_text(entry.tail)
+        marked = f"**{text(entry.text)}**" if entry.best else text(entry.text)
+        return marked + f" {entry.mark}" * bool(entry.mark) + text(entry.tail)
 
     def blocks() -> Iterator[str]:
-        yield from ("# Study", f"{method} Made with {versions}.")
+        yield from ("# Study", f"{text(method)} Made with {versions}.")
         if notes:
-            yield "\n".join(f"- {_markdown_text(note)}" for note in notes)
+            yield "\n".join(f"- {text(note)}" for note in notes)
         for table in tables:
             rule = ["---" if k < table.labels else "---:" for k in range(len(table.header))]
-            rows = [map(_markdown_text, table.header), rule, *(map(cell, r) for r in table.rows)]
-            yield from (f"## {table.title}", _markdown_text(table.caption))
+            rows = [map(text, table.header), rule, *(map(cell, row) for row in table.rows)]
+            yield from (f"## {table.title}", text(table.caption))
             yield "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
     return "\n\n".join(blocks()) + "\n"
 
 
-def latex(method: str, tables: Sequence[Table], notes: Sequence[str], versions: str) -> str:
+def latex(
+    method: str,
+    tables: Sequence[Table],
+    notes: Sequence[str],
+    versions: str,
+    formulas: Mapping[str, float] = _NO_FORMULAS,
+) -> str:
     """Floats to ``\\input`` into a paper, with the notes as comments."""
-
-    def cell(entry: Entry) -> str:
-        text = _latex_text(entry.text)
-        marked = (rf"\textbf{{{text}}}" if entry.best else text) + r"$^\dagger$" * entry.worse
-        return marked + _latex_text(entry.tail)
-
-    def lines() -> Iterator[str]:
-        yield rf"% Needs \usepackage{{booktabs}}. Made with {_latex_text(versions)}."
-        yield from (f"% {_latex_text(note)}" for note in notes)
-        for table in tables:
-            columns = "l" * table.labels + "r" * (len(table.header) - table.labels)
-            caption = _latex_text(f"{table.title}. {table.caption} {method}")
-            yield from ("", r"\begin{table}", r"\centering\small", rf"\caption{{{caption}}}")
-            yield rf"\label{{tab:{table.key.replace('_', '-')}}}"
-            yield from (rf"\begin{{tabular}}{{{columns}}}", r"\toprule")
-            yield from (" & ".join(map(_latex_text, table.header)) + r" \\", r"\midrule")
-            yield from (" & ".join(map(cell, row)) + r" \\" for row in table.rows)
-            yield from (r"\bottomrule", r"\end{tabular}", r"\end{table}")
-
-    return "\n".join(lines()) + "\n"
+    comments = [rf"Needs \usepackage{{booktabs}}. Made with {escaped(versions, {})}."]
+    comments += [escaped(note, formulas) for note in notes]
+    blocks = ["\n".join(f"% {comment}" for comment in comments)]
+    for number, one in enumerate(
+        one for table in tables for one in floats(table, method, formulas)
+    ):
+        if number and not number % _FLOATS_AT_ONCE:
+            blocks.append(r"\clearpage")
+        blocks.append(one)
+    return "\n\n".join(blocks) + "\n"

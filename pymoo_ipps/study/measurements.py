@@ -1,18 +1,20 @@
 """The stored runs on one instance, measured on their common scale."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import product
 from math import inf
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.shop.steps import as_written
+from pymoo_ipps.study.analysis import Analysis
+from pymoo_ipps.study.history import Snapshot, snapshots
 from pymoo_ipps.study.indicators import INDICATORS, MAXIMISED, NOTHING_FOUND, Front, Scale
-from pymoo_ipps.study.statistics import quartiles, rank_sum_tests, rounded
-from pymoo_ipps.study.store import Store
+from pymoo_ipps.study.statistics import averages, rank_sum_tests, rounded
+from pymoo_ipps.study.store import Record, Store
 
 Row = dict[str, Any]
 
@@ -23,58 +25,68 @@ COLUMNS = (
 _SECONDS_OF_GRACE = 0.25  # a run ends with a whole generation
 
 
-class Snapshot(NamedTuple):
-    """The front ``F`` that a run held after so many seconds and evaluations."""
-
-    seconds: float
-    evaluations: int
-    F: Front
-
-
 class Measurements:
     """``rows`` and ``fronts`` are by algorithm and seed; ``notes`` pair an algorithm with one."""
 
-    def __init__(self, store: Store, settings: Mapping[str, Any], entry: Mapping[str, Any]) -> None:
-        self._store, self._settings, self._entry = store, settings, entry
+    def __init__(
+        self,
+        store: Store,
+        settings: Mapping[str, Any],
+        entry: Mapping[str, Any],
+        analysis: Analysis,
+    ) -> None:
+        self._store, self._settings, self._entry, self.analysis = store, settings, entry, analysis
         self.label: str = entry["label"]
         self.objectives: tuple[str, ...] = tuple(entry["objectives"])
         self.indicators = INDICATORS if len(self.objectives) > 1 else ("value",)
-        cells = (cell for cell in settings["cells"] if cell["instance"] == self.label)
+        cells = [cell for cell in settings["cells"] if cell["instance"] == self.label]
         self.keys: dict[str, str] = {cell["algorithm"]: cell["key"] for cell in cells}
+        self.imported = [cell["algorithm"] for cell in cells if "imported" in cell]
         self.rows: dict[str, dict[int, Row]] = {algorithm: {} for algorithm in self.keys}
         self.fronts: dict[str, dict[int, Front]] = {algorithm: {} for algorithm in self.keys}
         self.notes: list[tuple[str, str]] = []
         reference = None if entry["front"] is None else self._array(entry["front"])
-        bounds = [entry["bound"], *(self._read(*r) for r in product(self.keys, settings["seeds"]))]
+        bounds = [entry["bound"]]
+        for cell in cells:
+            for seed, record in self._records(cell):
+                self._take(cell["algorithm"], seed, record)
+                bounds.append(record.get("bound"))
         if reference is not None and entry["reference"] == "proven" and len(self.objectives) == 1:
             bounds.append(as_written(reference.min()))
         self.bound = max((value for value in bounds if value is not None), default=None)
         runs = [(a, seed, F) for a, fronts in self.fronts.items() for seed, F in fronts.items()]
-        self.scale = Scale.of([F for *_, F in runs], entry["reference"], reference)
+        self.scale = Scale.of([F for *_, F in runs], entry["reference"], reference, analysis.scale)
         for algorithm, seed, F in runs:
             row = self.rows[algorithm][seed]
             row.update(self.scale.measure(F) if self.scale and len(F) else NOTHING_FOUND)
             row["points"] = len(F)
-            row["result"] = store.result_path(self.keys[algorithm], seed) if len(F) else None
+            if len(F) and algorithm not in self.imported:
+                row["result"] = store.result_path(self.keys[algorithm], seed)
             if len(self.objectives) == 1:
                 row["value"] = as_written(F.min(initial=inf))
                 row["gap"] = self._gap(row["value"])
 
-    def _read(self, algorithm: str, seed: int) -> float | None:
-        """Take a run in, and return its lower bound."""
-        record = self._store.record(self.keys[algorithm], seed) or {}
+    def _records(self, cell: Mapping[str, Any]) -> Iterator[tuple[int, Record]]:
+        if "imported" in cell:
+            yield from ((record["seed"], record) for record in cell["imported"])
+            return
+        for seed in self._settings["seeds"]:
+            if record := self._store.record(cell["key"], seed):
+                yield seed, record
+
+    def _take(self, algorithm: str, seed: int, record: Record) -> None:
         notes = [*dict.fromkeys(record.get("notes", ()))]
-        if record.get("status") == "damaged":
+        if record["status"] == "damaged":
             notes.append("The record is damaged (left out); resume the study.")
-        elif record:
+        else:
             known = record | {"instance": self.label, "algorithm": algorithm, "seed": seed}
             self.rows[algorithm][seed] = {column: known.get(column) for column in COLUMNS}
-            if record["status"] != "failed":
-                self.fronts[algorithm][seed] = self._array(record["front"])
-                if not self._store.has_result(self.keys[algorithm], seed, record):
-                    notes.append("The result is damaged or missing; resume the study.")
+        if record["status"] not in ("damaged", "failed"):
+            self.fronts[algorithm][seed] = self._array(record["front"])
+            key = self.keys[algorithm]
+            if algorithm not in self.imported and not self._store.has_result(key, seed, record):
+                notes.append("The result is damaged or missing; resume the study.")
         self.notes += [(algorithm, note) for note in notes]
-        return record.get("bound")
 
     def _array(self, points: Any) -> Front:
         try:
@@ -100,11 +112,10 @@ class Measurements:
         return {a: [sign * value for value in self.values(a, indicator)] for a in self.keys}
 
     def history(self, algorithm: str, seed: int) -> list[Snapshot]:
-        """How a run's front changed."""
-        return [
-            Snapshot(one["seconds"], one["evaluations"], np.array(one["front"], float))
-            for one in self._store.history(self.keys[algorithm], seed)
-        ]
+        """How a run's front changed, which nobody knows of an imported one."""
+        if algorithm in self.imported:
+            return []
+        return [*snapshots(self._store.history(self.keys[algorithm], seed))]
 
     @cached_property
     def tests(self) -> list[Row]:
@@ -112,7 +123,7 @@ class Measurements:
         return [
             {"instance": self.label, "indicator": indicator, **test}
             for indicator in self.indicators
-            for test in rank_sum_tests(self.costs(indicator))
+            for test in rank_sum_tests(self.costs(indicator), self.analysis.control)
         ]
 
     @cached_property
@@ -124,12 +135,14 @@ class Measurements:
         statuses = self.values(algorithm, "status")
         row: Row = {"instance": self.label, "algorithm": algorithm, "runs": len(statuses)}
         row |= {status: statuses.count(status) for status in ("infeasible", "failed")}
-        for column in (*INDICATORS, "value"):
-            row[f"{column}_median"] = row[f"{column}_iqr"] = None
-            if values := self.values(algorithm, column):
-                low, median, high = quartiles(values)
-                row[f"{column}_median"] = float(rounded(median))
-                row[f"{column}_iqr"] = inf if high == inf else float(rounded(high - low, high))
+        spread = {
+            f"{column}_{name}": value
+            for column in (*INDICATORS, "value", "seconds")
+            for name, value in averages(self.values(algorithm, column)).items()
+        }
+        # Newer columns go last, so that the older ones keep their places in the file.
+        for column, name in product((*INDICATORS, "value"), ("median", "iqr")):
+            row[f"{column}_{name}"] = spread[f"{column}_{name}"]
         found = [value for value in self.values(algorithm, "value") if value < inf]
         best, mean = (min(found), rounded(float(np.mean(found)))) if found else (None, None)
         row |= {"best": best, "mean": mean, "best_known": self._entry["best_known"]}
@@ -139,7 +152,10 @@ class Measurements:
         ((unit, amount),) = self._settings["budget"].items()
         limit = 1.1 * amount + _SECONDS_OF_GRACE if unit == "seconds" else amount
         over = sum(used > limit for used in self.values(algorithm, unit))
-        return row | {"missing": len(self._settings["seeds"]) - len(statuses), "over_budget": over}
+        imported = algorithm in self.imported
+        missing = 0 if imported else len(self._settings["seeds"]) - len(statuses)
+        row |= {"missing": missing, "over_budget": over, "imported": imported * len(statuses)}
+        return row | spread
 
 
 def shortfall(rows: Sequence[Row]) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_ipps.study.indicators import Scale, has_range, slack_of
 from pymoo_ipps.study.measurements import Measurements, Row
 from pymoo_ipps.study.statistics import runs_needed
 
@@ -15,9 +16,11 @@ def notes_on(
     settings: Mapping[str, Any], instances: Sequence[Measurements], ranks: Sequence[Row]
 ) -> Iterator[str]:
     """Yield what the tables alone would not tell."""
-    total = len(settings["cells"]) * len(settings["seeds"])
-    if (done := sum(row["runs"] for one in instances for row in one.summary)) < total:
-        yield f"The study is unfinished: {done} of {total} runs are done."
+    own = [row for one in instances for row in one.summary if not row["imported"]]
+    done, missing = (sum(row[column] for row in own) for column in ("runs", "missing"))
+    if missing:
+        yield f"The study is unfinished: {done} of {done + missing} runs are done."
+    yield from (_on_import(algorithm, instances) for algorithm in instances[0].imported)
     sources: dict[str, Counter[str]] = defaultdict(Counter)
     for one in instances:
         yield from (f"{one.label}: {note}" for note in _on_runs(one, settings["budget"]))
@@ -28,16 +31,32 @@ def notes_on(
     yield from settings.get("notes", ())
     if "generations" in settings["budget"] and len(settings["algorithms"]) > 1:
         yield "Equal generations are not equal effort; runs.csv has each run's evaluations."
-    yield from (f"{one.label}: {note}" for one in instances for note in _on_fronts(one))
+    for one in instances:
+        if one.scale is not None:
+            notes = (*_on_fronts(one, one.scale), *_on_scale(one, one.scale))
+            yield from (f"{one.label}: {note}" for note in notes)
     tests = (t for one in instances for t in one.tests if t["indicator"] == one.indicators[0])
     if any(test["verdict"] == "too few runs" for test in tests):
-        needed = runs_needed(comb(len(settings["algorithms"]), 2))
+        count = len(settings["algorithms"])
+        needed = runs_needed(count - 1 if instances[0].analysis.control else comb(count, 2))
         yield (
             f"Too few runs to tell the algorithms apart: the tests need at least {needed} "
             "of each, and 20 or more are usual."
         )
     if "too few instances" in (r["verdict"] for r in ranks if r["indicator"] in ("hv", "value")):
         yield "Too few instances for Friedman's test to tell; the ranks only describe this study."
+
+
+def _on_import(algorithm: str, instances: Sequence[Measurements]) -> str:
+    note = (
+        f"{algorithm} is imported and unchecked: its schedules, budget and run times are unknown, "
+        "and it has no convergence curve."
+    )
+    if any(one.rows[algorithm] and one.scale and one.scale.by == "runs" for one in instances):
+        note += " Its values count where the scale or the reference front comes from all runs."
+    if without := [one.label for one in instances if not one.rows[algorithm]]:
+        note += f" It has no runs on {', '.join(without)}."
+    return note
 
 
 def _on_runs(instance: Measurements, budget: Mapping[str, float]) -> Iterator[str]:
@@ -58,23 +77,51 @@ def _on_runs(instance: Measurements, budget: Mapping[str, float]) -> Iterator[st
             )
 
 
-def _on_fronts(instance: Measurements) -> Iterator[str]:
-    if (scale := instance.scale) is None or len(instance.objectives) == 1:
+def _on_fronts(instance: Measurements, scale: Scale) -> Iterator[str]:
+    several = len(instance.objectives) > 1
+    fronts = [F for by_seed in instance.fronts.values() for F in by_seed.values()]
+    if several and (single := sum(len(F) == 1 for F in fronts)):
+        yield f"{_runs(single)} ended with a front of one point, which has no spacing."
+    if scale.kind == "union" or not (several or scale.kind == "proven"):
         return
-    for name in np.array(instance.objectives)[~scale.varies]:
-        yield f"{name} has no range, since all points share one value; it is not scaled."
+    slack = slack_of(scale.front)
+    beyond = Counter(
+        algorithm
+        for algorithm, by_seed in instance.fronts.items()
+        for F in by_seed.values()
+        if not (scale.front[:, None] <= F + slack).all(axis=2).any(axis=0).all()
+    )
+    if beyond:
+        so = "IGD and GD count that against a run; the hypervolume, IGD+ and epsilon do not."
+        if scale.kind == "proven":
+            so = "No schedule of this problem has such values."
+        yield f"{_runs_of(beyond)} found points beyond the {scale.kind} reference front. {so}"
+
+
+def _on_scale(instance: Measurements, scale: Scale) -> Iterator[str]:
+    if len(instance.objectives) == 1:
+        return
     if len(scale.front) == 1:
         yield "the reference front is a single point."
-    fronts = [F for by_seed in instance.fronts.values() for F in by_seed.values()]
-    if single := sum(len(F) == 1 for F in fronts):
-        yield f"{_runs(single)} ended with a front of one point, which has no spacing."
-    if scale.kind != "union":
-        # A given front is often written to six decimals, which small values cannot spare.
-        size = np.abs(scale.front).max(axis=0)
-        slack = 1e-6 * np.minimum(size, 1) + 1e-15 * size
-        covered = ((scale.front[:, None] <= F + slack).all(axis=2).any(axis=0) for F in fronts)
-        if beyond := sum(not points.all() for points in covered):
-            yield f"{_runs(beyond)} found points beyond the {scale.kind} reference front."
+    for name in np.array(instance.objectives)[~scale.varies]:
+        yield f"{name} has no range, since all points share one value; it is not scaled."
+    if scale.by == "reference":
+        for k in np.flatnonzero(~has_range(scale.front)):
+            yield (
+                f"{instance.objectives[k]} has no range in the reference front, so it is scaled "
+                f"from {scale.ideal[k]:.12g} to {scale.nadir[k]:.12g}."
+            )
+    found = [row for rows in instance.rows.values() for row in rows.values() if row["points"]]
+    if outside := Counter(row["algorithm"] for row in found if row["hv"] == 0):
+        which = "every run" if outside.total() == len(found) else _runs_of(outside)
+        yield (
+            f"{which} ended wholly beyond the reference point. Such runs tie at a hypervolume of "
+            "0; IGD+ tells them apart, and so does --scale runs (scale='runs')."
+        )
+
+
+def _runs_of(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{_runs(count)} of {algorithm}" for algorithm, count in counts.items())
 
 
 def _runs(count: int) -> str:

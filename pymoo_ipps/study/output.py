@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from pymoo_ipps.formats.atomic import write_text
 from pymoo_ipps.formats.spreadsheet import write_table
+from pymoo_ipps.shop import InputError
 from pymoo_ipps.study.markup import latex, markdown
 from pymoo_ipps.study.measurements import COLUMNS, Row
 from pymoo_ipps.study.pool import WorkerPool
@@ -16,8 +18,9 @@ from pymoo_ipps.study.tables import method_of, tables_of
 
 _HEADERS = {
     "tests": "instance indicator algorithm against p p_holm a12 verdict",
+    "counts": "indicator algorithm against better worse not_significant",
     "ranks": "indicator algorithm rank instances p critical_difference verdict",
-    "scales": "instance folder objective ideal nadir reference_point reference_front",
+    "scales": "instance folder objective ideal nadir reference_point reference_front scaled_by",
 }
 # An instance's figures, in two halves of about equal work.
 _BATCHES = (
@@ -27,24 +30,35 @@ _BATCHES = (
 _SUFFIXES = (".png", ".pdf")
 
 
-def write_outputs(study: Study, figures: bool, pool: WorkerPool | None) -> None:
+def write_tables(study: Study, folder: str | PathLike[str], *, figures: bool = True) -> None:
+    """Write a study's tables and figures as `compare` does, without running anything.
+
+    ``folder`` may be the study's own. Tables and figures that it already has are replaced.
+    """
+    if (Path(folder) / "study.json").exists() and not study.folder.samefile(folder):
+        raise InputError("this folder holds another study", source=str(folder))
+    write_outputs(study, Path(folder), figures, None)
+
+
+def write_outputs(study: Study, folder: Path, figures: bool, pool: WorkerPool | None) -> None:
     """Write all that follows from the runs, in place of what followed from earlier ones."""
-    _remove_stale(study.folder)
-    write_table(study.folder / "runs.csv", COLUMNS, ([*row.values()] for row in study.rows))
-    tables = {"summary": study.summary, "tests": study.tests, "ranks": study.ranks}
+    _remove_stale(folder)
+    write_table(folder / "runs.csv", COLUMNS, ([*row.values()] for row in study.rows))
+    tables = {name: getattr(study, name) for name in ("summary", "tests", "counts", "ranks")}
     for name, rows in (tables | {"scales": [*_scales(study)]}).items():
         header = _HEADERS[name].split() if name in _HEADERS else [*rows[0]]
-        write_table(study.folder / f"{name}.csv", header, ([r[c] for c in header] for r in rows))
+        write_table(folder / f"{name}.csv", header, ([r[c] for c in header] for r in rows))
     for instance in study.instances:
         if (scale := study.scale(instance)) is not None:
-            path = study.folder / _folder_of(study, instance) / "reference.csv"
+            path = folder / _folder_of(study, instance) / "reference.csv"
             write_table(path, study.objectives(instance), scale.front.tolist())
     versions = ", ".join(f"{name} {number}" for name, number in study.settings["versions"].items())
     content = method_of(study), tables_of(study), study.notes, versions
-    write_text(study.folder / "summary.md", markdown(*content))
-    write_text(study.folder / "summary.tex", latex(*content))
+    formulas = study.analysis.formulas(study.settings)
+    write_text(folder / "summary.md", markdown(*content, formulas))
+    write_text(folder / "summary.tex", latex(*content, formulas))
     if figures:
-        _draw_all(study, pool)
+        _draw_all(study, folder, pool)
 
 
 def _folder_of(study: Study, instance: str) -> str:
@@ -57,7 +71,7 @@ def _scales(study: Study) -> Iterator[Row]:
             point = [float(rounded(value)) for value in scale.point]
             columns = study.objectives(instance), scale.ideal, scale.nadir, point
             for values in zip(*columns, strict=True):
-                row = instance, _folder_of(study, instance), *values, scale.kind
+                row = instance, _folder_of(study, instance), *values, scale.origin, scale.by
                 yield dict(zip(_HEADERS["scales"].split(), row, strict=True))
 
 
@@ -73,32 +87,32 @@ def _remove_stale(folder: Path) -> None:
             (folder / f"critical-difference-{indicator}{suffix}").unlink(missing_ok=True)
 
 
-def _draw_all(study: Study, pool: WorkerPool | None) -> None:
+def _draw_all(study: Study, folder: Path, pool: WorkerPool | None) -> None:
     batches = [
         (instance, batch) for instance in filter(study.scale, study.instances) for batch in _BATCHES
     ]
     if pool is None:
         for batch in batches:
-            _draw(study, *batch)
+            _draw(study, folder, *batch)
     else:
-        for _, error in pool.each(_draw, [(study.folder, *batch) for batch in batches]):
+        for _, error in pool.each(_draw, [(study.folder, folder, *batch) for batch in batches]):
             if error is not None:
                 raise error
     from pymoo_ipps.plots.canvas import offscreen
 
     with offscreen():
         for indicator in {row["indicator"] for row in study.ranks} & {"hv", "igd", "value"}:
-            _save(study.plot_ranks(indicator), study.folder / f"critical-difference-{indicator}")
+            _save(study.plot_ranks(indicator), folder / f"critical-difference-{indicator}")
 
 
-def _draw(source: Study | Path, instance: str, names: tuple[str, ...]) -> None:
+def _draw(source: Study | Path, folder: Path, instance: str, names: tuple[str, ...]) -> None:
     from pymoo_ipps.plots.canvas import offscreen
 
     study = source if isinstance(source, Study) else Study.load(source)
     boxes = [f"box-{indicator}" for indicator in study.indicators(instance)]
     with offscreen():
         for name in (name for name in names if name in boxes or not name.startswith("box-")):
-            _save(study.plot(name, instance), study.folder / _folder_of(study, instance) / name)
+            _save(study.plot(name, instance), folder / _folder_of(study, instance) / name)
 
 
 def _save(ax: Any, stem: Path) -> None:

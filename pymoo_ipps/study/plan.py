@@ -25,8 +25,11 @@ def plan(
     budget: Budget,
     threads: int,
     references: Mapping[str, Any],
+    imported: Mapping[str, Mapping[str, Any]],
 ) -> tuple[dict[str, Any], list[Cell]]:
-    """Return the content of study.json, and the cells that it lists."""
+    """Return the content of study.json, and those of its cells that are to be run."""
+    for label in (spec.label for spec in specs if spec.label in imported):
+        raise InputError(f"{label!r} is given both as an algorithm and as fronts; rename one")
     instances = [case.to_dict(references.get(case.label)) for case in cases]
     versions = library_versions() | {name: version(name) for name in ("moocore", "scipy")}
     entries, cells = [], []
@@ -56,12 +59,13 @@ def plan(
                 "parameters": parameters,
                 "versions": {name: versions[name] for name in ("pymoo-ipps", "pymoo")},
             }
-            entry = {"instance": case.label, "algorithm": spec.label, "settings": settings}
-            key = digest(json.dumps(entry, sort_keys=True))
-            entries.append({"key": key, **entry})
-            cells.append(Cell(key, case, spec, budget, threads, settings["versions"]))
+            entries.append(entry := _entry(case, spec.label, settings))
+            cells.append(Cell(entry["key"], case, spec, budget, threads, settings["versions"]))
+        for label, runs in imported.items():
+            entry = _entry(case, label, {"algorithm": "imported"})
+            entries.append(entry | {"imported": runs[case.label]})
     unusable = [spec for spec in specs if len(faults[spec.label]) == len(cases)]
-    if len(unusable) == len(specs) or any(spec.parameters for spec in unusable):
+    if 0 < len(unusable) == len(specs) or any(spec.parameters for spec in unusable):
         raise InputError(*(faults[spec.label][0] for spec in unusable))
     manifest = {
         "format": FORMAT,
@@ -70,8 +74,13 @@ def plan(
         "threads": threads,
         "seeds": list(seeds),
         "versions": versions,
-        "algorithms": [spec.label for spec in specs],
+        "algorithms": [*(spec.label for spec in specs), *imported],
         "instances": instances,
         "cells": entries,
     }
     return manifest, cells
+
+
+def _entry(case: Case, algorithm: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+    entry = {"instance": case.label, "algorithm": algorithm, "settings": settings}
+    return {"key": digest(json.dumps(entry, sort_keys=True)), **entry}

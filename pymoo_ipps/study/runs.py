@@ -14,7 +14,6 @@ import numpy as np
 from pymoo.core.population import Population
 
 from pymoo_ipps.formats.json_text import json_ready
-from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.threads import using_threads
 from pymoo_ipps.result import Result
 from pymoo_ipps.run.budget import Budget
@@ -24,6 +23,7 @@ from pymoo_ipps.run.solve import library_versions, solve_problem
 from pymoo_ipps.shop import InputError, NoFeasibleScheduleError
 from pymoo_ipps.study.algorithm_specs import AlgorithmSpec
 from pymoo_ipps.study.cases import Case
+from pymoo_ipps.study.history import Recorder, used
 from pymoo_ipps.study.store import Outcome, failure
 from pymoo_ipps.study.user_code import UserCode
 
@@ -155,12 +155,12 @@ def _outcome(cell: Cell, seed: int) -> Outcome:
     for name, wanted in cell.versions.items():
         if library_versions()[name] != wanted:
             raise InputError(f"the worker has {name} {library_versions()[name]}, not {wanted}")
-    history = _History(timed=cell.budget.seconds is not None)
+    history = Recorder()
     try:
         result = cell.solve(seed, cell.budget, history.add)
     except NoFeasibleScheduleError as error:
-        used = _used(history.last) | {"generations": history.last.generations}
-        return Outcome(dict(used, status="infeasible", message=str(error), front=[]), [], None)
+        spent = used(history.last) | {"generations": history.last.generations}
+        return Outcome(dict(spent, status="infeasible", message=str(error), front=[]), [], None)
     run = result.run
     if run["status"] == "interrupted":
         raise KeyboardInterrupt
@@ -168,36 +168,7 @@ def _outcome(cell: Cell, seed: int) -> Outcome:
     record = {key: run[key] for key in kept if key in run} | {"front": result.F.tolist()}
     # On one line: laying it out for reading would be most of a study's bookkeeping.
     text = json.dumps(result.to_dict(), separators=(",", ":"), allow_nan=False, default=json_ready)
-    return Outcome(record, history.snapshots(result.F), text + "\n")
-
-
-class _History:
-    """The changes of the front, ever more sparsely as the run goes on; always the last change."""
-
-    def __init__(self, timed: bool) -> None:
-        self._clock = "seconds" if timed else "evaluations"
-        self._kept: list[Progress] = []
-        self.last = Progress(0, 0, 0, 0.0, np.zeros((0, 0)))
-
-    def add(self, progress: Progress) -> None:
-        self.last, kept = progress, self._kept
-        F = progress.F
-        if not len(F) or (kept and np.array_equal(kept[-1].F, F)):
-            return
-        if len(kept) > 1:
-            now, before = (getattr(one, self._clock) for one in (progress, kept[-2]))
-            if now < before * (1.03 if F.shape[1] == 1 else 1.25):
-                kept.pop()
-        kept.append(progress)
-
-    def snapshots(self, final: Array) -> list[dict[str, Any]]:
-        """The last has the front as the result gives it."""
-        kept = [*self._kept[:-1], (self._kept or [self.last])[-1]._replace(F=final)]
-        return [_used(progress) | {"front": progress.F.tolist()} for progress in kept]
-
-
-def _used(progress: Progress) -> dict[str, Any]:
-    return {"seconds": round(progress.seconds, 4), "evaluations": int(progress.evaluations)}
+    return Outcome(record, history.lines(result.F), text + "\n")
 
 
 @contextmanager

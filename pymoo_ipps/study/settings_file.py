@@ -18,8 +18,9 @@ _KINDS: dict[str, Any] = {
     **dict.fromkeys(("runs", "seed", "generations", "evaluations", "workers", "threads"), int),
     "seconds": int | float,
     "reference": list | dict | str,
-    **dict.fromkeys(("out", "scheduler"), str),
-    "figures": bool,
+    **dict.fromkeys(("out", "scheduler", "control", "average", "scale"), str),
+    "fronts": dict,
+    **dict.fromkeys(("figures", "math"), bool),
 }
 
 
@@ -58,7 +59,12 @@ def read_settings(path: str | PathLike[str]) -> dict[str, Any]:
             is_table = isinstance(given, dict)
             return _within(given, {"algorithm": imported}) if is_table else imported(given)
 
-        readers: dict[str, Any] = {"instances": instance, "algorithms": algorithm}
+        def files(given: Any) -> Any:
+            if isinstance(given, dict | list):
+                return _each(given, files)
+            return folder / given if isinstance(given, str) else given
+
+        readers: dict[str, Any] = {"instances": instance, "algorithms": algorithm, "fronts": files}
         readers |= {"objectives": imported, "reference": located, "out": lambda out: folder / out}
         return {
             key: _each(value, readers[key]) if key in readers else value

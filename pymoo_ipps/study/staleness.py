@@ -13,6 +13,7 @@ import numpy as np
 
 from pymoo_ipps.run.seeding import seeded
 from pymoo_ipps.shop import InputError
+from pymoo_ipps.study.history import snapshots
 from pymoo_ipps.study.pool import WorkerDiedError, WorkerPool
 from pymoo_ipps.study.runs import Cell, probe, reason, run_cell
 from pymoo_ipps.study.store import Outcome, Record, Store, digest
@@ -138,7 +139,7 @@ def _trajectory(outcome: Outcome | WorkerDiedError) -> Any:
     """How a run went, without its times and the last bits of its values."""
     if isinstance(outcome, WorkerDiedError):
         return None
-    fronts = [(one["evaluations"], np.float32(one["front"]).tolist()) for one in outcome.history]
+    fronts = [(one.evaluations, np.float32(one.F).tolist()) for one in snapshots(outcome.history)]
     return outcome.record["status"], outcome.record.get("evaluations"), fronts
 
 

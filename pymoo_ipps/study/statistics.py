@@ -1,4 +1,4 @@
-"""Medians, rank-sum tests and Friedman ranks. Lower values are better throughout."""
+"""Averages, rank-sum tests and Friedman ranks. Lower values are better throughout."""
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pymoo_ipps.shop.steps import as_written
 
 ALPHA = 0.05
+SPREADS = {"median": "iqr", "mean": "sd"}
 
 
 def rounded(value: float, size: float = 0) -> float:
@@ -28,6 +29,18 @@ def quartiles(values: Sequence[float]) -> list[float]:
     return [float(x) for x in np.where(low == high, low, np.where(high == inf, inf, between))]
 
 
+def averages(values: Sequence[float]) -> dict[str, float | None]:
+    """The median and IQR, and the mean and sample standard deviation, of which one run has none."""
+    if not len(values):
+        return dict.fromkeys(("median", "iqr", "mean", "sd"))
+    low, median, high = quartiles(values)
+    mean, sd = float(np.mean(values)), None
+    if len(values) > 1:
+        sd = inf if mean == inf else float(rounded(float(np.std(values, ddof=1)), mean))
+    iqr = inf if high == inf else float(rounded(high - low, high))
+    return {"median": float(rounded(median)), "iqr": iqr, "mean": float(rounded(mean)), "sd": sd}
+
+
 def holm(p_values: Sequence[float]) -> list[float]:
     """Holm's step-down correction."""
     p = np.asarray(p_values, float)
@@ -41,11 +54,15 @@ def runs_needed(pairs: int) -> int:
     return next(n for n in range(1, 100) if pairs * 2 / comb(2 * n, n) <= ALPHA)
 
 
-def rank_sum_tests(samples: Mapping[str, Sequence[float]]) -> list[dict[str, Any]]:
-    """Two-sided Mann-Whitney tests of all pairs, corrected as one family."""
+def rank_sum_tests(
+    samples: Mapping[str, Sequence[float]], control: str | None = None
+) -> list[dict[str, Any]]:
+    """Two-sided Mann-Whitney tests, corrected as one family: of all pairs, or of the control's."""
     from scipy.stats import mannwhitneyu
 
     pairs = list(combinations((label for label, values in samples.items() if len(values)), 2))
+    if control is not None:
+        pairs = [(control, b if a == control else a) for a, b in pairs if control in (a, b)]
     tests = [mannwhitneyu(samples[a], samples[b]) for a, b in pairs]
     p_values = [float(np.nan_to_num(test.pvalue, nan=1)) for test in tests]  # NaN if all are equal
     rows = []

@@ -2,6 +2,7 @@
 
 A run is ``runs/KEY/seed-N.jsonl``: its record on the first line, then its history. That file is
 written last, so it marks the run as done. KEY is a hash of the run's settings and code.
+Imported runs have no files: their cell in study.json lists them under "imported".
 """
 
 import hashlib
@@ -36,7 +37,7 @@ Record = dict[str, Any]
 
 
 class Outcome(NamedTuple):
-    """What a run leaves: a record with its status and front, snapshots, and its result file."""
+    """What a run leaves: a record with its status and front, its history, and its result file."""
 
     record: dict[str, Any]
     history: list[dict[str, Any]]
@@ -66,7 +67,7 @@ class Store:
     def _error(self, message: str, name: str = "") -> InputError:
         return InputError(message, source=str(self.folder / name))
 
-    def _manifest(self) -> Record | None:
+    def held(self) -> Record | None:
         """The content of study.json; None if it is missing or damaged."""
         try:
             data = json.loads(self._read("study.json") or b"")
@@ -82,14 +83,14 @@ class Store:
         """The content of study.json."""
         if self._read("study.json") is None:
             raise self._error("no study is here: it has no study.json")
-        if (data := self._manifest()) is None:
+        if (data := self.held()) is None:
             cause = "this is no study of pymoo-ipps, or it is damaged; resuming one mends it"
             raise self._error(cause, "study.json")
         return data
 
     def refuse_other_settings(self, manifest: Mapping[str, Any]) -> None:
         """Raise InputError if the folder has finished runs that the manifest would replace."""
-        if (earlier := self._manifest()) and (changes := [*self._changes(earlier, manifest)]):
+        if (earlier := self.held()) and (changes := [*self._changes(earlier, manifest)]):
             raise self.refusal(changes)
 
     def refusal(self, changes: Iterable[str]) -> InputError:
@@ -112,7 +113,7 @@ class Store:
     def begin(self, manifest: Mapping[str, Any], restart: bool) -> None:
         """Take the folder for a study. Runs have their own checksums, and outlive a bad index."""
         cells = [cell for cell in self.folder.glob("runs/*") if _KEY.fullmatch(cell.name)]
-        if self._read("study.json") is not None and not (self._manifest() or cells):
+        if self._read("study.json") is not None and not (self.held() or cells):
             raise self._error("this is no study of pymoo-ipps, or it is damaged", "study.json")
         for cell in cells if restart else ():
             shutil.rmtree(cell)
@@ -177,7 +178,7 @@ class Store:
         return Result(*result_from_dict(json.loads(self._read(path) or b""), path))
 
     def history(self, key: str, seed: int) -> list[Record]:
-        """A run's snapshots."""
+        """The lines of a run's history."""
         path, record = self._record_path(key, seed), self.record(key, seed)
         if record is None or record["status"] == "damaged":
             raise self._error("the run's history is damaged or missing; resume the study", path)

@@ -10,15 +10,19 @@ import numpy as np
 
 from pymoo_ipps.result import Result
 from pymoo_ipps.shop import InputError
-from pymoo_ipps.shop.errors import suggestion
+from pymoo_ipps.study.analysis import Analysis
+from pymoo_ipps.study.history import Snapshot
 from pymoo_ipps.study.indicators import INDICATORS, Front, Scale
-from pymoo_ipps.study.measurements import COLUMNS, Measurements, Row, Snapshot, shortfall
+from pymoo_ipps.study.labels import look_up
+from pymoo_ipps.study.measurements import COLUMNS, Measurements, Row, shortfall
 from pymoo_ipps.study.notes import notes_on
-from pymoo_ipps.study.statistics import friedman, quartiles, rounded
+from pymoo_ipps.study.statistics import averages, friedman
 from pymoo_ipps.study.store import Store
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+COUNTS = ("better", "worse", "not_significant")
 
 
 class Study:
@@ -31,6 +35,10 @@ class Study:
     ----------
     instances, algorithms, seeds
         Their labels and numbers, in the order given.
+    imported
+        The algorithms whose fronts came from files.
+    analysis
+        Its ``control``, ``average``, ``scale`` and ``math``, as in `compare`.
     settings
         The content of study.json: ``budget``, ``versions``, and in ``cells`` the parameters of
         each algorithm on each instance.
@@ -44,11 +52,31 @@ class Study:
         self.instances: tuple[str, ...] = tuple(self._entries)
         self.algorithms: tuple[str, ...] = tuple(self.settings["algorithms"])
         self.seeds: tuple[int, ...] = tuple(self.settings["seeds"])
+        imported = (cell["algorithm"] for cell in self.settings["cells"] if "imported" in cell)
+        self.imported: tuple[str, ...] = tuple(dict.fromkeys(imported))
+        self.analysis = Analysis.stored_in(self.settings)
 
     @classmethod
-    def load(cls, folder: str | PathLike[str]) -> "Study":
-        """Open a study's folder, also that of an unfinished study."""
-        return cls(Store(Path(folder).absolute()))
+    def load(
+        cls,
+        folder: str | PathLike[str],
+        *,
+        control: str | None = None,
+        average: str | None = None,
+        scale: str | None = None,
+        math: bool | None = None,
+    ) -> "Study":
+        """Open a study's folder, also that of an unfinished study.
+
+        The keywords are those of `compare`, and by default as the study was stored; ``control=""``
+        compares all pairs. They change nothing in the folder.
+        """
+        study = cls(Store(Path(folder).absolute()))
+        study.analysis = study.analysis.but(
+            control=control, average=average, scale=scale, math=math
+        )
+        study.analysis.check(study.settings)
+        return study
 
     @property
     def folder(self) -> Path:
@@ -61,7 +89,7 @@ class Study:
 
     def objectives(self, instance: str) -> tuple[str, ...]:
         """The names of an instance's objectives."""
-        return tuple(_look_up("instance", instance, self._entries)["objectives"])
+        return tuple(look_up("instance", instance, self._entries)["objectives"])
 
     def indicators(self, instance: str) -> tuple[str, ...]:
         """The columns by which runs on an instance are compared, the main one first."""
@@ -79,13 +107,13 @@ class Study:
 
     def values(self, instance: str, algorithm: str, column: str) -> list[Any]:
         """One column of runs.csv for one algorithm on one instance, without the empty cells."""
-        _look_up("column", column, dict.fromkeys(COLUMNS))
-        _look_up("algorithm", algorithm, self._on(instance).rows)
+        look_up("column", column, dict.fromkeys(COLUMNS))
+        look_up("algorithm", algorithm, self._on(instance).rows)
         return self._on(instance).values(algorithm, column)
 
     def fronts(self, instance: str, algorithm: str) -> dict[int, Front]:
         """The final front of each finished run, by seed; without rows if none is feasible."""
-        return dict(_look_up("algorithm", algorithm, self._on(instance).fronts))
+        return dict(look_up("algorithm", algorithm, self._on(instance).fronts))
 
     def result(self, instance: str, algorithm: str, seed: int) -> Result:
         """A run's schedules. InputError says why, if it has none."""
@@ -95,7 +123,7 @@ class Study:
         return self._store.result(self._on(instance).keys[algorithm], seed)
 
     def history(self, instance: str, algorithm: str, seed: int) -> list[Snapshot]:
-        """How a run's front changed, thinned. The last snapshot is when it got its final front."""
+        """A run's front after each generation that changed it; empty for an imported run."""
         self._row(instance, algorithm, seed)
         return self._on(instance).history(algorithm, seed)
 
@@ -106,8 +134,21 @@ class Study:
 
     @cached_property
     def tests(self) -> list[Row]:
-        """tests.csv: a rank-sum test for each instance, indicator and pair of algorithms."""
+        """tests.csv: a rank-sum test for each instance, indicator and pair of algorithms.
+
+        With a control, the pairs are those of the control, as ``algorithm``, with each rival.
+        """
         return [row for instance in self.instances for row in self._on(instance).tests]
+
+    @cached_property
+    def counts(self) -> list[Row]:
+        """counts.csv: for each indicator and pair, on how many instances each verdict was given."""
+        counts: dict[tuple[str, ...], Row] = {}
+        for test in self.tests:
+            pair = {key: test[key] for key in ("indicator", "algorithm", "against")}
+            row = counts.setdefault(tuple(pair.values()), pair | dict.fromkeys(COUNTS, 0))
+            row[test["verdict"] if test["verdict"] in COUNTS else "not_significant"] += 1
+        return [*counts.values()]
 
     @cached_property
     def ranks(self) -> list[Row]:
@@ -125,31 +166,37 @@ class Study:
         ``figure`` is ``"fronts"``, ``"attainment"``, ``"convergence-seconds"``,
         ``"convergence-evaluations"``, or ``"box-"`` and one of its `indicators`.
         """
+        from pymoo_ipps.plots import math_labels
         from pymoo_ipps.study.figures import drawings
 
         if not (figures := drawings(self._on(instance))):
             raise InputError(f"no run on {instance} found a feasible schedule to draw")
-        return _look_up("figure", figure, figures)(ax)
+        with math_labels(self.analysis.math):
+            return look_up("figure", figure, figures)(ax)
 
     def plot_ranks(self, indicator: str = "hv", *, ax: "Axes | None" = None) -> "Axes":
         """Draw an indicator's critical-difference diagram; for one objective, that of "value"."""
+        from pymoo_ipps.plots import math_labels
         from pymoo_ipps.study.critical_difference import plot_ranks
 
         if not self.ranks:
             raise InputError("ranks need two algorithms with finished runs")
-        _look_up("ranks by", indicator, {row["indicator"]: row for row in self.ranks})
+        look_up("ranks by", indicator, {row["indicator"]: row for row in self.ranks})
         rows = [row for row in self.ranks if row["indicator"] == indicator]
         ranked = [row for row in self.summary if indicator in self.indicators(row["instance"])]
-        return plot_ranks(rows, self.algorithms, shortfall(ranked), ax)
+        with math_labels(self.analysis.math):
+            return plot_ranks(rows, self.algorithms, self.imported, shortfall(ranked), ax)
 
     def _on(self, instance: str) -> Measurements:
         if instance not in self._measured:
-            entry = _look_up("instance", instance, self._entries)
-            self._measured[instance] = Measurements(self._store, self.settings, entry)
+            entry = look_up("instance", instance, self._entries)
+            self._measured[instance] = Measurements(
+                self._store, self.settings, entry, self.analysis
+            )
         return self._measured[instance]
 
     def _row(self, instance: str, algorithm: str, seed: int) -> Row:
-        rows = _look_up("algorithm", algorithm, self._on(instance).rows)
+        rows = look_up("algorithm", algorithm, self._on(instance).rows)
         if seed not in rows:
             raise InputError(f"{algorithm} has no run with seed {seed!r} on {instance}")
         return dict(rows[seed])
@@ -160,14 +207,7 @@ class Study:
         labels = [label for label in self.algorithms if any(one[label] for one in costs)]
         complete = [one for one in costs if all(one[label] for label in labels)]
         if len(labels) > 1 and complete:
-            medians = [[rounded(quartiles(one[a])[1]) for a in labels] for one in complete]
-            ranks, test = friedman(np.array(medians, float))
+            table = [[averages(one[a])[self.analysis.average] for a in labels] for one in complete]
+            ranks, test = friedman(np.array(table, float))
             for label, rank in zip(labels, ranks, strict=True):
                 yield {"indicator": indicator, "algorithm": label, "rank": rank, **test}
-
-
-def _look_up(kind: str, label: str, table: Mapping[str, Any]) -> Any:
-    if label not in table:
-        hint = suggestion(label, table) or f"; it has {', '.join(table)}"
-        raise InputError(f"the study has no {kind} {label!r}{hint}")
-    return table[label]

@@ -1,33 +1,28 @@
 """A study's tables as a paper shows them, before they are set in any markup."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from math import inf, log10
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from pymoo_ipps.study.entries import (
+    Entry,
+    averages_legend,
+    compared,
+    marks_legend,
+    number,
+    seconds_text,
+    summaries,
+)
 from pymoo_ipps.study.indicators import INDICATORS, MAXIMISED, NAMES
 from pymoo_ipps.study.measurements import Row, shortfall
-from pymoo_ipps.study.statistics import ALPHA
-from pymoo_ipps.study.study import Study
+from pymoo_ipps.study.study import COUNTS, Study
 
-
-class Entry(NamedTuple):
-    """A cell: its text, whether it is the best or significantly worse, and its `shortfall`."""
-
-    text: str
-    best: bool = False
-    worse: bool = False
-    remark: str = ""
-
-    @property
-    def tail(self) -> str:
-        """What follows the text and its marks."""
-        return f" [{self.remark}]" if self.remark else ""
+BRIEF = ("hv", "igd", "value", "gaps", "seconds", "scales")  # the tables for a first look
 
 
 class Table(NamedTuple):
-    """A table. Its first ``labels`` columns hold words, the others numbers."""
+    """A table. Its first ``labels`` columns hold words, and its last ``totals`` rows sum up."""
 
     key: str
     title: str
@@ -35,109 +30,93 @@ class Table(NamedTuple):
     header: list[str]
     rows: list[list[Entry]]
     labels: int = 1
+    totals: int = 0
+
+    @property
+    def plain_caption(self) -> str:
+        """The caption that goes with `Entry.plain`."""
+        return self.caption.replace("Bold:", "*:", 1)
 
 
 def method_of(study: Study) -> str:
-    """The study's design in one sentence."""
+    """The study's design in a sentence or two."""
     ((unit, amount),) = study.settings["budget"].items()
-    seeds = study.seeds
+    seeds, sentences = study.seeds, []
     runs = f"{len(seeds)} runs (seeds {seeds[0]} to {seeds[-1]})" if seeds[1:] else "1 run"
-    method = f"{runs} of each algorithm on each instance, with {amount:,.12g} {unit} a run."
+    if study.imported != study.algorithms:
+        budget = f"{amount:,.12g} {unit} a run"
+        which = "algorithm that is not imported" if study.imported else "algorithm"
+        sentences.append(f"{runs} of each {which} on each instance, with {budget}.")
+    if counts := sorted({row["imported"] for row in study.summary} - {0}):
+        span = f"{counts[0]} to {counts[-1]}" if counts[1:] else counts[0]
+        sentences.append(f"Imported runs, {span} on an instance, are unchecked.")
     if total := shortfall(study.summary):
-        method += (
-            f" Of all runs, {total}; brackets say which. Failed and missing runs are left out."
+        sentences.append(
+            f"Of all runs, {total}; brackets say which. Failed and missing runs are left out."
         )
-    return method
+    return " ".join(sentences)
 
 
 def tables_of(study: Study) -> list[Table]:
-    """A table for each indicator, one of gaps for single objectives, and one of the scales."""
+    """A table for each indicator, and those of gaps for single objectives, run times and scales."""
     tables = [_indicator_table(study, name) for name in (*INDICATORS, "value")]
-    return [table for table in (*tables, _gap_table(study), _scale_table(study)) if table.rows]
+    tables += [_gap_table(study), _time_table(study), _scale_table(study)]
+    return [table for table in tables if table.rows]
+
+
+def heading(study: Study, algorithm: str) -> str:
+    """An algorithm's name in a table."""
+    return algorithm + " (imported)" * (algorithm in study.imported)
 
 
 def _indicator_table(study: Study, indicator: str) -> Table:
-    summary = {(row["instance"], row["algorithm"]): row for row in study.summary}
-    beats = {
-        (test["instance"], *pair)
-        for test in study.tests
-        for verdict, pair in [
-            ("better", (test["algorithm"], test["against"])),
-            ("worse", (test["against"], test["algorithm"])),
-        ]
-        if (test["indicator"], test["verdict"]) == (indicator, verdict)
-    }
-    pick = max if indicator in MAXIMISED else min
-    rows = []
-    for instance in (one for one in study.instances if indicator in study.indicators(one)):
-        cells = {label: summary[instance, label] for label in study.algorithms}
-        medians = {label: row[f"{indicator}_median"] for label, row in cells.items()}
-        comparable = {
-            a: m for a, m in medians.items() if m is not None and not _has_no_front(cells[a])
-        }
-        top = pick(comparable.values(), default=inf)
-        best = [label for label, median in comparable.items() if median == top < inf]
-        entries = (
-            Entry(
-                _median_text(row, indicator, [*comparable.values()]),
-                label in best,
-                label not in best and any((instance, one, label) in beats for one in best),
-                "" if row["runs"] and len(study.seeds) in _lost(row) else shortfall([row]),
-            )
-            for label, row in cells.items()
-        )
-        rows.append([Entry(instance), *entries])
-    caption = (
-        f"Median (IQR); {'higher' if pick is max else 'lower'} is better. Bold: the best median. "
-        f"†: significantly worse than that (rank-sum test, Holm's correction, α = {ALPHA})."
-    )
+    cells = compared(study, indicator)
+    rows = [[Entry(instance), *entries] for instance, entries in cells.items()]
+    way, totals = "higher" if indicator in MAXIMISED else "lower", []
+    caption = f"{averages_legend(study)}; {way} is better. {marks_legend(study)}"
+    verdicts = [test["verdict"] for test in study.tests if test["indicator"] == indicator]
+    if few := verdicts.count("too few runs"):
+        caption += f" {few} of {len(verdicts)} tests had too few runs to find any difference."
+    if study.analysis.control is not None and verdicts:
+        counts = {row["against"]: row for row in study.counts if row["indicator"] == indicator}
+        tallies = {a: "/".join(str(row[key]) for key in COUNTS) for a, row in counts.items()}
+        totals.append(["+/−/=", *(tallies.get(label, "") for label in study.algorithms)])
     ranks = {row["algorithm"]: row for row in study.ranks if row["indicator"] == indicator}
     if ranks and len(rows) > 1:
         test = next(iter(ranks.values()))
         texts = (f"{ranks[a]['rank']:.2f}" if a in ranks else "–" for a in study.algorithms)
-        rows.append([Entry("mean rank"), *map(Entry, texts)])
+        totals.append(["mean rank", *texts])
         caption += f" Friedman's test: p = {test['p']:.2g}, {test['verdict']}."
-        if test["instances"] < len(rows) - 1:
+        if test["instances"] < len(rows):
             caption += f" Only the complete rows are ranked ({test['instances']})."
-    return Table(indicator, NAMES[indicator], caption, ["instance", *study.algorithms], rows)
+    found = (row for row in study.rows if row["points"] and row["instance"] in cells)
+    if indicator == "hv" and any(row["hv"] == 0 for row in found):
+        caption += " Runs that end wholly beyond the reference point tie at 0."
+    rows += [[*map(Entry, texts)] for texts in totals]
+    return Table(indicator, NAMES[indicator], caption, _header(study), rows, totals=len(totals))
 
 
-def _lost(row: Row) -> tuple[int, int]:
-    return row["infeasible"], row["failed"]
+def _header(study: Study) -> list[str]:
+    return ["instance", *(heading(study, label) for label in study.algorithms)]
 
 
-def _has_no_front(row: Row) -> bool:
-    return bool(sum(_lost(row)) == row["runs"])
-
-
-def _median_text(row: Row, indicator: str, rivals: Sequence[float]) -> str:
-    median, iqr = row[f"{indicator}_median"], row[f"{indicator}_iqr"]
-    if row["runs"] and _has_no_front(row):
-        return "infeasible" if row["infeasible"] else "failed"
-    if median is None:
-        return "–"
-    median, iqr = (
-        number(value, rivals) if indicator == "value" or value == inf else f"{value:.4f}"
-        for value in (median, iqr)
-    )
-    return f"{median} ({iqr})"
-
-
-def number(value: float | None, rivals: Iterable[float | None] = ()) -> str:
-    """An objective value, to six digits, all whole ones, or as many as tell it from rivals."""
-    if value is None or value == inf:
-        return "–" if value is None else "∞"
-    others = [rival for rival in rivals if rival is not None and rival != value]
-    digits = max(6, int(log10(abs(value) + 1)) + 1)
-    while digits < 15 and f"{value:.{digits}g}" in (f"{other:.{digits}g}" for other in others):
-        digits += 1
-    return f"{value:.{digits}g}"
+def _time_table(study: Study) -> Table:
+    rows = [
+        [Entry(instance), *(Entry(seconds_text(study, row)) for row in cells.values())]
+        for instance, cells in summaries(study).items()
+        if any(row["seconds_median"] is not None for row in cells.values())
+    ]
+    caption = f"{averages_legend(study)} of the seconds of a finished run, without compilation."
+    return Table("seconds", NAMES["seconds"], caption, _header(study), rows)
 
 
 def _gap_table(study: Study) -> Table:
     def entries(row: Row) -> Iterator[Entry]:
         names = row["instance"], *study.objectives(row["instance"])
-        yield from (*map(Entry, names), Entry(row["algorithm"], remark=shortfall([row])))
+        yield from (
+            *map(Entry, names),
+            Entry(heading(study, row["algorithm"]), remark=shortfall([row])),
+        )
         values = [row[key] for key in ("best", "mean", "best_known", "bound")]
         yield from (Entry(number(value, values)) for value in values)
         for gap in (row["best_gap"], row["mean_gap"]):
@@ -155,13 +134,16 @@ def _scale_table(study: Study) -> Table:
     for instance in study.instances:
         names, scale = study.objectives(instance), study.scale(instance)
         if scale is not None and len(names) > 1:
-            texts = [instance, ", ".join(names), scale.kind, str(len(scale.front))]
+            size = "1 point" if len(scale.front) == 1 else f"{len(scale.front)} points"
+            texts = [instance, ", ".join(names), f"{scale.origin} ({size})", scale.by]
             points = np.array([scale.ideal, scale.nadir, scale.point])
             texts += [", ".join(map(number, point, points.T)) for point in points]
             rows.append([*map(Entry, texts)])
-    header = ["instance", "objectives", "reference front", "points", "ideal", "nadir"]
+    header = ["instance", "objectives", "reference front", "scaled by", "ideal", "nadir"]
     caption = (
         "Ideal and nadir become 0 and 1, and the hypervolume's reference point 1.1. "
-        "A union is the non-dominated points of all runs."
+        "They are the extremes of the reference front alone, or also of all runs; only the first "
+        "gives values that compare between studies. A union is the non-dominated points of all "
+        "runs."
     )
-    return Table("scales", "Normalisation", caption, [*header, "reference point"], rows, 3)
+    return Table("scales", "Normalisation", caption, [*header, "reference point"], rows, 4)

@@ -1,5 +1,6 @@
 import shutil
 import sys
+from dataclasses import astuple
 
 import pytest
 
@@ -7,7 +8,7 @@ from pymoo_ipps import read
 from pymoo_ipps.cli import main
 from pymoo_ipps.formats import write_instance
 from pymoo_ipps.study import Study, compare, read_settings
-from tests.study.helpers import outcomes
+from tests.study.helpers import csv_of, outcomes
 from tests.support import ROOT
 
 QUICK = ["--runs", "1", "--evaluations", "100", "--workers", "1", "--no-figures"]
@@ -73,6 +74,24 @@ def test_a_file_with_the_users_own_code(run, tmp_path):
     result = Study.load(folder / "o").result("sundaram1988", "good", 1)
     assert (result.objectives, result.run["generations"]) == (("balance", "last"), 5)
     assert read_settings("paper/s.toml")["seconds"] == 60
+
+
+def test_a_control_and_fronts_from_the_file_and_from_options(run, tmp_path):
+    csv_of(tmp_path / "paper/theirs/all.csv", [[(40, 9)], [(41, 8)]])
+    csv_of(tmp_path / "more.csv", [[(50, 9)]])
+    (tmp_path / "paper/s.toml").write_text(
+        'instances = "sundaram1988"\nalgorithms = "random"\ncontrol = "Theirs"\nmath = true\n'
+        'average = "mean"\nscale = "runs"\n[fronts]\nTheirs = "theirs/*.csv"\n'
+    )
+    options = ["--fronts", "More=more.csv", "--control", "More", "--no-math", "--out", "o"]
+    status, text = run("paper/s.toml", *QUICK, *options)
+    study = Study.load("o")
+    assert (status, study.imported) == (0, ("Theirs", "More"))
+    assert astuple(study.analysis) == ("More", "mean", "runs", False)
+    for words in ("+: More is significantly better", "+/−/=", "Theirs (imported)", "Run time"):
+        assert words in text
+    status, text = run("sundaram1988", "--fronts", "more.csv")
+    assert (status, "--fronts takes LABEL=PATH" in text) == (2, True)
 
 
 @pytest.mark.parametrize(

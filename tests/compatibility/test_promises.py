@@ -10,7 +10,7 @@ import pytest
 from pymoo_ipps import InputError, Result, read
 from pymoo_ipps.formats.instance_json import instance_to_dict
 from pymoo_ipps.replan import replan
-from pymoo_ipps.study import Study
+from pymoo_ipps.study import Study, write_tables
 from tests.compatibility.surface import lines
 from tests.support import assert_right
 
@@ -46,6 +46,21 @@ def test_a_version_1_study_opens_whole():
         run = row["instance"], row["algorithm"], row["seed"]
         assert row["hv"] == pytest.approx(float(then["hv"]))
         assert study.history(*run)[-1].F.tolist() == study.result(*run).F.tolist()
+
+
+def test_a_version_1_study_gives_its_tables_again(tmp_path):
+    write_tables(Study.load(STORED / "study"), tmp_path, figures=False)
+    for name in ("summary.csv", "tests.csv", "scales.csv", "ranks.csv"):
+        then, now = (
+            [*csv.reader((folder / name).read_text("utf-8").splitlines())]
+            for folder in (STORED / "study", tmp_path)
+        )
+        for old, new in zip(then, now, strict=True):
+            assert [*map(_number, new[: len(old)])] == pytest.approx([*map(_number, old)], abs=1e-8)
+
+
+def _number(cell):
+    return float(cell) if cell[:1].isdigit() else cell
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from pymoo_ipps.report import study_view
 from pymoo_ipps.shop import Instance, Job, Machine, Operation, Option, Tool
 from pymoo_ipps.study import compare
 from tests.report.browsing import cells, click, download, front_point, trace, wait_for
+from tests.study.helpers import csv_of, small_study
 
 TWO_MACHINES = [Operation(m, [Option(m, 1, "T")]) for m in ("M1", "M2")]
 IMPOSSIBLE = Instance(
@@ -36,9 +37,9 @@ def pooled_front(study, algorithm):
 def test_a_study_shows_its_tables_fronts_and_schedules(study, open_report, tmp_path):
     page = open_report(study.folder)
     assert page.locator("#notes li").all_text_contents() == study.notes
-    name, _, *medians = cells(page, "#page-tables")[0]
+    name, *medians = cells(page, "#page-tables")[0]
     wanted = [np.median(study.values(name, label, "hv")) for label in study.algorithms]
-    assert [float(text.split()[0]) for text in medians] == pytest.approx(wanted, rel=1e-3)
+    assert [float(text.split()[0]) for text in medians] == pytest.approx(wanted, abs=1e-4)
     assert page.locator("#front .legendtext").all_text_contents() == ["<i>a", "b", "proven front"]
     drawn = trace(page, "front", "b")
     assert list(zip(drawn["x"], drawn["y"], strict=True)) == pooled_front(study, "b")
@@ -59,6 +60,17 @@ def test_a_study_shows_its_tables_fronts_and_schedules(study, open_report, tmp_p
     page.select_option("#view", label="one")
     expect(page.locator("#selected")).to_contain_text("(best)")
     assert trace(page, "front", "b")["x"] == sorted(study.values("one", "b", "value"))
+
+
+def test_an_imported_front_is_shown_and_has_no_schedule_to_select(open_report, tmp_path):
+    theirs = csv_of(tmp_path / "t.csv", [[(34, 30)], [(35, 31), (70, 2)]])
+    study = small_study(tmp_path / "o", "sundaram1988", fronts={"T": theirs}, control="T")
+    page = open_report(study.folder)
+    assert cells(page, "#page-tables")[1] == ["+/−/=", "0/0/1", "0/0/1", ""]
+    drawn, before = trace(page, "front", "T (imported)"), page.inner_text("#selected")
+    assert (drawn["x"], drawn["y"]) == ([34, 70], [30, 2])
+    click(page, *front_point(page, 1, series=2))
+    assert page.inner_text("#selected") == before
 
 
 def test_a_large_study_is_thinned_and_says_so(study, monkeypatch):

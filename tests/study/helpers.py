@@ -1,6 +1,7 @@
 """Small studies, and algorithms that misbehave on cue."""
 
 import os
+import re
 import signal
 import subprocess
 import time
@@ -20,13 +21,24 @@ def small_study(out=None, instances="sahraian2011", algorithms=SMALL, **settings
     return compare(instances, algorithms, out=out, **usual | settings)
 
 
+def csv_of(path, runs, header="makespan,balance"):
+    """Write fronts, given by run, as another program would."""
+    rows = [(run, *point) for run, front in enumerate(runs, 1) for point in front]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("\n".join([f"run,{header}", *(",".join(map(str, row)) for row in rows)]) + "\n")
+    return path
+
+
 def outcomes(study):
     """All of runs.csv that does not depend on the clock."""
     return [{k: v for k, v in row.items() if k != "seconds"} for row in study.rows]
 
 
 def tables(folder):
-    return {name: (folder / name).read_bytes() for name in TABLES}
+    """The tables without their run times, which are summary.csv's last four columns."""
+    texts = {name: (folder / name).read_text("utf-8") for name in TABLES}
+    texts["summary.csv"] = re.sub(r"(?m)(,[^,\n]*){4}$", "", texts["summary.csv"])
+    return {name: re.sub(r"(?s)Run time.*Normalisation", "", text) for name, text in texts.items()}
 
 
 def stored(folder):

@@ -70,12 +70,6 @@ def test_every_way_to_give_an_algorithm_is_the_same_algorithm():
     assert len({tuple(study.values("sahraian2011", a, "hv")) for a in algorithms}) == 1
 
 
-def test_a_long_history_is_thinned():
-    study = small_study(algorithms={"nsga2": {"pop_size": 10}}, runs=1, evaluations=600)
-    counts = [one.evaluations for one in study.history("sahraian2011", "nsga2", 1)]
-    assert all(late >= 1.25 * early for early, late in zip(counts, counts[2:], strict=False))
-
-
 def test_one_objective_has_gaps():
     study = small_study(instances="sundaram1988", objectives=["makespan"], runs=3)
     values = study.values("sundaram1988", "nsga2", "value")
@@ -113,7 +107,7 @@ def test_infeasible_failed_and_one_point_runs_are_shown(tmp_path):
     notes = " ".join(study.notes)
     for words in ("no feasible schedule", "cannot keep tool limits", "no range", "one point"):
         assert words in notes
-    assert not any(b"nan" in content.lower() for content in tables(tmp_path).values())
+    assert not any("nan" in content.lower() for content in tables(tmp_path).values())
     assert "| none | infeasible | failed |" in (tmp_path / "summary.md").read_text("utf-8")
     with pytest.raises(InputError, match="tool limits"):
         study.result("none", "nsga2", 1)
@@ -216,6 +210,13 @@ def test_changed_code_is_refused(tmp_path):
         ({"scheduler": "x"}, "not both"),
         ({"reference": [[1, 2, 3]]}, "rows of 2 finite numbers"),
         ({"reference": {"other": [[1, 2]]}}, "not there"),
+        ({"control": "mopos"}, "control: .*did you mean 'mopso'"),
+        ({"control": "random", "algorithms": ["random"]}, "needs another algorithm"),
+        ({"average": "mode"}, "average must be 'median' or 'mean'"),
+        ({"scale": "union"}, "scale must be 'reference' or 'runs'"),
+        ({"math": True, "algorithms": {r"$\foo$": "random"}}, "no valid maths: Unknown symbol"),
+        ({"algorithms": ["theirs.csv"]}, "give it as fronts"),
+        ({"fronts": "theirs.csv"}, "fronts must be like"),
     ],
 )
 def test_bad_arguments_are_refused_before_anything_is_written(tmp_path, arguments, words):

@@ -1,6 +1,7 @@
 import csv
 
 import pytest
+from matplotlib import pyplot
 from matplotlib.figure import Figure
 from pymoo.algorithms.moo.nsga2 import NSGA2
 
@@ -11,6 +12,7 @@ from pymoo_ipps.study import Study, compare
 from pymoo_ipps.study.markup import latex, markdown
 from pymoo_ipps.study.runs import run_cell
 from pymoo_ipps.study.tables import Entry, Table, number, tables_of
+from tests.plots.samples import words_drawn
 from tests.study.helpers import SMALL, small_study
 
 LABELS = ["../../x", "=1+1", "<script>|$a_b$\\工"]
@@ -25,6 +27,7 @@ def test_all_files_are_written_and_labels_stay_text(tmp_path):
     for stem in [*(f"instances/1/{name}" for name in names), "critical-difference-hv"]:
         assert (out / f"{stem}.png").read_bytes().startswith(b"\x89PNG")
         assert (out / f"{stem}.pdf").read_bytes().startswith(b"%PDF")
+        assert b"/Type3" not in (out / f"{stem}.pdf").read_bytes()
     with (out / "summary.csv").open(encoding="utf-8-sig") as file:
         assert [row["algorithm"] for row in csv.DictReader(file)][1] == "'=1+1"
     assert r"&lt;script&gt;\|&#36;a_b&#36;\\工" in (out / "summary.md").read_text("utf-8")
@@ -39,11 +42,25 @@ def test_all_files_are_written_and_labels_stay_text(tmp_path):
 def test_the_best_and_the_significantly_worse_are_marked():
     class_of = {"many": {"algorithm": "random", "pop_size": 300}}
     class_of["one"] = {"algorithm": "random", "pop_size": 2}
-    study = small_study(algorithms=class_of, runs=6, evaluations=None, generations=1)
+    study = small_study(algorithms=class_of, runs=6, evaluations=None, generations=1, scale="runs")
     _, many, one = tables_of(study)[0].rows[0]
     assert (many.best, many.worse, one.best, one.worse) == (True, False, False, True)
     assert many.text.startswith(f"{study.summary[0]['hv_median']:.4f} (")
     assert any("not equal effort" in note for note in study.notes)
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+@pytest.mark.parametrize("math", [False, True])
+def test_labels_hold_maths_only_on_request(tmp_path, math):
+    algorithms = {"A$_{|x|}$ *5": SMALL["nsga2"] | {"algorithm": "nsga2"}, "mopso": SMALL["mopso"]}
+    small_study(tmp_path, algorithms=algorithms, runs=1, math=math)
+    wanted = r"A$_{\vert x\vert }$ \*5" if math else r"A&#36;\_\{\|x\|\}&#36; \*5"
+    assert f"| {wanted} |" in (tmp_path / "summary.md").read_text("utf-8")
+    assert ("$_{|x|}$" in (tmp_path / "summary.tex").read_text("utf-8")) == math
+    study = Study.load(tmp_path)
+    for ax in (study.plot("fronts", "sahraian2011"), study.plot_ranks()):
+        assert any("A$_{|x|}$ *5" in words for words in words_drawn(ax)) != math
+        pyplot.close(ax.figure)
 
 
 def test_markup():
@@ -57,7 +74,7 @@ def test_markup():
 @pytest.mark.parametrize("width", [1, 2, 3, 4])
 def test_figures_end_at_the_tables_values(width):
     names = ["makespan", "balance", "total_workload", "total_flow_time"][:width]
-    study = small_study(objectives=names, runs=3)
+    study = small_study(objectives=names, runs=3, scale="runs")
     main = study.indicators("sahraian2011")[0]
     for clock in ("seconds", "evaluations"):
         ax = study.plot(f"convergence-{clock}", "sahraian2011", ax=Figure().add_subplot())
@@ -86,13 +103,13 @@ def test_every_output_shows_the_runs_that_went_wrong(tmp_path):
     typeset = (tmp_path / "summary.tex").read_text("utf-8").splitlines()
     first = next(line for line in typeset if line.startswith("two &"))
     assert ["2/3 failed" in cell for cell in first.split("&")] == [False, True, False]
-    assert sum("2/3 failed" in line for line in typeset) == 8
+    assert sum("{[}2/3" in line for line in typeset) == 8
     assert all("4/12 failed" in line for line in typeset if line.startswith(r"\caption"))
     assert (tmp_path / "summary.md").read_text("utf-8").count("2/3 failed") == 8
     (tmp_path / study.rows[-1]["result"]).with_suffix(".jsonl").unlink()
     study = Study.load(tmp_path)
     assert [(row["failed"], row["missing"]) for row in study.summary[2:]] == [(2, 0), (0, 1)]
-    assert "[1/3 missing]" in study_data(study)["tables"][0]["rows"][1][-1]
+    assert "[1/3 missing]" in study_data(study)["tables"][2]["rows"][0][-1]
     for figure in ("fronts", "attainment", "box-value", "convergence-evaluations"):
         title = study.plot(figure, "one", ax=Figure().add_subplot()).get_title("left")
         assert title.splitlines()[1:] == ["mine: 2/3 failed", "nsga2: 1/3 missing"]

@@ -26,6 +26,14 @@ function drawFront(shop, selected) {
       },
     };
   });
+  // Imported fronts have values and no schedules.
+  const foreign = series.map(({ name, imported = [] }) =>
+    imported.map((values) => ({ series: name, name: "imported, no schedule", values })));
+  foreign.forEach((own, k) => {
+    if (!own.length) return;
+    const name = `${traces[k].name} (imported)`;
+    Object.assign(traces[k], { name, x: own.map(x), y: own.map(y), hovertext: own.map(hover) });
+  });
   const known = (reference?.values ?? []).map((values) => ({ values }));
   if (reference && !single) {
     traces.push({
@@ -44,7 +52,7 @@ function drawFront(shop, selected) {
     const low = Math.min(...values), high = Math.max(...values), room = (high - low) / 14 || 1;
     return { range: [low - room, high + room] };
   };
-  const all = [...solutions, ...known], legend = series[0].name !== "" && !single;
+  const all = [...solutions, ...foreign.flat(), ...known], legend = series[0].name !== "" && !single;
   return draw("front", traces, {
     height: single ? 90 + 34 * series.length : 320 + (legend ? 12 * series.length : 0),
     xaxis: axis(objectives[across], span(all.map(x))),

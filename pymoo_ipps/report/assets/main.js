@@ -61,7 +61,9 @@ function listen() {
     listening.add(id);
     for (const [event, listener] of Object.entries(listeners)) byId(id).on(event, listener);
   };
-  once("front", { plotly_click: ({ points }) => select(points[0].customdata) });
+  once("front", {
+    plotly_click: ({ points: [{ customdata }] }) => customdata !== undefined && select(customdata),
+  });
   once("gantt", {
     plotly_click: ({ points, event }) => {
       if (event.detail > 1) return;
