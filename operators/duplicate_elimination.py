@@ -1,14 +1,19 @@
-"""Duplicates are found by hashing X."""
+"""Duplicates: equal rows, or rows that differ only where it does not change the schedule."""
 
-import numpy as np
 from pymoo.core.population import Population
 from showing import PROBLEM, show
 
-from pymoo_ipps.operators import HashedDuplicateElimination, RandomSampling
+from pymoo_ipps.operators import (
+    HashedDuplicateElimination,
+    RandomSampling,
+    ScheduleDuplicateElimination,
+)
 
-random_state = np.random.default_rng(1)
-X = RandomSampling().do(PROBLEM, 2, random_state=random_state).get("X")[[0, 1, 0]]
+first, second = RandomSampling().do(PROBLEM, 2, seed=1).get("X")
+X = [first, second, first, PROBLEM.encode(PROBLEM.schedule(first))]
 for x in X:
     show("given", x)
-for individual in HashedDuplicateElimination().do(Population.new(X=X)):
-    show("kept", individual.X)
+for elimination in (HashedDuplicateElimination(), ScheduleDuplicateElimination(PROBLEM)):
+    print(type(elimination).__name__)
+    for individual in elimination.do(Population.new(X=X)):
+        show("kept", individual.X)

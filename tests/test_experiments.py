@@ -30,6 +30,18 @@ def test_algorithm_study(quick):
     assert all(0 < float(row["hv_median"]) <= 1.21 for row in rows)
 
 
+def test_operator_benchmark(quick):
+    rows = quick("operator_benchmark.py", "rivals.csv")
+    volumes = {row["algorithm"]: float(row["hv"]) for row in rows}
+    assert len(volumes) == 6 and volumes["nsga2"] > volumes["NSGA2()"]
+
+
+def test_suite_fronts(quick):
+    data_file("kim")
+    rows = quick("suite_fronts.py", "fronts.csv")
+    assert {row["new"] for row in rows} == {"0"}
+
+
 def test_study_scaling(quick):
     pytest.importorskip("resource")
     (row,) = quick("study_scaling.py", "speed-up.csv")

@@ -5,6 +5,7 @@ leaves at the first line.
 """
 
 from pymoo_ipps.kernels.flat import FlatShop
+from pymoo_ipps.kernels.network import NONE
 from pymoo_ipps.kernels.precision import snapped
 from pymoo_ipps.kernels.rules.changes import change_time
 from pymoo_ipps.kernels.rules.downtime import first_opening
@@ -37,6 +38,16 @@ def earliest_start(
     if shop.has_downtime:
         begin = first_opening(shop, option.machine, begin, change + option.time)
     return snapped(begin + change, shop.snap), change, travel
+
+
+@inline
+def transition_between(shop: FlatShop, earlier: int, later: int) -> float:
+    """Transport and change between two options of a job, with no other job in between."""
+    if shop.is_plain or earlier == NONE or later == NONE:
+        return 0.0
+    stays = shop.work[earlier].machine == shop.work[later].machine
+    change = change_time(shop, later, earlier, shop.work[later].job if stays else NONE)
+    return change + travel_time(shop, earlier, later)
 
 
 @inline

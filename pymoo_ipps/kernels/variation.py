@@ -2,6 +2,7 @@
 
 from pymoo_ipps.kernels.decoders.ordering import write_order
 from pymoo_ipps.kernels.flat import FlatShop
+from pymoo_ipps.kernels.network import NONE
 from pymoo_ipps.kernels.runtime.jit import Array, inline, kernel
 from pymoo_ipps.kernels.runtime.rng import below, other_than, uniform
 from pymoo_ipps.kernels.timetable import Timetable, read_plan
@@ -56,15 +57,22 @@ def change_branches(shop: FlatShop, table: Timetable, X: Array, moves: Array, rn
     offset = 2 * len(shop.operations)
     for row in range(len(X)):
         for _ in range(moves[row]):
-            read_plan(shop, table, X[row])
-            chosen = seen = 0
-            for c in range(len(shop.choices)):
-                if table.taken[shop.choices[c].parent] and shop.choices[c].n_branches > 1:
-                    seen += 1
-                    chosen = c if uniform(rng) * seen < 1 else chosen
-            if seen:
+            chosen = draw_choice(shop, table, X[row], rng)
+            if chosen != NONE:
                 limit = shop.choices[chosen].n_branches
                 X[row, offset + chosen] = other_than(rng, X[row, offset + chosen], limit)
+
+
+@inline
+def draw_choice(shop: FlatShop, table: Timetable, x: Array, rng: Array) -> int:
+    """Read the plan, and draw one of the choices that its routes pass; NONE if there is none."""
+    read_plan(shop, table, x)
+    chosen, seen = NONE, 0
+    for c in range(len(shop.choices)):
+        if table.taken[shop.choices[c].parent] and shop.choices[c].n_branches > 1:
+            seen += 1
+            chosen = c if uniform(rng) * seen < 1 else chosen
+    return chosen
 
 
 @kernel

@@ -1,5 +1,7 @@
 """Constructed solutions: short or balanced plans, put in order by a dispatching rule."""
 
+from typing import Protocol
+
 import numpy as np
 
 from pymoo_ipps.kernels.cheapest_plans import cheapest_plan
@@ -9,6 +11,13 @@ from pymoo_ipps.local_search.guide import Guide
 from pymoo_ipps.problems.encoding import Encoding
 
 _LARGEST_FOR_HYBRID = 3e7  # operations times jobs, which is what that decoder's time grows with
+
+
+class Aims(Protocol):
+    """What a priority rule needs to know: the shop, and how far the makespan is what counts."""
+
+    encoding: Encoding
+    makespan_share: float
 
 
 def first_plans(guide: Guide, count: int, rng: np.random.Generator) -> Array:
@@ -24,13 +33,13 @@ def first_plans(guide: Guide, count: int, rng: np.random.Generator) -> Array:
 
 
 def by_priority_rule(
-    guide: Guide, x: Array, rng: np.random.Generator, keeps_routes: bool = False
+    guide: Aims, x: Array, rng: np.random.Generator, keeps_routes: bool = False
 ) -> Array:
     """The plan of ``x`` in a new order: the most work left first, or by due dates.
 
     With ``keeps_routes``, each job's own operations keep their order.
     """
-    encoding, flat, n = guide.encoding, guide.flat, len(guide.flat.operations)
+    encoding, flat, n = guide.encoding, guide.encoding.flat, len(guide.encoding.operations)
     x = x.copy()
     order = flat.topological
     if keeps_routes:
@@ -60,10 +69,10 @@ def by_priority_rule(
 
 
 def dispatched(encoding: Encoding, x: Array, theta: float | None = 0.0) -> Array:
-    """The row with its order read as priorities by Giffler and Thompson's rule.
+    """The row, or rows, with the order read as priorities by Giffler and Thompson's rule.
 
-    Without a theta, and in a very large shop, its operations fill the earliest gaps instead.
+    Without a theta, and in a very large shop, the operations fill the earliest gaps instead.
     """
     if theta is None or len(encoding.operations) * len(encoding.jobs) >= _LARGEST_FOR_HYBRID:
-        return np.asarray(encoding.arrange(x[None], INSERTION, 0.0)[0])
-    return np.asarray(encoding.arrange(x[None], HYBRID, theta)[0])
+        return encoding.arrange(np.atleast_2d(x), INSERTION, 0.0).reshape(x.shape)
+    return encoding.arrange(np.atleast_2d(x), HYBRID, theta).reshape(x.shape)

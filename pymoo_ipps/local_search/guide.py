@@ -31,6 +31,8 @@ class Guide:
         What one move typically changes each by. Costs and temperatures are in these units.
     steps
         The least change that counts as an improvement.
+    trials
+        The evaluations that it took to learn this of the user's functions.
     makespan
         Which of them follows the makespan; None if none does, or only a constraint.
     prunes
@@ -57,10 +59,12 @@ class Guide:
     def _learn_of_scales(self) -> list[Objective]:
         """Return the records of the objectives and constraints, with what probing has shown."""
         criteria, own, scales, self._relaxes = self.criteria, [], [], []
+        self.trials = 0
         for k in criteria.compiled:
             one, is_built_in = record_of(criteria.given[k]), isinstance(criteria.given[k], str)
             found = None if is_built_in else probe(self.encoding, criteria, k)
             own.append(replace(one, follows_makespan=found.follows_makespan) if found else one)
+            self.trials += found.evaluations if found else 0
             scales.append(found[:2] if found else criteria.scale(k))
             # Of a user's function it is not known that it rises with the ends.
             is_regular = is_built_in and DependsOn.STARTS not in one.depends_on

@@ -27,6 +27,7 @@ class Probe(NamedTuple):
     unit: float
     step: float
     follows_makespan: bool
+    evaluations: int
 
 
 def probe(encoding: Encoding, criteria: Criteria, k: int) -> Probe:
@@ -34,7 +35,7 @@ def probe(encoding: Encoding, criteria: Criteria, k: int) -> Probe:
     flat, rng, span = encoding.flat, np.random.default_rng(0), criteria.relaxation.typical_span
     X = rng.integers(encoding.upper + 1, size=(_SAMPLES, len(encoding.upper)), dtype=GENE)
     draw_orders(flat, scratch_timetable(flat), X, rng_stream(rng))
-    changes, follows_makespan = list[float](), True
+    changes, follows_makespan, delays = list[float](), True, 0
     for x in X:
         card = criteria.scorecard()
         F, G = np.empty((1, len(card.columns))), np.empty((1, len(flat.limits)))
@@ -45,9 +46,10 @@ def probe(encoding: Encoding, criteria: Criteria, k: int) -> Probe:
         jobs = [order[0], *rng.permutation(order[1:])[:_JOBS_TRIED]]
         rise = partial(_rise, criteria.given[k], arrays)
         changes += [abs(rise(job, span)) for job in jobs]
-        others = (job for job in jobs if arrays.job_end[job] + span / 100 < arrays.makespan)
+        others = [job for job in jobs if arrays.job_end[job] + span / 100 < arrays.makespan]
         follows_makespan &= rise(jobs[0], span / 100) > 0
-        follows_makespan &= not any(rise(job, span / 100) for job in others)
+        follows_makespan &= not np.any([rise(job, span / 100) for job in others])
+        delays += len(jobs) + 1 + len(others)
     mutants, once = X[np.zeros(_MUTANTS, int)], np.ones(_MUTANTS, np.int64)
     for mutate, rows in ((change_options, mutants[1:16]), (change_branches, mutants[16:])):
         mutate(flat, scratch_timetable(flat), rows, once, rng_stream(rng))
@@ -55,7 +57,8 @@ def probe(encoding: Encoding, criteria: Criteria, k: int) -> Probe:
     values = F[:, criteria.compiled.index(k)]
     by_plan = [change for change in abs(values[:_MUTANTS] - values[0]) if change > 0]
     unit = float(np.mean([c for c in changes if c > 0] or by_plan or [np.ptp(values)]))
-    return Probe(unit, min(unit, common_step(abs(values))), follows_makespan)
+    step = min(unit, common_step(abs(values)))
+    return Probe(unit, step, follows_makespan, _SAMPLES + len(F) + 2 * delays)
 
 
 def _rise(function: Any, arrays: ScheduleArrays, job: int, delay: float) -> float:

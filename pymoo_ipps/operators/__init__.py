@@ -3,9 +3,17 @@
 from typing import TYPE_CHECKING
 
 from pymoo_ipps.lazy import lazy_exports
-from pymoo_ipps.operators.crossover import PPX
+from pymoo_ipps.operators.crossover import POX, PPX
 from pymoo_ipps.operators.defaults import default_operators
-from pymoo_ipps.operators.duplicates import HashedDuplicateElimination
+from pymoo_ipps.operators.duplicates import HashedDuplicateElimination, ScheduleDuplicateElimination
+from pymoo_ipps.operators.greedy_mutation import (
+    CriticalPathMutation,
+    DispatchMutation,
+    GreedyPlanMutation,
+    GreedyResourceMutation,
+    ReroutingMutation,
+)
+from pymoo_ipps.operators.heuristic_sampling import HeuristicSampling
 from pymoo_ipps.operators.local_search import LocalSearch
 from pymoo_ipps.operators.mutation import (
     CombinedMutation,
@@ -38,11 +46,17 @@ __getattr__ = lazy_exports(
 )
 
 __all__ = [
+    "POX",
     "PPX",
     "CircularQueueSampling",
     "CombinedMutation",
+    "CriticalPathMutation",
+    "DispatchMutation",
     "FeasibleInsertion",
+    "GreedyPlanMutation",
+    "GreedyResourceMutation",
     "HashedDuplicateElimination",
+    "HeuristicSampling",
     "InferiorSelection",
     "JobPlanMutation",
     "JobStringCrossover",
@@ -55,7 +69,9 @@ __all__ = [
     "PlanPointCrossover",
     "PlanPointMutation",
     "RandomSampling",
+    "ReroutingMutation",
     "ResourceMutation",
+    "ScheduleDuplicateElimination",
     "ShiftMutation",
     "SuperiorSelection",
     "default_operators",

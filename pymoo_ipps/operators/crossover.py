@@ -1,4 +1,4 @@
-"""Precedence-preserving crossover."""
+"""Crossovers that keep precedence."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from pymoo.core.crossover import Crossover
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.rng import rng_stream
 from pymoo_ipps.kernels.variation import cross_by_precedence
-from pymoo_ipps.operators.guards import encoding_of, probability
+from pymoo_ipps.operators.guards import encoding_of, probability, tunable_probability
 from pymoo_ipps.problems import IPPSProblem
 
 
@@ -43,4 +43,36 @@ class PPX(Crossover):
             branches = parents[:, :, 2 * n :]
             swapped = random_state.random(branches.shape[1:]) < 0.5
             children[:, :, 2 * n :] = np.where(swapped, branches[::-1], branches)
+        return children
+
+
+class POX(Crossover):
+    """Precedence operation crossover, by job: two parents, two children.
+
+    Each job is exchanged with a chance of one half, and at least one is. A child has one parent's
+    other jobs in their places. The exchanged ones fill the rest, with the order, the options and
+    the branches that they have in the other parent.
+
+    Parameters
+    ----------
+    prob
+        The chance that a pair is crossed.
+    """
+
+    def __init__(self, prob: float = 0.9) -> None:
+        super().__init__(2, 2)
+        self.prob = tunable_probability(prob)
+
+    def _do(
+        self, problem: IPPSProblem, X: Array, *args: Any, random_state: Any = None, **kwargs: Any
+    ) -> Array:
+        encoding = encoding_of(problem, self)
+        flat, parents, n = encoding.flat, encoding.checked_parents(X), len(encoding.operations)
+        draws = random_state.random((X.shape[1], len(flat.jobs)))
+        exchanged = (draws < 0.5) | (draws == draws.min(axis=1, keepdims=True))
+        jobs, children = np.r_[flat.operations["job"], flat.choices["job"]], parents.copy()
+        children[:, :, n:] = np.where(exchanged[:, jobs], parents[::-1, :, n:], parents[:, :, n:])
+        orders = parents[:, :, :n]
+        moved = exchanged[np.arange(X.shape[1])[:, None], jobs[orders]]
+        children[:, :, :n][moved] = orders[::-1][moved[::-1]]
         return children

@@ -2,15 +2,17 @@
 
 from typing import Any
 
-from pymoo_ipps.operators.crossover import PPX
-from pymoo_ipps.operators.duplicates import HashedDuplicateElimination
-from pymoo_ipps.operators.mutation import (
-    CombinedMutation,
-    FeasibleInsertion,
-    PlanMutation,
-    ResourceMutation,
+from pymoo_ipps.operators.crossover import POX
+from pymoo_ipps.operators.duplicates import ScheduleDuplicateElimination
+from pymoo_ipps.operators.greedy_mutation import (
+    CriticalPathMutation,
+    DispatchMutation,
+    GreedyPlanMutation,
+    GreedyResourceMutation,
+    ReroutingMutation,
 )
-from pymoo_ipps.operators.sampling import RandomSampling
+from pymoo_ipps.operators.heuristic_sampling import HeuristicSampling
+from pymoo_ipps.operators.mutation import CombinedMutation, FeasibleInsertion, ResourceMutation
 
 
 def default_operators(*, eliminate_duplicates: bool = True) -> dict[str, Any]:
@@ -19,12 +21,18 @@ def default_operators(*, eliminate_duplicates: bool = True) -> dict[str, Any]:
     pymoo's MOEAD does not take the last; leave it out with ``eliminate_duplicates=False``.
     """
     operators = {
-        "sampling": RandomSampling(),
-        "crossover": PPX(mix_plans=True),
+        "sampling": HeuristicSampling(),
+        "crossover": POX(0.3),
         "mutation": CombinedMutation(
-            PlanMutation(0.3), ResourceMutation(0.7), FeasibleInsertion(0.7)
+            CriticalPathMutation(0.6),
+            GreedyPlanMutation(0.2),
+            FeasibleInsertion(0.35),
+            ReroutingMutation(0.25),
+            ResourceMutation(0.1),
+            GreedyResourceMutation(0.35),
+            DispatchMutation(0.65),
         ),
     }
     if eliminate_duplicates:
-        operators["eliminate_duplicates"] = HashedDuplicateElimination()
+        operators["eliminate_duplicates"] = ScheduleDuplicateElimination()
     return operators

@@ -4,6 +4,8 @@ import math
 from numbers import Integral, Real
 from typing import Any
 
+from pymoo.core import variable
+
 from pymoo_ipps.problems.encoding import Encoding
 from pymoo_ipps.problems.ipps import IPPSProblem
 from pymoo_ipps.shop import InputError
@@ -29,6 +31,11 @@ def number(name: str, value: float, low: float = 0, high: float = math.inf) -> f
 def probability(name: str, value: float) -> float:
     """The value, if it is from 0 to 1."""
     return number(name, value, 0, 1)
+
+
+def tunable_probability(prob: float) -> variable.Real:
+    """An operator's ``prob``, which pymoo's tuning may take below pymoo's own least of a half."""
+    return variable.Real(probability("prob", prob), bounds=(0.0, 1.0))
 
 
 def count(name: str, value: int, low: int = 1) -> int:

@@ -21,8 +21,9 @@ from pymoo_ipps.shop import InputError
 class LocalSearch(Mutation):
     """Improve each individual by compiled local search, each in a random direction.
 
-    Every candidate that the search evaluates is added to the algorithm's ``n_eval``. pymoo's MOEAD
-    does not show itself to its operators; under `minimize`, add this operator's own ``n_eval``.
+    Every candidate that the search evaluates is added to the algorithm's ``n_eval``, and so are
+    its first trials of a compiled function. pymoo's MOEAD does not show itself to its operators;
+    under `minimize`, add this operator's own ``n_eval``.
 
     Parameters
     ----------
@@ -44,19 +45,20 @@ class LocalSearch(Mutation):
         self, problem: IPPSProblem, X: Array, *args: Any, random_state: Any = None, **kwargs: Any
     ) -> Array:
         improved, algorithm = encoding_of(problem, self).checked(X).copy(), kwargs.get("algorithm")
-        guide = self._guide_of(problem)
+        known, guide = self._guide, self._guide_of(problem)
         rows = np.flatnonzero(random_state.random(len(X)) < self.prob_search)
         meter = problem._meter or Meter()
         left = meter.limit - meter.count
         if algorithm is not None:
             left = min(left, evaluation_limit(algorithm.termination) - algorithm.evaluator.n_eval)
-        rows = rows[: int(np.clip((left - len(X)) / self.evaluations, 0, len(rows)))]
+        trials = 0 if guide is known else int(np.clip(left - len(X), 0, guide.trials))
+        rows = rows[: int(np.clip((left - len(X) - trials) / self.evaluations, 0, len(rows)))]
         stop = np.zeros(1, np.int64)
         tasks = [
             partial(self._search, guide, improved[row], np.random.default_rng(seed), stop)
             for row, seed in zip(rows, random_state.integers(2**63, size=len(rows)), strict=True)
         ]
-        used = sum(run_all(tasks, stop, meter.seconds_left))
+        used = trials + sum(run_all(tasks, stop, meter.seconds_left))
         self.n_eval += used
         count_evaluations(problem, algorithm, used)
         return improved

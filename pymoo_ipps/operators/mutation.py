@@ -11,6 +11,7 @@ from pymoo_ipps.kernels.flat import scratch_timetable
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.rng import rng_stream
 from pymoo_ipps.kernels.variation import change_branches, change_options, reinsert, swap_places
+from pymoo_ipps.operators.duplicates import show_problem
 from pymoo_ipps.operators.guards import encoding_of, probability
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.shop import InputError
@@ -90,10 +91,13 @@ class CombinedMutation(Mutation):
             )
         super().__init__(prob=probability("prob", prob))
         self.mutations = mutations
+        # pymoo's tuning looks for parameters in a dict, but not in a tuple.
+        self._parts = {f"{type(one).__name__}_{k}": one for k, one in enumerate(mutations)}
 
     def _do(
         self, problem: IPPSProblem, X: Array, *args: Any, random_state: Any = None, **kwargs: Any
     ) -> Array:
+        show_problem(kwargs.get("algorithm"), problem)
         mutants = X.copy()
         for mutation in self.mutations:
             rows = random_state.random(len(X)) < get(mutation.prob, size=len(X))

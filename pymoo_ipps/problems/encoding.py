@@ -102,12 +102,13 @@ class Encoding:
         return arranged
 
     def performed(self, x: Array) -> Array:
-        """Whether each operation is on the routes of one checked row."""
-        branches, genes = self.flat.branches, x[2 * len(self.operations) :]
-        taken = np.r_[True, genes[branches["choice"][1:]] == branches["index"][1:]]
-        while (taken != (inside := taken & taken[branches["parent"]])).any():
+        """Whether each operation is on the routes of a checked row, or of each of many."""
+        branches, genes = self.flat.branches, x[..., 2 * len(self.operations) :]
+        taken = np.ones((*x.shape[:-1], len(branches)), bool)
+        taken[..., 1:] = genes[..., branches["choice"][1:]] == branches["index"][1:]
+        while (taken != (inside := taken & taken[..., branches["parent"]])).any():
             taken = inside
-        return np.asarray(taken[self.flat.operations["branch"]])
+        return np.asarray(taken[..., self.flat.operations["branch"]])
 
     def timed_rows(self, x: Array, decoder: int, theta: float) -> "TimedRows":
         """The schedule of one checked row, still as arrays."""

@@ -57,3 +57,8 @@ def count_evaluations(problem: Any, algorithm: Any, count: int) -> None:
         problem._meter.count += count
     if algorithm is not None:
         algorithm.evaluator.n_eval += count
+
+
+def seconds_left(problem: Any) -> float:
+    """The time that an operator has until the limit of a run under `solve`; else infinite."""
+    return problem._meter.seconds_left() if problem._meter else math.inf

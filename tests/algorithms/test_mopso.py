@@ -2,13 +2,18 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from hypothesis import given
+from pymoo.algorithms.hyperparameters import HyperparameterProblem, create
+from pymoo.core.variable import Real
 from pymoo.indicators.hv import HV
 from pymoo.optimize import minimize
 
 from pymoo_ipps import InputError, read, solve
-from pymoo_ipps.algorithms import MOPSO
+from pymoo_ipps.algorithms import MOPSO, Memetic
+from pymoo_ipps.algorithms.sahraian2011 import particles
+from pymoo_ipps.operators import LocalSearch
 from pymoo_ipps.problems import IPPSProblem, TransitionTardinessProblem
-from tests.support import random_shop
+from tests.support import random_shop, shops
 
 PROBLEM = TransitionTardinessProblem(read("sahraian2011"))
 
@@ -36,7 +41,8 @@ def test_plans_learn_from_the_bests_without_any_mutation():
     swarm = MOPSO(60, prob_mutation=0, prob_shift=0, stagnation=None)
     problem = IPPSProblem(PROBLEM.instance, ["transition_time"])
     first, last = (minimize(problem, swarm, ("n_gen", n), seed=1) for n in (1, 15))
-    assert last.pop.get("F").mean() < first.F[0]
+    assert last.F[0] == 52 < first.F[0]
+    assert last.pop.get("F").mean() < first.pop.get("F").mean() - 5
 
 
 def test_the_escape_shakes_a_swarm_that_stands_still():
@@ -65,3 +71,46 @@ def test_bad_parameters_are_named():
         MOPSO(0)
     with pytest.raises(TypeError, match="no parameter 'popsize'"):
         MOPSO(popsize=3)
+
+
+def test_the_shift_draws_two_performed_operations():
+    performed = np.tile([False, True, False, True, True, False], (300, 1))
+    pairs = zip(*particles.two_performed(performed, np.random.default_rng(0)), strict=True)
+    assert set(pairs) == {(1, 3), (1, 4), (3, 1), (3, 4), (4, 1), (4, 3)}
+
+
+@given(shops())
+def test_a_particle_stands_for_the_schedule_that_was_evaluated(shop):
+    problem = IPPSProblem(shop, ["makespan", "total_flow_time"], decoder="append")
+    swarm = minimize(problem, MOPSO(8, stagnation=None), ("n_gen", 5), seed=1).algorithm
+    X = particles.rows_of(problem.encoding, swarm.position, swarm.genes)
+    assert np.array_equal(problem.measure(X)[0], swarm.pop.get("F"))
+
+
+def test_local_search_is_an_option_that_keeps_the_budget():
+    plain, searched = (
+        solve(
+            "sahraian2011", ["total_flow_time"], MOPSO(10, local_search=one), generations=5, seed=1
+        )
+        for one in (0, LocalSearch(0.5, 500))
+    )
+    assert searched.F[0, 0] < plain.F[0, 0]
+    assert plain.run["evaluations"] == 50 < 5000 < searched.run["evaluations"]
+    limited = solve(PROBLEM, None, MOPSO(local_search=0.1), evaluations=20_000, seed=1)
+    assert limited.run["evaluations"] == 20_000
+
+
+def test_pymoos_tuning_finds_and_sets_the_parameters():
+    def performance(algorithm):
+        return {"F": minimize(PROBLEM, algorithm, ("n_gen", 2), seed=1).algorithm.evaluator.n_eval}
+
+    swarm = MOPSO(w=Real(0.5, bounds=(0.2, 0.6)), stagnation=None)
+    tuning = HyperparameterProblem(swarm, performance)
+    numbers = "pop_size w c1 c2 v_max x_max prob_mutation prob_shift archive_size"
+    assert tuning.vars.keys() == set(numbers.split())
+    assert tuning.vars["w"].bounds == (0.2, 0.6)
+    drawn = {name: one.sample(seed=1) for name, one in tuning.vars.items()}
+    assert tuning.evaluate(np.array([drawn])) == 2 * drawn["pop_size"]
+    tuned = create(swarm, drawn)
+    assert (tuned.w, swarm.w, type(tuned.pop_size)) == (drawn["w"], 0.5, int)
+    assert HyperparameterProblem(Memetic(), performance).vars.keys() == {"pop_size", "archive_size"}

@@ -158,6 +158,7 @@ def test_a_shop_with_one_schedule_ends_at_once():
 
 def test_local_search_is_counted_and_pays():
     problem, operators = IPPSProblem(read("sahraian2011"), ["total_flow_time"]), default_operators()
+    operators["eliminate_duplicates"] = False  # a child that is dropped has been searched too
     plain = minimize(problem, GA(10, **operators), ("n_gen", 4), seed=1)
     operators["mutation"] = CombinedMutation(operators["mutation"], LocalSearch(evaluations=500))
     searched = minimize(problem, GA(10, **operators), ("n_gen", 4), seed=1)

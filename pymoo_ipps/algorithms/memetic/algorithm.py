@@ -21,6 +21,7 @@ from pymoo_ipps.algorithms.memetic.offspring import aim, blind_children, offspri
 from pymoo_ipps.algorithms.memetic.strategies import Portfolio, Strategy
 from pymoo_ipps.algorithms.memetic.survival import best_along, best_and_apart, directions, distances
 from pymoo_ipps.algorithms.memetic.tie_breaking import TieBreaker
+from pymoo_ipps.algorithms.tunable import whole
 from pymoo_ipps.kernels.decoders.decoding import APPEND
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.threads import thread_count
@@ -30,7 +31,6 @@ from pymoo_ipps.local_search.precompilation import load_searches, loading_anneal
 from pymoo_ipps.local_search.searcher import Allowance, Searcher
 from pymoo_ipps.local_search.tasks import run_all
 from pymoo_ipps.local_search.termination import time_limit
-from pymoo_ipps.operators.guards import count
 from pymoo_ipps.operators.sampling import with_start
 from pymoo_ipps.pareto import best_rows, nondominated, thin
 from pymoo_ipps.problems import IPPSProblem
@@ -78,12 +78,13 @@ class Memetic(ShopAlgorithm):
         The keywords of pymoo's Algorithm, such as ``seed`` and ``callback``.
     """
 
+    pop_size, archive_size = whole(2, 32, least=2), whole(20, 300)
+
     def __init__(
         self, pop_size: int = 8, *, archive_size: int = 100, **options: Unpack[AlgorithmOptions]
     ) -> None:
         super().__init__(TimeBasedTermination(10), **options)
-        self.pop_size = count("pop_size", pop_size, 2)
-        self.archive_size = count("archive_size", archive_size)
+        self.pop_size, self.archive_size = pop_size, archive_size
 
     def _setup(self, problem: IPPSProblem, **kwargs: Any) -> None:
         # Every kernel is compiled here, before pymoo starts its clock.
@@ -97,6 +98,8 @@ class Memetic(ShopAlgorithm):
             rng = np.random.default_rng(0)
             x = by_priority_rule(guide, np.zeros_like(problem.encoding.upper), rng)
             load_searches(guide, offspring(problem, x, x, rng))
+            if not self._all_compiled:
+                blind_children(problem, x[None], rng)
         self._portfolio = Portfolio(guide)
         self._directions = directions(problem.n_obj, self.pop_size, self.random_state)
         self._tried: list[int] = []  # the strategy of each child

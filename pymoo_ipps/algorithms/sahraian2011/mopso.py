@@ -9,24 +9,26 @@ from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from pymoo_ipps.algorithms.base import AlgorithmOptions, ShopAlgorithm, scores
 from pymoo_ipps.algorithms.population import population_of
-from pymoo_ipps.algorithms.swarm import fly, imitate, parts_of, positions_for, shift
-from pymoo_ipps.kernels.decoders.ordering import deal_by_job
-from pymoo_ipps.kernels.flat import scratch_timetable
-from pymoo_ipps.kernels.network import GENE
+from pymoo_ipps.algorithms.sahraian2011 import particles
+from pymoo_ipps.algorithms.sahraian2011.bests import Bests
+from pymoo_ipps.algorithms.swarm import fly, parts_of, positions_for, shift
+from pymoo_ipps.algorithms.tunable import real, whole, whole_or_none
+from pymoo_ipps.kernels.decoders.decoding import DECODERS
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.rng import rng_stream
-from pymoo_ipps.kernels.variation import change_branches, change_options
-from pymoo_ipps.operators.guards import count, number, probability
-from pymoo_ipps.operators.sampling import RandomSampling
-from pymoo_ipps.pareto import Scored, best_rows, crowding, thin
+from pymoo_ipps.operators.guards import probability
+from pymoo_ipps.operators.heuristic_sampling import HeuristicSampling
+from pymoo_ipps.operators.local_search import LocalSearch
+from pymoo_ipps.pareto import Scored, best_rows, thin
 
 
 class MOPSO(ShopAlgorithm):
     """Sahraian's particle swarm, with a bounded Pareto archive.
 
     A particle has a real position and velocity for each operation, whose ranks give the string of
-    jobs that the paper decodes. Its options and branches are copied gene by gene from its own best
+    jobs that the paper decodes. Its branches and options are copied job by job from its own best
     and its leader, with the same weights that pull its position. By default it runs 200 iterations.
+    pymoo's ``HyperparameterProblem`` finds the numeric parameters.
 
     Parameters
     ----------
@@ -37,21 +39,29 @@ class MOPSO(ShopAlgorithm):
     v_max, x_max
         The limits of velocities and positions, either side of 0.
     prob_mutation
-        The chance that a particle changes a plan, and likewise that it changes an option.
+        The chance that a particle changes a job's plan or, in a shop that has them, options.
     prob_shift
-        The chance that two of a particle's operations exchange positions and velocities.
+        The chance that two of a particle's performed operations exchange positions and velocities.
     archive_size
-        The most non-dominated solutions kept. Leaders win a tournament by crowding distance.
+        The most non-dominated solutions kept. The most crowded ones go.
     stagnation
-        After more iterations than this with no new archive member, mutation and shift are
-        applied to the archive's members, and these copies are the next swarm. None turns it off.
+        After more iterations than this with no new archive member, and until there is one, the
+        swarm consists of shifted and mutated copies of the best particles. None turns that off.
     sampling
-        The first swarm: a pymoo Sampling, a Population or an array.
+        The first swarm: a pymoo Sampling, a Population or an array. By default the plans are
+        random, as in the paper, and options and order come from `HeuristicSampling`.
+    local_search
+        Not in the paper: the chance that a particle gets Memetic's local search before it is
+        evaluated, or a `LocalSearch`. What that evaluates counts against the budget.
     **options
         The keywords of pymoo's Algorithm, such as ``seed`` and ``callback``.
     """
 
     _watches_clock = False
+    pop_size, archive_size, stagnation = whole(20, 300), whole(20, 300), whole_or_none(1, 50)
+    w, c1, c2 = real(0, 1), real(0, 3), real(0, 3)
+    v_max, x_max = real(0.01, 1), real(0.5, 2, least=1e-6)
+    prob_mutation, prob_shift = real(0, 1, most=1), real(0, 1, most=1)
 
     def __init__(
         self,
@@ -67,17 +77,17 @@ class MOPSO(ShopAlgorithm):
         archive_size: int = 100,
         stagnation: int | None = 10,
         sampling: Any = None,
+        local_search: float | LocalSearch = 0.0,
         **options: Unpack[AlgorithmOptions],
     ) -> None:
         super().__init__(MaximumGenerationTermination(200), **options)
-        self.pop_size = count("pop_size", pop_size)
-        self.w, self.c1, self.c2 = number("w", w), number("c1", c1), number("c2", c2)
-        self.v_max, self.x_max = number("v_max", v_max), number("x_max", x_max, 1e-6)
-        self.prob_mutation = probability("prob_mutation", prob_mutation)
-        self.prob_shift = probability("prob_shift", prob_shift)
-        self.archive_size = count("archive_size", archive_size)
-        self.stagnation = None if stagnation is None else count("stagnation", stagnation)
-        self.sampling = RandomSampling() if sampling is None else sampling
+        self.pop_size, self.archive_size, self.stagnation = pop_size, archive_size, stagnation
+        self.w, self.c1, self.c2, self.v_max, self.x_max = w, c1, c2, v_max, x_max
+        self.prob_mutation, self.prob_shift = prob_mutation, prob_shift
+        self.sampling = HeuristicSampling(short_routes=False) if sampling is None else sampling
+        self.local_search = local_search if isinstance(local_search, LocalSearch) else None
+        if not isinstance(local_search, LocalSearch) and probability("local_search", local_search):
+            self.local_search = LocalSearch(local_search)
 
     def _initialize_infill(self) -> Population:
         return Initialization(self.sampling).do(
@@ -85,46 +95,57 @@ class MOPSO(ShopAlgorithm):
         )
 
     def _initialize_advance(self, infills: Population, **kwargs: Any) -> None:
-        X, n = self.problem.encoding.checked(infills.get("X")), len(self.problem.operations)
+        encoding, n = self.problem.encoding, len(self.problem.operations)
+        X = encoding.checked(infills.get("X"))
         draws = self.random_state.uniform(-self.x_max, self.x_max, (len(X), n))
         self.position, self.genes = positions_for(X, draws), X[:, n:].copy()
         self.velocity = self.random_state.uniform(-self.v_max, self.v_max, (len(X), n))
-        self._own_best = self._visited(infills)
-        self._leaders, self.opt, self._stagnant = self._own_best[:0], Population.empty(), 0
-        self._update_archive(self._own_best, infills)
+        visited = self._visited(infills)
+        self._bests = Bests(visited, particles.plan_keys(encoding, X), self.random_state)
+        self._leaders, self.opt, self._stagnant = visited[:0], Population.empty(), 0
+        self._update_archive(visited, infills)
 
     def _infill(self) -> Population:
-        flat, n = self.problem.encoding.flat, self.position.shape[1]
-        leader_position, leader_genes = parts_of(self._draw_leaders(), n)
-        escaping = self.stagnation is not None and self._stagnant > self.stagnation
-        if escaping:
-            self.position, self.genes, self._stagnant = leader_position, leader_genes, 0
+        problem, rng, n = self.problem, self.random_state, self.position.shape[1]
+        encoding = problem.encoding
+        if escaping := self.stagnation is not None and self._stagnant > self.stagnation:
+            self.position, self.genes = parts_of(self._bests.of_neighbours(self._leaders, rng), n)
         else:
-            weights, rng = (self.w, self.c1, self.c2), rng_stream(self.random_state)
-            (own_position, own_genes), limits = (
-                parts_of(self._own_best, n),
-                (self.v_max, self.x_max),
-            )
-            fly(self.position, self.velocity, own_position, leader_position, *weights, *limits, rng)
-            imitate(self.genes, own_genes, leader_genes, *weights, rng)
-        rows = np.flatnonzero(self._draw(1.0 if escaping else self.prob_shift))
-        shift(
-            self.position, self.velocity, rows, *self.random_state.integers(n, size=(2, len(rows)))
+            self._fly()
+        performed = encoding.performed(np.pad(self.genes, ((0, 0), (n, 0))))
+        rows = self._draw(1.0 if escaping else self.prob_shift)
+        shift(self.position, self.velocity, rows, *particles.two_performed(performed[rows], rng))
+        flown = particles.rows_of(encoding, self.position, self.genes)
+        X, rows = flown.copy(), self._draw(self.prob_mutation)
+        X[rows] = particles.mutated(problem, X[rows], rng)
+        if self.local_search:
+            X = self.local_search._do(problem, X, algorithm=self, random_state=rng)
+        # In the order of their starts, the next shift changes a schedule less.
+        decoder = DECODERS.index(problem.decoder)
+        stored = encoding.arrange(X, decoder, problem.theta) if escaping else X
+        rows = (stored != flown).any(axis=1)
+        self.position[rows] = particles.rearranged(
+            self.position[rows], performed[rows], stored[rows], encoding.performed(X[rows])
         )
-        X = np.hstack([np.argsort(self.position, kind="stable").astype(GENE), self.genes])
-        for mutate in (change_branches, change_options):
-            moves = self._draw(1.0 if escaping else self.prob_mutation).astype(np.int64)
-            mutate(flat, scratch_timetable(flat), X, moves, rng_stream(self.random_state))
         self.genes = X[:, n:].copy()
-        deal_by_job(flat, scratch_timetable(flat), X)
         return population_of(X)
+
+    def _fly(self) -> None:
+        flat, rng, n = self.problem.encoding.flat, self.random_state, self.position.shape[1]
+        own_position, own_genes = parts_of(self._bests.own, n)
+        position, genes = parts_of(self._bests.leaders(self._leaders), n)
+        pulls, limits = (self.w, self.c1, self.c2), (self.v_max, self.x_max)
+        fly(self.position, self.velocity, own_position, position, *pulls, *limits, rng_stream(rng))
+        by_job = rng.random((len(genes), len(flat.jobs))) * sum(pulls)
+        drawn = by_job[:, np.r_[flat.operations["job"], flat.choices["job"]]]
+        sources = [drawn < self.c1, drawn < self.c1 + self.c2]
+        self.genes = np.select(sources, [own_genes, genes], self.genes)
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         self.pop, visited = infills, self._visited(infills)
-        undecided = ~self._own_best.beats(visited) & self._draw(0.5)
-        moved = visited.beats(self._own_best) | undecided
-        self._own_best[moved] = visited[moved]
         self._update_archive(visited, infills)
+        plans = particles.plan_keys(self.problem.encoding, infills.get("X"))
+        self._bests.update(visited, plans, self._leaders)
 
     def _set_optimum(self) -> None:
         """``opt`` is the archive, which `_update_archive` keeps."""
@@ -133,12 +154,7 @@ class MOPSO(ShopAlgorithm):
         return Scored(np.hstack([self.position, self.genes]), *scores(infills))
 
     def _draw(self, chance: float) -> Array:
-        return np.asarray(self.random_state.random(len(self.position)) < chance)
-
-    def _draw_leaders(self) -> Scored:
-        distance = crowding(self._leaders.F)
-        a, b = self.random_state.integers(len(distance), size=(2, len(self.position)))
-        return self._leaders[np.where(distance[a] >= distance[b], a, b)]
+        return np.flatnonzero(self.random_state.random(len(self.position)) < chance)
 
     def _update_archive(self, visited: Scored, infills: Population) -> None:
         fresh = best_rows(visited.F, visited.violation)

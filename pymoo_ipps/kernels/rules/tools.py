@@ -86,15 +86,23 @@ def added_violation(shop: ToolRule, table: Timetable, old: int, new: int) -> flo
     """How much more the tool limits would be broken with option ``new`` in place of ``old``."""
     if not shop.has_tool_limits or shop.mount_of[old] == shop.mount_of[new]:
         return 0.0
-    return _swap_mounts(shop, table, shop.mount_of[old], shop.mount_of[new])
+    return _try_mounts(shop, table, shop.mount_of[old], shop.mount_of[new])
 
 
 @routine
-def _swap_mounts(shop: ToolRule, table: Timetable, leaving: int, coming: int) -> float:
+def _try_mounts(shop: ToolRule, table: Timetable, leaving: int, coming: int) -> float:
     added = mount(shop, table, leaving, -1) + mount(shop, table, coming, 1)
     mount(shop, table, coming, -1)
     mount(shop, table, leaving, 1)
     return added
+
+
+@inline
+def swap_mounts(shop: ToolRule, table: Timetable, old: int, new: int) -> None:
+    """Count the tool of option ``new`` in place of that of ``old``."""
+    if shop.has_tool_limits:
+        mount(shop, table, shop.mount_of[old], -1)
+        mount(shop, table, shop.mount_of[new], 1)
 
 
 @inline

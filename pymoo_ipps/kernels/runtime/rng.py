@@ -11,13 +11,18 @@ def rng_stream(random_state: np.random.Generator) -> Array:
 
 
 @inline
+def scrambled(z: np.uint64) -> np.uint64:
+    """A number of which every bit depends on all of these."""
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@inline
 def uniform(rng: Array) -> float:
     """A number in [0, 1)."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
-    z = rng[0]
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return np.int64(scrambled(rng[0]) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
 
 
 @inline
