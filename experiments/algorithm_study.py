@@ -1,17 +1,18 @@
-"""MOPSO, NSGA-II, NSGA-III, Memetic and random search on both problem classes.
+"""MOPSO against NSGA-II, NSGA-III, Memetic and random search, on both problem classes.
 
-20 seeds at 10,000 evaluations, on Sahraian's shop and, if the data folder has it, on Kim's problem
-24. That shop has neither due dates nor transport, so for the first class job k (from 0) is due at
-300 + 15 k, and every move between machines takes 4.
+20 seeds at 10,000 evaluations, on Sahraian's shop and, if the data folder has Kim's problem 24, on
+kim24-due. The tables under --out are scaled by the reference fronts, and those in its folder
+by-runs by all runs, which gives poor runs a hypervolume too.
 """
 
-from dataclasses import replace
 from typing import Any
 
 import common
 
 from pymoo_ipps import Instance, read
 from pymoo_ipps.cli.terminal import say
+from pymoo_ipps.datasets.due_suite import with_due_dates
+from pymoo_ipps.study import Study, write_tables
 
 ALGORITHMS = {
     "MOPSO": "mopso",
@@ -20,48 +21,30 @@ ALGORITHMS = {
     "Memetic": "memetic",
     "Random": "random",
 }
-TRANSITION_TARDINESS = ["transition_time", "total_tardiness"]
-MAKESPAN_BALANCE = ["makespan", "balance"]
+CLASSES = {"TT": ["transition_time", "total_tardiness"], "MB": ["makespan", "balance"]}
 
 
-def with_dates(shop: Instance) -> Instance:
-    """The shop with due dates and transport."""
-    jobs = [replace(job, due=300 + 15 * k) for k, job in enumerate(shop.jobs)]
-    return replace(shop, jobs=jobs, transport=4)
-
-
-def both_classes(name: str, dated: Instance, shop: Instance) -> dict[str, Any]:
+def both_classes(name: str, shop: Instance) -> dict[str, Any]:
     """One instance of the study for each problem class."""
-    return {
-        f"{name} TT": {"instance": dated, "objectives": TRANSITION_TARDINESS},
-        f"{name} MB": {"instance": shop, "objectives": MAKESPAN_BALANCE},
-    }
+    return {f"{name} {k}": {"instance": shop, "objectives": pair} for k, pair in CLASSES.items()}
 
 
 def main() -> None:
     """Run the study and print its tables."""
     args = common.parser(__doc__).parse_args()
-    sahraian = read("sahraian2011")
-    instances = both_classes("Sahraian", sahraian, sahraian)
+    instances = both_classes("Sahraian", read("sahraian2011"))
     if (kim := common.public_shop(args, "kim/problem24.ipps")) is not None:
-        instances |= both_classes("Kim 24", with_dates(kim), kim)
+        instances |= both_classes("kim24-due", with_due_dates(kim, "kim24-due"))
     runs, evaluations = (1, 200) if args.quick else (20, 10_000)
-    study = common.study(args, "study", instances, ALGORITHMS, runs=runs, evaluations=evaluations)
-
-    against_random = {
-        (test["instance"], test["algorithm"]): test["verdict"]
-        for test in study.tests
-        if (test["indicator"], test["against"]) == ("hv", "Random")
-    }
-    columns = ["instance", "algorithm", "hv_median", "hv_iqr", "igd_median", "igd_iqr"]
-    rows = []
-    for row in study.summary:
-        pair = row["instance"], row["algorithm"]
-        least = min(F[:, 0].min() for F in study.fronts(*pair).values())
-        seconds = sum(study.values(*pair, "seconds")) / runs
-        rows.append([*(row[c] for c in columns), least, seconds, against_random.get(pair)])
-    header = [*columns, "least first objective", "mean seconds", "HV against random"]
-    common.report(args, "algorithms", header, rows)
+    settings = {"runs": runs, "evaluations": evaluations, "control": "MOPSO"}
+    study = common.study(args, "study", instances, ALGORITHMS, **settings)
+    by_runs = Study.load(study.folder, scale="runs")
+    write_tables(by_runs, args.out / "by-runs", figures=not args.quick)
+    rows = [
+        [row["instance"], row["algorithm"], row["igd_plus_median"], other["hv_median"]]
+        for row, other in zip(study.summary, by_runs.summary, strict=True)
+    ]
+    common.report(args, "algorithms", ["instance", "algorithm", "igd_plus", "hv by runs"], rows)
     say("\n".join([*study.notes, f"{common.machine()}; all tables: {study.folder}/summary.md"]))
 
 
