@@ -27,7 +27,9 @@ def test_algorithm_study(quick):
     rows = quick("algorithm_study.py", "algorithms.csv")
     assert {row["instance"] for row in rows} >= {"Sahraian TT", "Sahraian MB"}
     assert len({row["algorithm"] for row in rows}) == 5
-    distance = {r["algorithm"]: float(r["igd_plus"]) for r in rows if r["instance"] == "Sahraian TT"}
+    distance = {
+        r["algorithm"]: float(r["igd_plus"]) for r in rows if r["instance"] == "Sahraian TT"
+    }
     assert distance["NSGA-II"] < distance["Random"]
 
 

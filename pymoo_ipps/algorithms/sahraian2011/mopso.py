@@ -1,5 +1,6 @@
 """Multi-objective particle swarm optimisation, after Sahraian et al. (2011)."""
 
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -20,6 +21,8 @@ from pymoo_ipps.operators.guards import probability
 from pymoo_ipps.operators.heuristic_sampling import HeuristicSampling
 from pymoo_ipps.operators.local_search import LocalSearch
 from pymoo_ipps.pareto import Scored, best_rows, thin
+
+_ESCAPE_LENGTH = 3  # times `stagnation`
 
 
 class MOPSO(ShopAlgorithm):
@@ -45,8 +48,9 @@ class MOPSO(ShopAlgorithm):
     archive_size
         The most non-dominated solutions kept. The most crowded ones go.
     stagnation
-        After more iterations than this with no new archive member, and until there is one, the
-        swarm consists of shifted and mutated copies of the best particles. None turns that off.
+        After more iterations than this with no new archive member, the swarm escapes: it consists
+        of shifted or mutated copies of the best particles, for three times as many iterations and
+        then until the archive gains. None turns that off.
     sampling
         The first swarm: a pymoo Sampling, a Population or an array. By default the plans are
         random, as in the paper, and options and order come from `HeuristicSampling`.
@@ -102,27 +106,32 @@ class MOPSO(ShopAlgorithm):
         self.velocity = self.random_state.uniform(-self.v_max, self.v_max, (len(X), n))
         visited = self._visited(infills)
         self._bests = Bests(visited, particles.plan_keys(encoding, X), self.random_state)
-        self._leaders, self.opt, self._stagnant = visited[:0], Population.empty(), 0
+        self._leaders, self.opt = visited[:0], Population.empty()
+        self._stagnant = self._escaped = 0  # iterations without a gain, and of the present escape
         self._update_archive(visited, infills)
 
     def _infill(self) -> Population:
         problem, rng, n = self.problem, self.random_state, self.position.shape[1]
         encoding = problem.encoding
-        if escaping := self.stagnation is not None and self._stagnant > self.stagnation:
-            self.position, self.genes = parts_of(self._bests.of_neighbours(self._leaders, rng), n)
+        is_stuck = self.stagnation is not None and self._stagnant > self.stagnation
+        if is_stuck or self._escaped:
+            draw = partial(self._bests.of_neighbours, rng=rng) if is_stuck else self._bests.leaders
+            self.position, self.genes = parts_of(draw(self._leaders), n)
+            self._escaped += 1
         else:
             self._fly()
         performed = encoding.performed(np.pad(self.genes, ((0, 0), (n, 0))))
-        rows = self._draw(1.0 if escaping else self.prob_shift)
+        mutates, shifts = self._draw(self.prob_mutation), self._draw(self.prob_shift)
+        rows = np.flatnonzero(shifts | ~mutates if self._escaped else shifts)
         shift(self.position, self.velocity, rows, *particles.two_performed(performed[rows], rng))
         flown = particles.rows_of(encoding, self.position, self.genes)
-        X, rows = flown.copy(), self._draw(self.prob_mutation)
-        X[rows] = particles.mutated(problem, X[rows], rng)
+        X = flown.copy()
+        X[mutates] = particles.mutated(problem, X[mutates], rng)
         if self.local_search:
             X = self.local_search._do(problem, X, algorithm=self, random_state=rng)
         # In the order of their starts, the next shift changes a schedule less.
         decoder = DECODERS.index(problem.decoder)
-        stored = encoding.arrange(X, decoder, problem.theta) if escaping else X
+        stored = encoding.arrange(X, decoder, problem.theta) if is_stuck else X
         rows = (stored != flown).any(axis=1)
         self.position[rows] = particles.rearranged(
             self.position[rows], performed[rows], stored[rows], encoding.performed(X[rows])
@@ -144,6 +153,8 @@ class MOPSO(ShopAlgorithm):
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         self.pop, visited = infills, self._visited(infills)
         self._update_archive(visited, infills)
+        if not self._stagnant and self._escaped > _ESCAPE_LENGTH * (self.stagnation or 0):
+            self._escaped = 0
         plans = particles.plan_keys(self.problem.encoding, infills.get("X"))
         self._bests.update(visited, plans, self._leaders)
 
@@ -154,7 +165,7 @@ class MOPSO(ShopAlgorithm):
         return Scored(np.hstack([self.position, self.genes]), *scores(infills))
 
     def _draw(self, chance: float) -> Array:
-        return np.flatnonzero(self.random_state.random(len(self.position)) < chance)
+        return np.asarray(self.random_state.random(len(self.position)) < chance)
 
     def _update_archive(self, visited: Scored, infills: Population) -> None:
         fresh = best_rows(visited.F, visited.violation)
