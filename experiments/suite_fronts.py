@@ -25,7 +25,7 @@ EVALUATIONS = {("transition_time", "total_tardiness"): 400_000, ("makespan", "ba
 
 def improve(args: Any, shop: Instance, objectives: Any, known: Any, seed: int) -> int:
     """Join one run's front with the known one, and return the number of new points."""
-    evaluations = 2000 if args.quick else EVALUATIONS[objectives] * len(shop.jobs)
+    evaluations = 2000 if args.quick else EVALUATIONS[objectives] * len(shop.jobs) * args.effort
     result = solve(shop, objectives, evaluations=evaluations, seed=seed)
     if faults := [fault for schedule in result.solutions for fault in check(schedule)]:
         raise SystemExit(f"{shop.name}: {faults[0]}")
@@ -42,6 +42,7 @@ def main() -> None:
     """Run, and write the joined fronts after every shop."""
     parser = common.parser(__doc__)
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    parser.add_argument("--effort", type=int, default=1, help="a factor on the budget")
     args, entries, rows = parser.parse_args(), copy.deepcopy(suite_shops()), []
     names = [*SUITE][:1] if args.quick else SUITE
     for seed, name in ((seed, name) for seed in args.seeds for name in names):
