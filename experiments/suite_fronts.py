@@ -43,8 +43,9 @@ def main() -> None:
     parser = common.parser(__doc__)
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--effort", type=int, default=1, help="a factor on the budget")
+    parser.add_argument("--shops", nargs="+", choices=SUITE, default=[*SUITE], metavar="NAME")
     args, entries, rows = parser.parse_args(), copy.deepcopy(suite_shops()), []
-    names = [*SUITE][:1] if args.quick else SUITE
+    names = args.shops[:1] if args.quick else args.shops
     for seed, name in ((seed, name) for seed in args.seeds for name in names):
         base = common.public_shop(args, f"kim/{public_shops()[SUITE[name]]['file']}.ipps")
         if base is None:
