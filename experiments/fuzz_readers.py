@@ -111,6 +111,9 @@ def samples() -> dict[str, bytes]:
         "ippssol": "9.0\n0 0 0 0.0 0.0\n1 0 0 0.0 3.0\n6 0 0 3.0 4.0\n9 0 1 4 6\n10 1 1 6 8.5\n",
         "fjs": "2 3 1.5\n2 2 1 5 3 4 1 2 6\n1 1 3 2\n",
         "jobshop": "2 3\n0 5 1 4 2 3\n2 1 0 7 1 2\n",
+        "taillard": "Nb of jobs\n2 2 1 1 9 8\nTimes\n5 4\n1 7\nMachines\n1 2\n2 1\n",
+        "jsplib": '{"machines": 2, "jobs": 1, "data": [{"job": 0, "operation": 0, "machine": 1, '
+        '"duration": 4}, {"job": 0, "operation": 1, "machine": 0, "duration": 2}]}',
         "fjsplib": FJSPLIB,
         "result": json_text(result),
         "after": "Plan\nPart;Op;After;Machine;Duration;Due\nÄ;1;;M1;6,5;9\n;2;1;M2;3;\n"

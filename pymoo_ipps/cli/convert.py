@@ -30,9 +30,11 @@ def convert(
     """Write a shop in another format, unless that would lose something."""
     from pymoo_ipps.datasets import read
     from pymoo_ipps.formats import write_instance, write_schedule
+    from pymoo_ipps.formats.benchmarks.collection import file_and_member
     from pymoo_ipps.formats.result_file import read_schedules
 
-    if out.exists() and Path(instance).exists() and out.samefile(instance):
+    file = Path(file_and_member(instance)[0])
+    if out.exists() and file.exists() and out.samefile(file):
         raise InputError("this is the file being read; give another name", source=str(out))
     if solution is None:
         shop = read(instance, format)

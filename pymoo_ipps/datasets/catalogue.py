@@ -6,6 +6,7 @@ from pathlib import Path
 from pymoo_ipps.datasets.due_suite import SUITE, with_due_dates
 from pymoo_ipps.datasets.known import public_shops
 from pymoo_ipps.datasets.public import read_fetched
+from pymoo_ipps.formats.benchmarks.collection import file_and_member
 from pymoo_ipps.formats.registry import read_instance
 from pymoo_ipps.shop import InputError, Instance
 from pymoo_ipps.shop.errors import suggestion
@@ -29,7 +30,7 @@ def read(source: str | PathLike[str], format: str | None = None) -> Instance:
     InputError
         With the file, the place and the cause of every fault.
     """
-    if isinstance(source, str) and not Path(source).is_file():
+    if isinstance(source, str) and not Path(file_and_member(source)[0]).is_file():
         if source in SHIPPED:
             return read_instance(Path(__file__).with_name(f"{source}.json"))
         if source in public_shops():

@@ -9,13 +9,16 @@ from typing import NamedTuple
 from pymoo_ipps.formats import instance_json
 from pymoo_ipps.formats.atomic import replacing
 from pymoo_ipps.formats.benchmarks import (
+    collection,
     fjs,
     fjsplib,
     ipps_reader,
     ipps_writer,
     ippssol,
     job_shop,
+    jsplib,
     numbering,
+    taillard,
 )
 from pymoo_ipps.formats.faults import notice
 from pymoo_ipps.formats.losses import losses
@@ -39,7 +42,9 @@ class Format(NamedTuple):
 FORMATS = {
     "xlsx": Format(workbook.recognises, workbook.read, write_workbook),
     "fjsplib": Format(fjsplib.recognises, fjsplib.read),
+    "jsplib": Format(jsplib.recognises, jsplib.read),
     "json": Format(instance_json.recognises, instance_json.read, instance_json.write),
+    "taillard": Format(taillard.recognises, taillard.read),
     "csv": Format(csv_table.recognises, csv_table.read, write_csv),
     "tsv": Format(csv_table.recognises, csv_table.read, partial(write_csv, delimiter="\t")),
     "ipps": Format(ipps_reader.recognises, ipps_reader.read, ipps_writer.write, numbering.as_ipps),
@@ -62,10 +67,10 @@ def read_instance(path: str | PathLike[str], format: str | None = None) -> Insta
     Parameters
     ----------
     path
-        The file.
+        The file, or ``FILE#NAME`` for one of several job shops in it.
     format
-        One of xlsx, csv, tsv, json, ipps, fjs, jobshop and fjsplib; by default the content tells.
-        An encoding may follow a colon, as in ``"csv:cp1250"``.
+        One of xlsx, csv, tsv, json, ipps, fjs, jobshop, taillard, jsplib and fjsplib; by default
+        the content tells. An encoding may follow a colon, as in ``"csv:cp1250"``.
 
     Raises
     ------
@@ -74,7 +79,10 @@ def read_instance(path: str | PathLike[str], format: str | None = None) -> Insta
     """
     name, _, encoding = (format or "").partition(":")
     chosen = FORMATS[_known(name, list(FORMATS), "unknown format")] if name else None
-    with opened(path, encoding or None) as source:
+    file, member = collection.file_and_member(path)
+    with opened(file, encoding or None) as source:
+        if member or not (workbook.recognises(source) or instance_json.recognises(source)):
+            source = collection.member_of(source, member)
         return (chosen or _detect(source)).read(source)
 
 

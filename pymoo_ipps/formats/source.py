@@ -30,11 +30,12 @@ class Source:
     encoding: str | None = None
     size: Size = SHOP_FILE
     notes: list[str] = field(default_factory=list)
+    title: str | None = None  # of one shop among several in the file
 
     @property
     def stem(self) -> str:
         """The name of a shop whose file gives none."""
-        return Path(self.name).stem.encode("utf-8", "replace").decode()
+        return self.title or Path(self.name).stem.encode("utf-8", "replace").decode()
 
     @cached_property
     def text(self) -> str:

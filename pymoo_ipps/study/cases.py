@@ -13,6 +13,7 @@ from pymoo.core.problem import Problem
 
 from pymoo_ipps.datasets import read
 from pymoo_ipps.datasets.known import Known, best_known, content_digest
+from pymoo_ipps.formats.benchmarks.collection import file_and_member
 from pymoo_ipps.formats.json_text import key_faults
 from pymoo_ipps.formats.source import blaming, opened
 from pymoo_ipps.objectives.registry import ObjectiveLike, default_objectives, objective_names
@@ -144,7 +145,7 @@ def _by_name(sources: list[Any]) -> dict[str, Any]:
     """Label files by their stems, and by their whole paths where stems are alike."""
 
     def name(position: int, source: Any) -> str:
-        if isinstance(source, str | PathLike):
+        if isinstance(source, str | PathLike) and not file_and_member(source)[1]:
             return Path(source).stem or fspath(source)
         shop = own_problem(source).instance if isinstance(source, Problem) else _shop(source)
         return shop.name or f"shop {position}"

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from pymoo_ipps.formats.benchmarks.collection import file_and_member
 from pymoo_ipps.formats.json_text import key_faults
 from pymoo_ipps.formats.source import opened
 from pymoo_ipps.lazy import load
@@ -46,7 +47,8 @@ def read_settings(path: str | PathLike[str]) -> dict[str, Any]:
             raise InputError(*faults)
 
         def located(name: Any) -> Any:
-            return folder / name if isinstance(name, str) and (folder / name).is_file() else name
+            is_there = isinstance(name, str) and Path(file_and_member(folder / name)[0]).is_file()
+            return folder / name if is_there else name
 
         def imported(name: Any) -> Any:
             return _imported(name, folder) if isinstance(name, str) and ":" in name else name

@@ -7,7 +7,7 @@ from pymoo_ipps.formats.benchmarks.words import Words, from_header, read_header
 from pymoo_ipps.formats.cells import plain_number
 from pymoo_ipps.formats.faults import Faults, within
 from pymoo_ipps.formats.source import Source
-from pymoo_ipps.shop import InputError, Instance, Job, Operation, Option, limits
+from pymoo_ipps.shop import InputError, Instance, Job, Machine, Operation, Option, limits
 
 # A job's operations, each a list of (line, machine number, time).
 Steps: TypeAlias = list[list[tuple[int, int, float]]]
@@ -66,6 +66,13 @@ def read_chains(
             words.finish("the last job")
         except InputError as error:
             faults.add(mismatch, *error.faults)
+    return shop_of_chains(source, machines, jobs, faults, first_machine)
+
+
+def shop_of_chains(
+    source: Source, machines: list[Machine], jobs: list[Steps], faults: Faults, first_machine: int
+) -> Instance:
+    """The shop, if there are no faults. ``first_machine`` holds where the numbers do not tell."""
     options = [option for job in jobs for step in job for option in step]
     used = {machine for _, machine, _ in options}
     first = 0 if 0 in used else 1 if len(machines) in used else first_machine

@@ -1,7 +1,7 @@
 """The JSON of FJSPLib: a flat list of options, and precedences that tie operations into jobs."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from reprlib import repr as brief
 from typing import Any
@@ -36,7 +36,7 @@ def read(source: Source) -> Instance:
     data, faults = source.json, Faults()
     if not isinstance(data, dict):
         raise InputError(f"an FJSPLib file is a JSON object, not {brief(data)}")
-    for fault in _form_faults(data):
+    for fault in form_faults(data, _LISTS):
         faults.add(fault)
     faults.raise_any()
     options: dict[int, list[Option]] = defaultdict(list)
@@ -65,11 +65,12 @@ def read(source: Source) -> Instance:
     return Instance([Machine(f"M{m + 1}") for m in range(n_machines)], jobs, name=name)
 
 
-def _form_faults(data: dict[str, Any]) -> Iterator[str]:
+def form_faults(data: dict[str, Any], lists: Mapping[str, Any]) -> Iterator[str]:
+    """The faults of an object that should have these lists, whose entries hold only numbers."""
     for key, value in data.items():
-        if key not in _LISTS and isinstance(value, list | dict) and value:
+        if key not in lists and isinstance(value, list | dict) and value:
             yield f"unknown key {brief(key)}: its data would be lost"
-    for name, (required, optional) in _LISTS.items():
+    for name, (required, optional) in lists.items():
         if not isinstance(data.get(name), list):
             yield f"{name} must be a list, not {brief(data.get(name))}"
             continue

@@ -1,0 +1,62 @@
+"""The JSON of JSPLib: under ``data``, an entry for each operation of a job shop."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from reprlib import repr as brief
+from typing import Any
+
+from pymoo_ipps.formats import instance_json
+from pymoo_ipps.formats.benchmarks.fjsplib import form_faults
+from pymoo_ipps.formats.faults import Faults, within
+from pymoo_ipps.formats.source import Source
+from pymoo_ipps.shop import InputError, Instance, Job, Machine, Operation, Option, limits
+from pymoo_ipps.shop.errors import number_faults
+
+_LISTS = {"data": (("job", "operation", "machine", "duration"), ())}
+
+
+def recognises(source: Source) -> bool:
+    """Whether the file is JSON with a list of data, and no list of jobs."""
+    data = source.json if instance_json.recognises(source) else None
+    return isinstance(data, dict) and "data" in data and not isinstance(data.get("jobs"), list)
+
+
+def read(source: Source) -> Instance:
+    """Read the shop. Its ids are those of the same shop as job shop text."""
+    data, faults = source.json, Faults()
+    if not isinstance(data, dict):
+        raise InputError(f"a JSPLib file is a JSON object, not {brief(data)}")
+    for fault in form_faults(data, _LISTS):
+        faults.add(fault)
+    for key in data.keys() & {"jobs", "machines"}:
+        faults.add(*number_faults(key, data[key], whole=True))
+    faults.raise_any()
+    routes: dict[int, dict[int, Option]] = defaultdict(dict)
+    for number, entry in enumerate(data["data"], 1):
+        job, step, machine = (int(entry[key]) for key in ("job", "operation", "machine"))
+        if step in routes[job]:
+            faults.add(f"data, entry {number}: operation {step} of job {job} is given twice")
+        if machine >= data.get("machines", machine + 1):
+            faults.add(f"data, entry {number}: unknown machine {machine}; machines count from 0")
+        routes[job][step] = Option(f"M{machine + 1}", entry["duration"])
+    for fault in _gaps(routes, data):
+        faults.add(fault)
+    faults.raise_any()
+    n_machines = int(data.get("machines", max((e["machine"] + 1 for e in data["data"]), default=0)))
+    within(n_machines, limits.MAX_MACHINES, "machines")
+    jobs = [_chain(f"J{k}", routes[job]) for k, job in enumerate(sorted(routes), 1)]
+    name = data["instance"] if isinstance(data.get("instance"), str) else source.stem
+    return Instance([Machine(f"M{m + 1}") for m in range(n_machines)], jobs, name=name)
+
+
+def _gaps(routes: dict[int, dict[int, Option]], data: dict[str, Any]) -> Iterator[str]:
+    if data.get("jobs", len(routes)) != len(routes):
+        yield f"jobs is {data['jobs']}, but data has {len(routes)}"
+    for job, route in routes.items():
+        if missing := set(range(len(route))) - route.keys():
+            yield f"data: job {job} lacks operation {min(missing)}"
+
+
+def _chain(id: str, route: dict[int, Option]) -> Job:
+    steps = range(len(route))
+    return Job(id, [Operation(f"O{k + 1}", [route[k]], [f"O{k}"] if k else []) for k in steps])
