@@ -1,5 +1,6 @@
 """Mutations that follow a rule: for options, branches, a job's route, and the order."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,10 @@ from pymoo_ipps.local_search.construction import dispatched
 from pymoo_ipps.operators.guards import encoding_of, probability, tunable_probability
 from pymoo_ipps.operators.preferences import preferences_of
 from pymoo_ipps.problems import IPPSProblem
-from pymoo_ipps.problems.meter import seconds_left
+from pymoo_ipps.problems.meter import end_if_late
 
 _OPERATIONS_A_MOVE = 1000
-_DISPATCHED_AT_ONCE = 20_000_000  # operations times jobs times rows, between two looks at the clock
+_WORK_AT_ONCE = 300_000_000  # rows times the square of the operations
 
 
 class _GreedyMutation(Mutation):
@@ -30,10 +31,12 @@ class _GreedyMutation(Mutation):
         self, problem: IPPSProblem, X: Array, *args: Any, random_state: Any = None, **kwargs: Any
     ) -> Array:
         encoding = encoding_of(problem, self)
-        mutants = encoding.checked(X).copy()
-        moves = 1 + random_state.poisson(len(encoding.operations) // _OPERATIONS_A_MOVE, len(X))
-        rule = preferences_of(problem).rule(len(X), random_state)
-        self._move(problem, mutants, moves, rule, random_state)
+        mutants, more = encoding.checked(X).copy(), len(encoding.operations) // _OPERATIONS_A_MOVE
+        for part in _in_time(problem, len(X)):
+            rows = mutants[part]
+            moves = 1 + random_state.poisson(more, len(rows))
+            rule = preferences_of(problem).rule(len(rows), random_state)
+            self._move(problem, rows, moves, rule, random_state)
         return mutants
 
     def _move(
@@ -125,9 +128,15 @@ class DispatchMutation(Mutation):
         mutants = encoding.checked(X).copy()
         share = 0.1 if preferences_of(problem).minds_transition else 1.0
         rows = np.flatnonzero(random_state.random(len(X)) < share)
-        work = len(rows) * len(encoding.operations) * len(encoding.jobs)
-        for part in np.array_split(rows, min(len(rows), work // _DISPATCHED_AT_ONCE) + 1):
-            theta = random_state.uniform(0, self.theta)
-            if len(part) and seconds_left(problem) > 0:
-                mutants[part] = dispatched(encoding, mutants[part], theta)
+        theta = random_state.uniform(0, self.theta)
+        for part in _in_time(problem, len(rows)):
+            mutants[rows[part]] = dispatched(encoding, mutants[rows[part]], theta)
         return mutants
+
+
+def _in_time(problem: IPPSProblem, count: int) -> Iterator[slice]:
+    """Slices of so many rows. A large shop takes them in turns, so that a run can end between."""
+    size = max(1, _WORK_AT_ONCE // max(1, len(problem.operations)) ** 2)
+    for first in range(0, count, size):
+        end_if_late(problem)
+        yield slice(first, first + size)

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.pareto import Scored
 
@@ -62,3 +64,9 @@ def count_evaluations(problem: Any, algorithm: Any, count: int) -> None:
 def seconds_left(problem: Any) -> float:
     """The time that an operator has until the limit of a run under `solve`; else infinite."""
     return problem._meter.seconds_left() if problem._meter else math.inf
+
+
+def end_if_late(problem: Any) -> None:
+    """From within a slow operator, end a run under `solve` whose time is up."""
+    if problem._meter and problem._meter.count:
+        problem._meter.admit(np.zeros((0, problem.n_var), int))

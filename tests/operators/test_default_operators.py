@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.mutation import Mutation
 from pymoo.core.parameters import flatten, get_params
 from pymoo.core.population import Population
 from pymoo.optimize import minimize
@@ -15,6 +16,7 @@ from pymoo_ipps import ShopBuilder, compiled, read, solve
 from pymoo_ipps.datasets import generate
 from pymoo_ipps.operators import (
     POX,
+    CombinedMutation,
     CriticalPathMutation,
     DispatchMutation,
     GreedyPlanMutation,
@@ -226,3 +228,18 @@ def test_pymoos_tuning_finds_each_rate_within_its_bounds():
     rates = [one for name, one in found.items() if "Greedy" in name or "crossover" in name]
     assert len(rates) == 3
     assert all(one.lb <= one.value <= one.ub for one in rates)
+
+
+def test_a_run_whose_time_is_up_ends_within_the_mutations():
+    class Late(Mutation):
+        def _do(self, problem, X, **kwargs):
+            problem._meter.seconds_left = lambda: 0.0
+            return X
+
+    class Unreached(Mutation):
+        def _do(self, problem, X, **kwargs):
+            raise AssertionError
+
+    mutation = CombinedMutation(Late(), ReroutingMutation(), Unreached())
+    algorithm = NSGA2(10, **default_operators() | {"mutation": mutation})
+    assert solve(SHOP, ["makespan"], algorithm, seconds=60, seed=1).run["evaluations"] == 10

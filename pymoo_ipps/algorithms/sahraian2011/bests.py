@@ -1,6 +1,7 @@
 """What "best" means to a particle under several objectives, which the paper leaves open."""
 
 import math
+from functools import reduce
 
 import numpy as np
 
@@ -34,9 +35,11 @@ class Bests:
         size, chosen = len(self.own), self.leaders(archive)
         others = rng.integers(size, size=(size, math.isqrt(size)))
         values = _weighted(self.own.F[others], self._weights[:, None], archive.F)
-        best = np.lexsort([values, self.own.violation[others]])[:, :1]
+        violation = self.own.violation[others]
+        values[violation > violation.min(axis=1, keepdims=True)] = np.inf
+        best = others[np.arange(size), values.argmin(axis=1)]
         informed = rng.random(size) < _SHARE_INFORMED
-        chosen[informed] = self.own[np.take_along_axis(others, best, axis=1)[informed, 0]]
+        chosen[informed] = self.own[best[informed]]
         return chosen
 
     def update(self, visited: Scored, plans: Array, archive: Scored) -> None:
@@ -53,5 +56,7 @@ class Bests:
 def _weighted(F: Array, weights: Array, front: Array) -> Array:
     """The augmented Chebyshev distance from the front's ideal point."""
     ideal = front.min(axis=0)
-    scaled = (F - ideal) / np.maximum(np.ptp(front, axis=0), 0.01 * np.abs(ideal) + 1e-9) * weights
-    return np.asarray(scaled.max(axis=-1) + 0.3 * scaled.sum(axis=-1))
+    scale = np.maximum(np.ptp(front, axis=0), 0.01 * np.abs(ideal) + 1e-9)
+    # By objective, since numpy is slow along so short an axis.
+    terms = [(F[..., k] - ideal[k]) / scale[k] * weights[..., k] for k in range(len(ideal))]
+    return np.asarray(reduce(np.maximum, terms) + 0.3 * sum(terms))
