@@ -36,7 +36,11 @@ def speed_up(args: argparse.Namespace) -> None:
     one, alone = timed(args, "one-core", *design, workers=1, **size)
     two, together = timed(args, "two-cores", *design, workers=2, **size)
     header = ["runs", "seconds on 1 core", "seconds on 2 cores", "speed-up", "equal tables"]
-    row = [len(one.rows), alone, together, alone / together, str(one.summary == two.summary)]
+    first, second = (
+        [{key: cell for key, cell in row.items() if "seconds" not in key} for row in study.summary]
+        for study in (one, two)
+    )
+    row = [len(one.rows), alone, together, alone / together, str(first == second)]
     common.report(args, "speed-up", header, [row])
 
 
