@@ -56,7 +56,7 @@ class Preferences:
     def rule(self, rows: int, rng: np.random.Generator) -> GreedyRule:
         """The rule for so many rows."""
 
-        def between(low: float, high: float) -> Array:
+        def between(low: float, high: float) -> Array:  # powers of ten; the ranges are tuned
             return np.asarray(10 ** rng.uniform(low, high, rows))
 
         weights, time, n_sums = np.zeros(rows, WEIGHTS), self._typical_time, len(self._prices)

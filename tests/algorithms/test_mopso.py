@@ -8,7 +8,7 @@ from pymoo.core.variable import Real
 from pymoo.indicators.hv import HV
 from pymoo.optimize import minimize
 
-from pymoo_ipps import InputError, read, solve
+from pymoo_ipps import InputError, ShopBuilder, read, solve
 from pymoo_ipps.algorithms import MOPSO, Memetic
 from pymoo_ipps.algorithms.sahraian2011 import particles
 from pymoo_ipps.operators import LocalSearch
@@ -114,3 +114,14 @@ def test_pymoos_tuning_finds_and_sets_the_parameters():
     tuned = create(swarm, drawn)
     assert (tuned.w, swarm.w, type(tuned.pop_size)) == (drawn["w"], 0.5, int)
     assert HyperparameterProblem(Memetic(), performance).vars.keys() == {"pop_size", "archive_size"}
+
+
+def test_with_nothing_to_mutate_the_escape_shifts_every_particle():
+    shop = ShopBuilder(machines=["M"])
+    for job in "ABCDEF":
+        shop.job(job).operation("1", {"M": 1})
+    swarm = MOPSO(20, stagnation=1, prob_mutation=1, prob_shift=0, w=0, c1=0, c2=0)
+    same = np.tile([*range(6), *[0] * 6], (20, 1))
+    swarm.sampling = same
+    res = minimize(IPPSProblem(shop.build()), swarm, ("n_gen", 4), seed=1)
+    assert ((res.pop.get("X") != same).sum(axis=1) == 2).all()

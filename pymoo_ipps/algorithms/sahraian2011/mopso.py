@@ -122,11 +122,13 @@ class MOPSO(ShopAlgorithm):
             self._fly()
         performed = encoding.performed(np.pad(self.genes, ((0, 0), (n, 0))))
         mutates, shifts = self._draw(self.prob_mutation), self._draw(self.prob_shift)
+        mutates &= particles.mutation_odds(encoding).any()
         rows = np.flatnonzero(shifts | ~mutates if self._escaped else shifts)
         shift(self.position, self.velocity, rows, *particles.two_performed(performed[rows], rng))
         flown = particles.rows_of(encoding, self.position, self.genes)
         X = flown.copy()
-        X[mutates] = particles.mutated(problem, X[mutates], rng)
+        if mutates.any():
+            X[mutates] = particles.mutated(problem, X[mutates], rng)
         if self.local_search:
             X = self.local_search._do(problem, X, algorithm=self, random_state=rng)
         # In the order of their starts, the next shift changes a schedule less.

@@ -30,11 +30,16 @@ def two_performed(performed: Array, rng: np.random.Generator) -> tuple[Array, Ar
     return (ranks > first[:, None]).argmax(axis=1), (ranks > second[:, None]).argmax(axis=1)
 
 
+def mutation_odds(encoding: Encoding) -> Array:
+    """Of another plan, another option and a new route; 0 where the shop has no such choice."""
+    flat = encoding.flat
+    has_options = (flat.operations["n_options"] > 1).any()
+    return np.array([0.4 * bool(len(flat.choices)), 0.3 * has_options, 0.3 * has_options])
+
+
 def mutated(problem: IPPSProblem, X: Array, rng: np.random.Generator) -> Array:
     """Each row with another plan for a job; or with other options, if the shop has any."""
-    flat, X = problem.encoding.flat, X.copy()
-    has_options = (flat.operations["n_options"] > 1).any()
-    odds = np.array([0.4 if len(flat.choices) else 1e-9, 0.3 * has_options, 0.3 * has_options])
+    X, odds = X.copy(), mutation_odds(problem.encoding)
     kinds = rng.choice(len(odds), len(X), p=odds / odds.sum())
     for k, mutation in enumerate((GreedyPlanMutation, GreedyResourceMutation, ReroutingMutation)):
         if (rows := kinds == k).any():
