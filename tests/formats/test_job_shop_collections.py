@@ -103,3 +103,8 @@ def test_convert_does_not_write_over_the_collection(tmp_path):
     with pytest.raises(SystemExit) as ended:
         main(["convert", f"{path}#ab1", str(path)])
     assert ended.value.code != 0 and path.read_text() == LIBRARY
+
+
+@pytest.mark.parametrize("text", [PAIRS, "job,operation,machine,time\nA,cut,Saw,3\n"])
+def test_a_title_like_taillards_leaves_another_format_as_it_is(read, text):
+    assert content(read(f"Number of jobs and machines\n{text}")) == content(read(text))

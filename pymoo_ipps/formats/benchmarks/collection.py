@@ -52,7 +52,7 @@ def _parts(source: Source) -> list[tuple[str, slice]]:
     """Each shop's name, or else its number, and its lines."""
     lines, starts = source.lines, list[tuple[str, int]]()
     for k, (number, line) in enumerate(lines):
-        if taillard.TITLE.match(line):
+        if taillard.begins_a_shop(lines, k):
             starts.append((str(len(starts) + 1), number - 1))
         elif (named := _NAMED.fullmatch(line)) and any(
             _SIZE.fullmatch(text) for _, text in lines[k : k + 6]

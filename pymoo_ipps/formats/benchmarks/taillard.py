@@ -8,18 +8,27 @@ from pymoo_ipps.formats.faults import Faults, within
 from pymoo_ipps.formats.source import Source
 from pymoo_ipps.shop import InputError, Instance, limits
 
-TITLE = re.compile(r"(nb|number)\s+of\s+jobs\b", re.IGNORECASE)
+_TITLE = re.compile(r"(nb|number)\s+of\s+jobs\b", re.IGNORECASE)
+_TIMES = re.compile(r"(processing\s+)?times\s*:?", re.IGNORECASE)
 
 
 def recognises(source: Source) -> bool:
-    """Whether the file begins with his title line, or has ``Times`` below a line of numbers."""
-    first = [line for _, line in source.lines[:2]]
-    return len(first) == 2 and bool(TITLE.match(first[0]) or first[1].lower() == "times")
+    """Whether the times' heading follows a line of numbers, which may have his title above it."""
+    return begins_a_shop(source.lines, 0) or any(
+        line.lower() == "times" for _, line in source.lines[1:2]
+    )
+
+
+def begins_a_shop(lines: list[tuple[int, str]], k: int) -> bool:
+    """Whether line k is his title. Other formats may have such a title too, but no such heading."""
+    if k + 2 >= len(lines):
+        return False
+    return bool(_TITLE.match(lines[k][1]) and _TIMES.fullmatch(lines[k + 2][1]))
 
 
 def read(source: Source) -> Instance:
     """Read the shop. Row by row, the matrices give each job's times and its machines."""
-    lines = [line for line in source.lines if not TITLE.match(line[1])]
+    lines = [line for line in source.lines if not _TITLE.match(line[1])]
     count, machines = read_header(lines)
     within(count * len(machines), limits.MAX_OPERATIONS, "operations")
     headings = [text.lower().rstrip(": ") for _, text in lines]
