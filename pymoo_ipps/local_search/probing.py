@@ -8,10 +8,9 @@ import numpy as np
 
 from pymoo_ipps.kernels.decoders.decoding import INSERTION
 from pymoo_ipps.kernels.flat import scratch_timetable
-from pymoo_ipps.kernels.network import GENE
 from pymoo_ipps.kernels.precision import common_step
 from pymoo_ipps.kernels.runtime.rng import rng_stream
-from pymoo_ipps.kernels.variation import change_branches, change_options, draw_orders
+from pymoo_ipps.kernels.variation import change_branches, change_options
 from pymoo_ipps.objectives.criteria import Criteria
 from pymoo_ipps.objectives.evaluation import evaluate
 from pymoo_ipps.objectives.schedule_arrays import ScheduleArrays
@@ -33,8 +32,7 @@ class Probe(NamedTuple):
 def probe(encoding: Encoding, criteria: Criteria, k: int) -> Probe:
     """Delay single jobs of a few random schedules. If that changes nothing, change the plan."""
     flat, rng, span = encoding.flat, np.random.default_rng(0), criteria.relaxation.typical_span
-    X = rng.integers(encoding.upper + 1, size=(_SAMPLES, len(encoding.upper)), dtype=GENE)
-    draw_orders(flat, scratch_timetable(flat), X, rng_stream(rng))
+    X = encoding.random_rows(_SAMPLES, rng)
     changes, follows_makespan, delays = list[float](), True, 0
     for x in X:
         card = criteria.scorecard()

@@ -13,7 +13,7 @@ from pymoo_ipps.local_search.construction import by_priority_rule
 from pymoo_ipps.operators.duplicates import fingerprints, show_problem
 from pymoo_ipps.operators.guards import encoding_of, probability
 from pymoo_ipps.operators.preferences import Preferences, preferences_of
-from pymoo_ipps.operators.sampling import random_rows, with_start
+from pymoo_ipps.operators.sampling import with_start
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.problems.meter import seconds_left
 
@@ -50,7 +50,7 @@ class HeuristicSampling(Sampling):
     ) -> Array:
         encoding = encoding_of(problem, self)
         show_problem(kwargs.get("algorithm"), problem)
-        X, seen = random_rows(encoding, n_samples, random_state), set()
+        X, seen = encoding.random_rows(n_samples, random_state), set()
         most = _WORK // (len(encoding.operations) + 1000)
         # A start takes the first rows.
         for x in X[::-1][: min(most, round(n_samples * (1 - self.share_random)))]:

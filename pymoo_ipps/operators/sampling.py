@@ -9,10 +9,9 @@ from pymoo_ipps.kernels.flat import scratch_timetable
 from pymoo_ipps.kernels.network import GENE
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.rng import rng_stream
-from pymoo_ipps.kernels.variation import change_branches, change_options, draw_orders, reinsert
+from pymoo_ipps.kernels.variation import change_branches, change_options, reinsert
 from pymoo_ipps.operators.guards import encoding_of
 from pymoo_ipps.problems import IPPSProblem
-from pymoo_ipps.problems.encoding import Encoding
 
 
 class RandomSampling(Sampling):
@@ -26,7 +25,7 @@ class RandomSampling(Sampling):
         random_state: Any = None,
         **kwargs: Any,
     ) -> Array:
-        X = random_rows(encoding_of(problem, self), n_samples, random_state)
+        X = encoding_of(problem, self).random_rows(n_samples, random_state)
         return with_start(problem, X, random_state)
 
 
@@ -52,13 +51,6 @@ class CircularQueueSampling(Sampling):
         queues = np.lexsort([random_state.random(sizes.sum()), np.repeat(first, sizes)])
         X[:, n : 2 * n] = queues[first + np.arange(n_samples)[:, None] % sizes] - first
         return with_start(problem, X, random_state)
-
-
-def random_rows(encoding: Encoding, count: int, random_state: np.random.Generator) -> Array:
-    """Rows of X with random genes, each in an order that keeps precedence."""
-    X = random_state.integers(encoding.upper + 1, size=(count, len(encoding.upper)), dtype=GENE)
-    draw_orders(encoding.flat, scratch_timetable(encoding.flat), X, rng_stream(random_state))
-    return X
 
 
 def with_start(problem: IPPSProblem, X: Array, random_state: np.random.Generator) -> Array:

@@ -10,7 +10,9 @@ from pymoo_ipps.kernels.flat import flatten, scratch_timetable
 from pymoo_ipps.kernels.network import GENE, NONE, upper_genes
 from pymoo_ipps.kernels.open_work import OpenWork
 from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.kernels.runtime.rng import rng_stream
 from pymoo_ipps.kernels.runtime.threads import spread
+from pymoo_ipps.kernels.variation import draw_orders
 from pymoo_ipps.objectives.criteria import Criteria
 from pymoo_ipps.objectives.evaluation import evaluate, first_bad_row
 from pymoo_ipps.shop import InputError, ScheduledOperation
@@ -100,6 +102,12 @@ class Encoding:
         arranged = np.empty_like(X)
         self.measure(X, decoder, theta, self.no_criteria, arranged)
         return arranged
+
+    def random_rows(self, count: int, rng: np.random.Generator) -> Array:
+        """Rows of X with random genes, each in an order that keeps precedence."""
+        X = rng.integers(self.upper + 1, size=(count, len(self.upper)), dtype=GENE)
+        draw_orders(self.flat, scratch_timetable(self.flat), X, rng_stream(rng))
+        return X
 
     def performed(self, x: Array) -> Array:
         """Whether each operation is on the routes of a checked row, or of each of many."""

@@ -33,11 +33,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Instance:
     """Read the shop. Its ids are those of the same shop in .fjs."""
-    data, faults = source.json, Faults()
-    if not isinstance(data, dict):
-        raise InputError(f"an FJSPLib file is a JSON object, not {brief(data)}")
-    for fault in form_faults(data, _LISTS):
-        faults.add(fault)
+    data, faults = checked_form(source, "an FJSPLib file", _LISTS)
     faults.raise_any()
     options: dict[int, list[Option]] = defaultdict(list)
     n_machines = 0
@@ -65,8 +61,19 @@ def read(source: Source) -> Instance:
     return Instance([Machine(f"M{m + 1}") for m in range(n_machines)], jobs, name=name)
 
 
-def form_faults(data: dict[str, Any], lists: Mapping[str, Any]) -> Iterator[str]:
-    """The faults of an object that should have these lists, whose entries hold only numbers."""
+def checked_form(
+    source: Source, noun: str, lists: Mapping[str, Any]
+) -> tuple[dict[str, Any], Faults]:
+    """An object that should have these lists, whose entries hold only numbers, and its faults."""
+    data, faults = source.json, Faults()
+    if not isinstance(data, dict):
+        raise InputError(f"{noun} is a JSON object, not {brief(data)}")
+    for fault in _form_faults(data, lists):
+        faults.add(fault)
+    return data, faults
+
+
+def _form_faults(data: dict[str, Any], lists: Mapping[str, Any]) -> Iterator[str]:
     for key, value in data.items():
         if key not in lists and isinstance(value, list | dict) and value:
             yield f"unknown key {brief(key)}: its data would be lost"

@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from reprlib import repr as brief
 from typing import Any
 
 from pymoo_ipps.formats import instance_json
-from pymoo_ipps.formats.benchmarks.fjsplib import form_faults
-from pymoo_ipps.formats.faults import Faults, within
+from pymoo_ipps.formats.benchmarks.fjsplib import checked_form
+from pymoo_ipps.formats.faults import within
 from pymoo_ipps.formats.source import Source
-from pymoo_ipps.shop import InputError, Instance, Job, Machine, Operation, Option, limits
+from pymoo_ipps.shop import Instance, Job, Machine, Operation, Option, limits
 from pymoo_ipps.shop.errors import number_faults
 
 _LISTS = {"data": (("job", "operation", "machine", "duration"), ())}
@@ -23,11 +22,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Instance:
     """Read the shop. Its ids are those of the same shop as job shop text."""
-    data, faults = source.json, Faults()
-    if not isinstance(data, dict):
-        raise InputError(f"a JSPLib file is a JSON object, not {brief(data)}")
-    for fault in form_faults(data, _LISTS):
-        faults.add(fault)
+    data, faults = checked_form(source, "a JSPLib file", _LISTS)
     for key in data.keys() & {"jobs", "machines"}:
         faults.add(*number_faults(key, data[key], whole=True))
     faults.raise_any()
