@@ -8,6 +8,13 @@ import moocore
 import numpy as np
 from numpy.typing import NDArray
 
+MOST_POINTS, _MOST_OPERATIONS = 5_000, 20_000_000  # of a front, and in all of its schedules
+
+
+def most_points(n_operations: int, wanted: int = MOST_POINTS) -> int:
+    """The size beyond which a front is thinned, so that its result still fits in memory."""
+    return min(wanted, _MOST_OPERATIONS // max(1, n_operations))
+
 
 def nondominated(F: NDArray[np.float64]) -> NDArray[np.intp]:
     """The rows that no other beats, the first of equal ones only, sorted by their values."""
@@ -76,6 +83,9 @@ class Scored:
         tied = self.violation == other.violation
         return np.where(tied, dominates, self.violation < other.violation)
 
-    def front(self) -> "Scored":
-        """The non-dominated rows among those that break the constraints least."""
-        return self[best_rows(self.F, self.violation)] if len(self) else self
+    def front(self, most: int | None = None) -> "Scored":
+        """The non-dominated rows among those that break the constraints least; thinned to fit."""
+        if not len(self):
+            return self
+        rows = best_rows(self.F, self.violation)
+        return self[rows if most is None else rows[thin(self.F[rows], most)]]

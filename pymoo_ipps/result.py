@@ -1,7 +1,9 @@
 """The outcome of a run: a front of schedules, and what it takes to repeat it."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from os import PathLike
 from typing import Any
 
@@ -15,8 +17,10 @@ from pymoo_ipps.formats.result_file import (
     result_to_dict,
     write_result_file,
 )
+from pymoo_ipps.output.hand_outs import HandOuts
 from pymoo_ipps.shop import InputError, Instance, Schedule
 from pymoo_ipps.shop.clock import origin_of
+from pymoo_ipps.shop.schedule import with_numbering
 
 _LATENESS = ("total_tardiness", "max_tardiness", "tardy_jobs")
 
@@ -65,6 +69,10 @@ class Result(Displayed):
     run: Mapping[str, Any] = field(default_factory=dict)
     replans: Sequence[Mapping[str, Any]] = ()
 
+    def __post_init__(self) -> None:
+        for schedule in self.solutions if self.replans else ():
+            with_numbering(schedule, self.replans[-1].get("numbering", ()))
+
     def __repr__(self) -> str:
         size = "1 solution" if len(self.solutions) == 1 else f"{len(self.solutions)} solutions"
         return f"<Result: {size} for {', '.join(self.objectives)}>"
@@ -89,8 +97,9 @@ class Result(Displayed):
         Parameters
         ----------
         weights
-            One for each objective, larger for the more important; only their ratios count. They go
-            to pymoo's `PseudoWeights`. By default the knee is picked.
+            One for each objective, larger for the more important; only their ratios count. The
+            solution with the least weighted sum of the scaled objectives is picked, and of several
+            the knee. By default all weights are equal.
 
         Returns
         -------
@@ -115,15 +124,11 @@ class Result(Displayed):
         if not varies.any():
             return 0
         scaled = (F - F.min(axis=0))[:, varies] / np.ptp(F, axis=0)[varies]
-        if wanted is None or not wanted[varies].any():
-            from pymoo.decomposition.weighted_sum import WeightedSum
-
-            total = WeightedSum().do(scaled, np.ones(varies.sum())).ravel()
-            # On a straight front all sums tie; its middle is the compromise.
-            return int(np.lexsort([*self._lateness(), scaled.max(axis=1), total.round(9)])[0])
-        from pymoo.mcdm.pseudo_weights import PseudoWeights
-
-        return int(PseudoWeights(wanted[varies] / wanted[varies].sum()).do(scaled))
+        # On a straight front all sums tie; its middle is the compromise.
+        keys = [*self._lateness(), scaled.max(axis=1), scaled.sum(axis=1).round(9)]
+        if wanted is not None and wanted[varies].any():
+            keys.append((scaled @ (wanted[varies] / wanted[varies].max())).round(12))
+        return int(np.lexsort(keys)[0])
 
     def _lateness(self) -> list[NDArray[np.float64]]:
         """What breaks a tie in a planner's shop, such as that of the two ends of a front."""
@@ -134,6 +139,12 @@ class Result(Displayed):
         """The run's ``warnings`` or ``notes``. A file from elsewhere may have anything there."""
         told = self.run.get(key) or []
         return list(map(str, told if isinstance(told, list | tuple) else [told]))
+
+    @cached_property
+    def _hand_outs(self) -> HandOuts:
+        """Which solutions were handed out. A result that has a file shares that file's log."""
+        facts = [self.run.get(key) for key in ("seed", "evaluations", "seconds")]
+        return HandOuts(hashlib.sha256(self.F.tobytes() + str(facts).encode()).hexdigest()[:16])
 
     def _index(self, solution: int | None) -> int:
         """The one asked for, or the knee."""
@@ -159,10 +170,11 @@ class Result(Displayed):
         Raises
         ------
         InputError
-            If the file cannot be written.
+            If the file cannot be written, or would be too large for `load`.
         """
         data = result_to_dict(self.instance, self.solutions, self.run, self.replans, for_writing)
         write_result_file(data, path)
+        self._hand_outs.keep_beside(path)
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Result":
@@ -183,4 +195,6 @@ class Result(Displayed):
         InputError
             If the file cannot be read, is malformed, or has a format that is too new.
         """
-        return cls(*read_result_file(path))
+        result = cls(*read_result_file(path))
+        result._hand_outs.keep_beside(path)
+        return result

@@ -102,7 +102,8 @@ def _placed(shop, past, rows, job, op, way, not_before):
 
     start, end = earliest()
     for down, up in sorted(window for one in holders for window in one.downtime):
-        if end > down + slack(end) and free < up:
+        pauses = way.time and calendar and worked(calendar, up) - worked(calendar, down) < 1e-9
+        if end > down + slack(end) and free < up and not pauses:
             free = up
             start, end = earliest()
     row = job.id, op.id, way.machine, start, end, way.tool, way.tad, way.worker

@@ -87,6 +87,10 @@ class ShopAlgorithm(Algorithm):
         """The evaluations until their limit; infinite without one."""
         return float(max(0, evaluation_limit(self.termination) - self.evaluator.n_eval))
 
+    def _most_points(self, problem: IPPSProblem) -> int | None:
+        """The size that the user has set for the run's front, if any."""
+        return None
+
     def _for_replanning(self, schedule: Schedule) -> dict[str, Any]:
         """Entries for the result's ``run``, which `replan` hands back as ``_earlier_run``."""
         return {}

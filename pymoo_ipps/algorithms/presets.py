@@ -112,7 +112,7 @@ def _size(pop_size: int) -> int:
 
 
 def _made(cls: type[Algorithm], settings: dict[str, Any], **ours: Any) -> Algorithm:
-    known = ({*signature(cls).parameters} - {"kwargs", "output"}) | ours.keys()
+    known = ({*signature(cls).parameters} - {"kwargs", "output"}) | {*ours, "seed"}
     for name in settings.keys() - known:  # pymoo would pass over it in silence
         hint = suggestion(name, known) or f"; known are {', '.join(sorted(known))}"
         raise InputError(f"bad parameters for {cls.__name__}: it has no {name!r}{hint}")

@@ -10,7 +10,8 @@ from typing import Annotated, Any
 
 import typer
 
-from pymoo_ipps.cli.terminal import complain, say
+from pymoo_ipps.cli.terminal import complain, outliving_the_terminal, say
+from pymoo_ipps.formats.inputs import sparing_inputs
 from pymoo_ipps.lazy import MissingExtraError, load
 from pymoo_ipps.shop import InputError, NoFeasibleScheduleError
 from pymoo_ipps.version import __version__
@@ -26,7 +27,8 @@ def _with_statuses(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(*args: Any, **kwargs: Any) -> None:
         try:
-            command(*args, **kwargs)
+            with sparing_inputs():
+                command(*args, **kwargs)
         except (InputError, MissingExtraError, OSError) as error:
             complain(f"Error: {error}")
             raise typer.Exit(_BAD_INPUT) from None
@@ -73,4 +75,5 @@ def main(args: list[str] | None = None) -> None:
     """Run the command line; always ends in SystemExit."""
     gc.set_threshold(50_000)  # the libraries' imports would set off hundreds of collections
     atexit.register(gc.freeze)  # or leaving would walk through all that is still there
-    app(args, prog_name="pymoo-ipps")
+    with outliving_the_terminal():
+        app(args, prog_name="pymoo-ipps")

@@ -35,22 +35,24 @@ def convert(
     """Write a shop in another format, unless that would lose something."""
     from pymoo_ipps.datasets import read
     from pymoo_ipps.formats import write_instance, write_schedule
-    from pymoo_ipps.formats.benchmarks.collection import file_and_member
-    from pymoo_ipps.formats.result_file import read_schedules
+    from pymoo_ipps.output.folder import adding
 
-    files = [Path(name) for name in (file_and_member(instance)[0], orders) if name]
-    if out.exists() and any(file.exists() and out.samefile(file) for file in files):
-        raise InputError("this is the file being read; give another name", source=str(out))
     if solution is None:
         shop = read(instance, format, **options.reading(start, unit, per_piece, column, orders))
-        write_instance(shop, out, to, renumber=renumber)
+        with adding({out: "shop"}):
+            write_instance(shop, out, to, renumber=renumber)
         say(f"Wrote the shop to {out}: {len(shop.jobs)} jobs, {shop.n_operations} operations.")
         return
     if to or out.suffix.lower() not in (".csv", ".tsv", ".xlsx"):
         raise InputError("a schedule's format is its suffix: .csv, .tsv or .xlsx", source=str(out))
-    schedules = read_schedules(instance)
-    if not 0 <= solution < len(schedules):
-        cause = f"there is no solution {solution}; they count from 0 to {len(schedules) - 1}"
+    from pymoo_ipps.result import Result
+
+    result = Result.load(instance)
+    if not 0 <= solution < len(result.solutions):
+        cause = f"there is no solution {solution}; they count from 0 to {len(result.solutions) - 1}"
         raise InputError(cause, source=instance)
-    write_schedule(schedules[solution], out)
-    say(f"Wrote solution {solution} to {out}: {len(schedules[solution].operations)} operations.")
+    schedule = result.solutions[solution]
+    with adding({out: "schedule"}):
+        write_schedule(schedule, out)
+        result._hand_outs.add(out, solution)
+    say(f"Wrote solution {solution} to {out}: {len(schedule.operations)} operations.")

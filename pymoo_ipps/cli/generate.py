@@ -52,7 +52,9 @@ def generate(
     settings = {name: value for name, value in locals().items() if name != "out"}
 
     from pymoo_ipps import datasets, formats
+    from pymoo_ipps.output.folder import adding
 
     shop = datasets.generate(**settings)
-    formats.write_instance(shop, out)
+    with adding({out: "shop"}):
+        formats.write_instance(shop, out)
     say(f"Wrote {out}: {jobs} jobs, {machines} machines, {shop.n_operations} operations.")

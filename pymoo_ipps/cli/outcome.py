@@ -1,15 +1,13 @@
-"""What solve and replan show while they run, and what they print and write afterwards."""
+"""What solve and replan show while they run, and what they print afterwards."""
 
 import gc
 import sys
-import tempfile
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pymoo_ipps.cli.terminal import say, show_table
-from pymoo_ipps.shop import InputError, Schedule
+from pymoo_ipps.shop import Schedule
 from pymoo_ipps.shop.clock import IN_TIME, instant_text, origin_of, with_unit
 from pymoo_ipps.shop.limits import TOLERANCE
 
@@ -21,7 +19,7 @@ _MOST_ROWS_SHOWN, _MOST_JOBS_SHOWN = 30, 20
 
 
 @contextmanager
-def _bar(label: str) -> Iterator[Callable[[float, str], None]]:
+def bar(label: str) -> Iterator[Callable[[float, str], None]]:
     """Yield a function of the share done and a text, which draws a bar on a terminal."""
     if not sys.stderr.isatty():
         yield lambda *_: None
@@ -35,15 +33,15 @@ def _bar(label: str) -> Iterator[Callable[[float, str], None]]:
         progress.TimeElapsedColumn(),
         progress.TextColumn("{task.description}", markup=False),
     )
-    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("starting", total=1)
-        yield lambda done, text: bar.update(task, completed=done, description=text)
+    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as shown:
+        task = shown.add_task("starting", total=1)
+        yield lambda done, text: shown.update(task, completed=done, description=text)
 
 
 @contextmanager
 def progress_bar(label: str) -> Iterator["Callable[[Progress], None] | None"]:
     """Yield a run's callback that draws a bar on a terminal; elsewhere, none."""
-    with _bar(label) as show:
+    with bar(label) as show:
 
         def update(state: "Progress") -> None:
             text = "no feasible schedule yet"
@@ -67,22 +65,13 @@ def in_bulk() -> Iterator[None]:
             gc.enable()
 
 
-def claim_folder(folder: Path | None) -> None:
-    """Fail before the run, not after it, if the folder cannot be written."""
-    if folder is not None:
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError as error:
-            raise InputError(
-                f"cannot write to this folder: {error.strerror}", source=str(folder)
-            ) from None
+def front_rows(result: "Result") -> list[list[float]]:
+    """Each solution's number and values."""
+    return [[k, *solution.objectives.values()] for k, solution in enumerate(result.solutions)]
 
 
 def show_result(result: "Result", untold: Collection[str] = ()) -> None:
     """Print the front, how the run ended, and the warnings that reading has not logged."""
-    from pymoo_ipps.cli.output_files import front_rows
-
     run, knee, rows = result.run, result.choose(), front_rows(result)
     stride = -(-len(rows) // _MOST_ROWS_SHOWN)
     shown = sorted({*range(0, len(rows), stride), knee, len(rows) - 1})
@@ -143,12 +132,3 @@ def show_warnings(warnings: Iterable[str]) -> None:
     """Print what was doubtful in reading the shop."""
     for warning in warnings:
         say(f"Warning: {warning}")
-
-
-def write_outputs(result: "Result", folder: Path) -> None:
-    """Write the result file, its tables, pictures and report."""
-    from pymoo_ipps.cli.output_files import write_files
-
-    with _bar("writing") as show, in_bulk():
-        write_files(result, folder, show)
-    say(f"Wrote result.json, tables, pictures, handout.xlsx and report.html to {folder}")

@@ -1,25 +1,25 @@
 """pymoo-ipps replan"""
 
 import re
-from collections import Counter
 from dataclasses import replace
 from itertools import starmap, zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from pymoo_ipps.cli import options
-from pymoo_ipps.cli.outcome import claim_folder, progress_bar, show_result, write_outputs
-from pymoo_ipps.cli.terminal import say, show_table
-from pymoo_ipps.shop import Clock, InputError, Instance, Schedule
-from pymoo_ipps.shop.clock import date_at, instant_text, origin_of
-from pymoo_ipps.shop.rules import workers
+from pymoo_ipps.cli.outcome import progress_bar, show_result
+from pymoo_ipps.cli.terminal import say
+from pymoo_ipps.formats.benchmarks.collection import file_and_member
+from pymoo_ipps.formats.inputs import note_input
+from pymoo_ipps.formats.source import blaming
+from pymoo_ipps.shop import Clock, InputError, Instance
+from pymoo_ipps.shop.clock import instant_text, origin_of
 
 if TYPE_CHECKING:
     from pymoo_ipps.result import Result
 
-_MOST_CHANGES_SHOWN = 15
 Texts = list[str] | None
 
 
@@ -31,7 +31,7 @@ def replan(
     out: Annotated[Path, Option(metavar="DIR", help="The folder to write to.")],
     solution: Annotated[
         int | None,
-        Option(metavar="K", help="The schedule followed so far, from 0; by default the knee."),
+        Option(metavar="K", help="The schedule followed, from 0; by default the one handed out."),
     ] = None,
     breakdown: Annotated[
         Texts, Option(metavar="MACHINE", help="A machine that stops at T.")
@@ -91,6 +91,8 @@ def replan(
     to read --order. A plan that lacks a start or a unit gets those too.
     """
     from pymoo_ipps import replan as library
+    from pymoo_ipps.cli import replan_changes
+    from pymoo_ipps.cli.output_files import plan_folder, save_result, write_files
     from pymoo_ipps.result import Result
 
     reading = options.reading(start, unit, per_piece, column, orders)
@@ -99,11 +101,6 @@ def replan(
     if reading and not order and (earlier is loaded or reading.keys() - {"start", "unit"}):
         flags = ", ".join(f"--{name.replace('_', '-')}" for name in reading)
         raise InputError(f"{flags}: that says how to read --order FILE, and none is given")
-    target = out / "result.json"
-    if target.exists() and target.samefile(result):
-        raise InputError(
-            "--out would overwrite the earlier result; name another folder", source=str(result)
-        )
     events = [
         *starmap(library.Breakdown, _stops("--breakdown", breakdown, "--repair", repair)),
         *starmap(library.Absence, _stops("--absence", absence, "--duration", duration)),
@@ -112,33 +109,53 @@ def replan(
         *(library.DueDateChange(*_due(text, earlier.instance)) for text in due or []),
         *(library.Cancellation(job) for job in cancel or []),
     ]
-    index = earlier._index(solution)
-    if solution is None and len(earlier.solutions) > 1:
-        say(f"Replanning solution {index}, the knee; --solution picks another.")
-    claim_folder(out)
-    with progress_bar("replanning") as callback:
-        fresh = library.replan(
-            earlier,
-            at,
-            events,
-            solution=index,
-            objectives=options.names_in(objectives),
-            algorithm=algorithm,
-            cold=cold,
-            seconds=seconds,
-            generations=generations,
-            evaluations=evaluations,
-            seed=seed,
-            threads=threads,
-            parameters=options.parameters_in(parameter),
-            callback=callback,
+    index = _followed(loaded, result) if solution is None else earlier._index(solution)
+    for file in (file_and_member(name)[0] for name in (*(order or ()), orders) if name):
+        if Path(file).exists():
+            note_input(file)  # which is read only once the folder is taken
+    with plan_folder(out, earlier.instance, replan_changes.FILES) as folder:
+        with progress_bar("replanning") as callback:
+            fresh = library.replan(
+                earlier,
+                at,
+                events,
+                solution=index,
+                objectives=options.names_in(objectives),
+                algorithm=algorithm,
+                cold=cold,
+                seconds=seconds,
+                generations=generations,
+                evaluations=evaluations,
+                seed=seed,
+                threads=threads,
+                parameters=options.parameters_in(parameter),
+                callback=callback,
+            )
+            save_result(fresh, folder)
+        _show_events(fresh)
+        show_result(fresh, earlier._sentences("warnings"))
+        changes = replan_changes.ChangeTable(
+            earlier.solutions[index], fresh.solutions[fresh.choose()], fresh.replans[-1]["time"]
         )
-    _show_events(fresh)
-    show_result(fresh, earlier._sentences("warnings"))
-    write_outputs(fresh, out)
-    _write_changes(
-        earlier.solutions[index], fresh.solutions[fresh.choose()], fresh.replans[-1]["time"], out
-    )
+        writers = {replan_changes.TABLE: changes.write, replan_changes.PICTURE: changes.draw}
+        write_files(fresh, folder, writers)
+        changes.show()
+
+
+def _followed(result: "Result", file: Path) -> int:
+    """The solution that was handed out. A shop floor is waiting, so nothing is guessed."""
+    if len(result.solutions) == 1:
+        return 0
+    with blaming(str(file)):
+        if (index := result._hand_outs.followed()) is None:
+            raise InputError(
+                f"this has {len(result.solutions)} solutions, and none is known to have been "
+                "handed out; say by --solution K which one the shop has followed "
+                f"(the knee is {result.choose()})"
+            )
+    which = "the knee" if index == result.choose() else "which was handed out"
+    say(f"Replanning solution {index}, {which}; --solution picks another.")
+    return result._index(index)
 
 
 def _with_clock(result: "Result", start: str | None, unit: str | None) -> "Result":
@@ -225,38 +242,3 @@ def _show_events(result: "Result") -> None:
             say(f"  {kind}: {worded(details)}")
         for row in last["interrupted"]:
             say(f"  cut short: job {row['job']}, operation {row['operation']}; that work is lost")
-
-
-def _write_changes(before: Schedule, after: Schedule, time: float, folder: Path) -> None:
-    from pymoo_ipps.formats.spreadsheet import write_table
-    from pymoo_ipps.plots import plot_replan
-    from pymoo_ipps.plots.canvas import offscreen, save_figure
-    from pymoo_ipps.replan import Change, changes
-
-    found = changes(before, after)
-    header = list(Change._fields)
-    rows: list[tuple[Any, ...]] = list(found)
-    kinds = ", ".join(f"{n} {kind}" for kind, n in Counter(row.kind for row in found).items())
-    summary = [f"Changes: {kinds or 'none'}."]
-    if workers.is_used(before.instance) or workers.is_used(after.instance):
-        old, new = ({row[:2]: row.worker for row in each.operations} for each in (before, after))
-        header += ["old_worker", "new_worker"]
-        rows = [(*change, old.get(change[:2]), new.get(change[:2])) for change in found]
-        # A change of machine may bring one of worker, which its kind does not tell.
-        others = sum(old[key] != new[key] for key in old.keys() & new.keys())
-        summary.append(f"Operations with another worker: {others}.")
-    shown = [list(row) for row in rows[:_MOST_CHANGES_SHOWN]]
-    added, clock = [], after.instance.clock
-    if origin_of(clock):
-        added, starts = ["old_start_date", "new_start_date"], slice(5, 7)
-        rows = [
-            (*row, *(t if t is None else date_at(clock, t) for t in row[starts])) for row in rows
-        ]
-        for row in shown:
-            row[starts] = (t if t is None else instant_text(clock, t) for t in row[starts])
-    write_table(folder / "changes.csv", [*header, *added], rows)
-    with offscreen():
-        save_figure(plot_replan(before, after, time)[0].figure, folder / "replan.png")
-    if rows:
-        show_table(header, shown)
-    say(f"{' '.join(summary)} All are in changes.csv and replan.png.")

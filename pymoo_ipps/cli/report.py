@@ -41,6 +41,8 @@ def report(
     A study is shown as it was stored, unless options say otherwise. Nothing is run.
     """
     from pymoo_ipps.formats.source import blaming
+    from pymoo_ipps.output.folder import adding
+    from pymoo_ipps.output.kinds import Kind
     from pymoo_ipps.report import write_handout, write_report
     from pymoo_ipps.report.writing import result_file
     from pymoo_ipps.result import Result
@@ -64,8 +66,16 @@ def report(
         out, handout = out / "report.html", None if is_study else out / "handout.xlsx"
     if solution is not None and not handout:
         raise InputError("--solution picks the schedule to hand out; give --out NAME.xlsx too")
-    result = None if is_study else Result.load(result_file(source))
-    with blaming(str(result_file(source))) if result else nullcontext():
+    if is_study and study is None:
+        from pymoo_ipps.study import Study
+
+        study = Study.load(source)
+    if study and tables:
+        write_tables(study, tables)
+        say(f"Wrote summary.md, summary.tex and more to {tables}")
+    result = None if study else Result.load(result_file(source))
+    pages: dict[Path, Kind] = {out: "report", handout or out: "hand-out" if handout else "report"}
+    with blaming(str(result_file(source))) if result else nullcontext(), adding(pages):
         if result and handout:
             write_handout(result, handout, solution=solution)
             say(f"Wrote {handout}")
@@ -74,6 +84,3 @@ def report(
             say(f"Wrote {out}")
     if result:
         show_warnings(result._sentences("warnings"))
-    if study and tables:
-        write_tables(study, tables)
-        say(f"Wrote summary.md, summary.tex and more to {tables}")

@@ -1,7 +1,9 @@
 """pymoo-ipps solve"""
 
+from contextlib import nullcontext
+
 from pymoo_ipps.cli import options
-from pymoo_ipps.cli.outcome import claim_folder, in_bulk, progress_bar, show_result, write_outputs
+from pymoo_ipps.cli.outcome import in_bulk, progress_bar, show_result
 from pymoo_ipps.cli.terminal import say
 
 
@@ -30,26 +32,29 @@ def solve(
         shop = read(instance, format, **options.reading(start, unit, per_piece, column, orders))
         wanted = options.names_in(objectives)
 
+    from pymoo_ipps.cli.output_files import plan_folder, save_result, write_files
     from pymoo_ipps.run import solve as library
 
     algorithm = algorithm or "memetic"
     if wanted is None:
         wanted = list(library.objectives_for(shop, algorithm))
         say(f"Objectives: {', '.join(wanted)} (picked to suit the data; --objectives sets others).")
-    claim_folder(out)
-    with progress_bar(algorithm) as callback:
-        result = library.solve(
-            shop,
-            wanted,
-            algorithm,
-            seconds=seconds,
-            generations=generations,
-            evaluations=evaluations,
-            seed=seed,
-            threads=threads,
-            parameters=options.parameters_in(parameter),
-            callback=callback,
-        )
-    show_result(result)
-    if out is not None:
-        write_outputs(result, out)
+    with plan_folder(out, shop) if out else nullcontext() as folder:
+        with progress_bar(algorithm) as callback:
+            result = library.solve(
+                shop,
+                wanted,
+                algorithm,
+                seconds=seconds,
+                generations=generations,
+                evaluations=evaluations,
+                seed=seed,
+                threads=threads,
+                parameters=options.parameters_in(parameter),
+                callback=callback,
+            )
+            if folder:
+                save_result(result, folder)
+        show_result(result)
+        if folder:
+            write_files(result, folder)

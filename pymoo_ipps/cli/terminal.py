@@ -3,8 +3,9 @@
 import os
 import re
 import sys
-from collections.abc import Iterable, Sequence
-from typing import TextIO
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from typing import Any, TextIO, cast
 
 from rich.box import SIMPLE_HEAD
 from rich.console import Console
@@ -14,27 +15,47 @@ from rich.text import Text
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
+class _Forgiving:
+    """A stream whose reader may go, be it `head` or a terminal, while files are still to write."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        """Write at once, or else to nowhere from now on."""
+        try:
+            self._stream.write(text)
+            self._stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+        return len(text)
+
+
+@contextmanager
+def outliving_the_terminal() -> Iterator[None]:
+    """Let nothing that is printed in a block fail, whoever prints it."""
+    out, errors = (cast(TextIO, _Forgiving(stream)) for stream in (sys.stdout, sys.stderr))
+    with redirect_stdout(out), redirect_stderr(errors):
+        yield
+
+
 def _printable(text: str, stream: TextIO) -> str:
     visible = _CONTROLS.sub(lambda found: repr(found[0])[1:-1], text)
     encoding = stream.encoding or "utf-8"
     return visible.encode(encoding, "backslashreplace").decode(encoding)
 
 
-def _print(text: str, stream: TextIO) -> None:
-    try:
-        print(text, file=stream, flush=True)
-    except BrokenPipeError:  # `head` has seen enough, but the files are still to be written
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-
-
 def say(text: str) -> None:
     """Print to standard output."""
-    _print(_printable(text, sys.stdout), sys.stdout)
+    print(_printable(text, sys.stdout))
 
 
 def complain(text: str) -> None:
     """Print to standard error."""
-    _print(_printable(text, sys.stderr), sys.stderr)
+    print(_printable(text, sys.stderr), file=sys.stderr)
 
 
 def _cell(value: object) -> Text:
@@ -54,4 +75,4 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         table.add_row(*map(_cell, row))
     console = Console(width=None if sys.stdout.isatty() else 200)
     lines = console.render_lines(table, pad=False)
-    _print("\n".join("".join(part.text for part in line) for line in lines), sys.stdout)
+    print("\n".join("".join(part.text for part in line) for line in lines))

@@ -73,6 +73,11 @@ def read(
     return read_explained(source, format, options)[0]
 
 
+def shop_names() -> list[str]:
+    """All that `read` knows."""
+    return [*SHIPPED, *public_shops(), *SUITE]
+
+
 def read_explained(
     source: str | PathLike[str], format: str | None, options: ReadOptions
 ) -> tuple[Instance, list[ColumnUse]]:
@@ -85,7 +90,6 @@ def read_explained(
         if source in SUITE:
             return options.with_clock(with_due_dates(read_fetched(SUITE[source]), source), []), []
         if not Path(source).exists():
-            names = [*SHIPPED, *public_shops(), *SUITE]
-            hint = suggestion(source, names) or f"; shipped are {', '.join(SHIPPED)}"
+            hint = suggestion(source, shop_names()) or f"; shipped are {', '.join(SHIPPED)}"
             raise InputError(f"no such file, and no shop of that name{hint}", source=source)
     return read_with_uses(source, format, options)

@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from pymoo_ipps.formats.inputs import refuse_input
 from pymoo_ipps.shop import InputError
+
+SCRATCH = r"\.[0-9a-f]{12}\.part\.?\w*"  # the name of what a kill may leave
 
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a scratch path with the same suffix; it takes the target's place on success."""
-    target = Path(path)
+    refuse_input(target := Path(path))
     scratch = target.parent / f".{secrets.token_hex(6)}.part{target.suffix}"
     try:
         target.parent.mkdir(parents=True, exist_ok=True)

@@ -20,10 +20,16 @@ TOO_DEEP = f"the JSON nests deeper than the limit of {MAX_JSON_DEPTH}"
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 
 
-def parse_json(text: str, size: Size) -> Any:
-    """Parse JSON; a key given twice is a fault, since one of its values would be lost."""
+def check_size(text: str, size: Size) -> None:
+    """Refuse JSON that would take too much memory, without parsing it."""
+    size = size.for_length(len(text))
     within(text.count("{") + text.count("["), size.json_containers, "JSON objects and lists")
     within(text.count(","), size.json_values, "JSON values")
+
+
+def parse_json(text: str, size: Size) -> Any:
+    """Parse JSON; a key given twice is a fault, since one of its values would be lost."""
+    check_size(text, size)
     faults = Faults()
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

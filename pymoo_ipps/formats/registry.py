@@ -26,7 +26,8 @@ from pymoo_ipps.formats.benchmarks import (
     taillard,
 )
 from pymoo_ipps.formats.doubts import doubts
-from pymoo_ipps.formats.faults import notice
+from pymoo_ipps.formats.faults import notice, within
+from pymoo_ipps.formats.file_limits import SHOP_FILE
 from pymoo_ipps.formats.labels import labels_of
 from pymoo_ipps.formats.losses import losses
 from pymoo_ipps.formats.read_options import ReadOptions
@@ -220,11 +221,12 @@ def write_instance(
         number = FORMATS[name].number
         shop, renamed = number(instance) if number else (instance, {})
         try:
-            content = writers[name](shop)
+            within(len(content := writers[name](shop)), SHOP_FILE.bytes, "bytes")
             copy = FORMATS[name].read(Source(str(path), content))
         except (InputError, UnicodeError) as error:
             cause = error.faults[0] if isinstance(error, InputError) else error
-            raise InputError(f"{name} cannot hold this shop, but json can: {cause}") from None
+            other = ", but json can" * (name != "json")
+            raise InputError(f"{name} cannot hold this shop{other}: {cause}") from None
         lost = losses(shop, copy, instance)
         # A unit alone is a label, like the name.
         drops_unit = not (shop.clock and shop.clock.start) and lost.pop("clock", None) is not None

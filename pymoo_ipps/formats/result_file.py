@@ -7,15 +7,16 @@ from sys import float_info, intern
 from typing import Any, TypeAlias
 
 from pymoo_ipps.formats import instance_json, labels
-from pymoo_ipps.formats.atomic import write_text
+from pymoo_ipps.formats.atomic import replacing
 from pymoo_ipps.formats.benchmarks import ippssol
-from pymoo_ipps.formats.faults import Faults
+from pymoo_ipps.formats.faults import Faults, within
 from pymoo_ipps.formats.file_limits import RESULT_FILE
 from pymoo_ipps.formats.instance_json import instance_from_dict, instance_to_dict
 from pymoo_ipps.formats.json_text import (
     ObjectsByKey,
     check_depth,
     check_format,
+    check_size,
     json_ready,
     json_text,
     key_faults,
@@ -29,7 +30,7 @@ FORMAT, VERSION = "pymoo-ipps/result", instance_json.RESULT_VERSION
 _OWN_KEYS = ("format", "version", "instance", "solutions", "replans", labels.KEY)
 _IDS, _TIMES = ("job", "operation", "machine"), ("start", "end")
 _LABELS = ("tool", "tad", "worker")
-_LARGEST = float_info.max / 1e10  # so that sums stay finite
+_LARGEST = float_info.max / 1e10  # time, so that sums stay finite
 
 # The shop, its schedules, the run, the replans.
 Contents: TypeAlias = tuple[
@@ -65,12 +66,15 @@ def for_writing(schedule: Schedule) -> dict[str, Any]:
 
 
 def write_result_file(data: Mapping[str, Any], path: str | PathLike[str]) -> None:
-    """Write what `result_to_dict` gave, atomically."""
+    """Write what `result_to_dict` gave, atomically, unless it could not be read again."""
     try:
-        text = json_text(data)
+        check_depth([{key: data[key] for key in data.keys() - {"instance", "solutions"}}])
+        check_size(text := json_text(data), RESULT_FILE)
+        within(len(content := text.encode()), RESULT_FILE.bytes, "bytes")
     except ValueError as error:
         raise InputError(f"cannot write the result: {error}", source=str(path)) from error
-    write_text(path, text)
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
 
 
 def read_result_file(path: str | PathLike[str]) -> Contents:
@@ -138,10 +142,10 @@ def _rows(listed: list[Any]) -> list[ScheduledOperation] | None:
     return list(Columns._make(columns).rows())
 
 
-def _are_numbers(values: list[Any]) -> bool:
+def _are_numbers(values: list[Any], largest: float = _LARGEST) -> bool:
     kinds = set(map(type, values))
     are_real = bool not in kinds and all(issubclass(kind, int | float) for kind in kinds)
-    return are_real and all(-_LARGEST <= value <= _LARGEST for value in values)
+    return are_real and all(-largest <= value <= largest for value in values)
 
 
 def _row_faults(data: Any, place: str) -> Iterator[str]:
@@ -166,7 +170,9 @@ def _schedules(instance: Instance, solutions: Any) -> tuple[Schedule, ...]:
         if not isinstance(values, Mapping) or not isinstance(listed, list):
             faults.add(f"{place} needs 'objectives' (an object) and 'operations' (a list)")
             continue
-        if wrong := [name for name, value in values.items() if not _are_numbers([value])]:
+        if wrong := [
+            name for name, one in values.items() if not _are_numbers([one], float_info.max)
+        ]:
             faults.add(*(f"{place}: {brief(name)} must be a finite number" for name in wrong))
             continue
         if schedules and values.keys() != schedules[0].objectives.keys():

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from pymoo_ipps.formats.faults import notice, within
 from pymoo_ipps.formats.file_limits import MAX_LINES, RESULT_FILE, SHOP_FILE, Size
+from pymoo_ipps.formats.inputs import note_input
 from pymoo_ipps.formats.json_text import parse_json
 from pymoo_ipps.formats.read_options import ReadOptions
 from pymoo_ipps.formats.text.charsets import decode
@@ -95,6 +96,7 @@ def opened(
     with blaming(name):
         try:
             with Path(name).open("rb") as file:
+                note_input(name)
                 data = file.read(_HEAD)
                 size = RESULT_FILE if b'"pymoo-ipps/result"' in data else size
                 within(os.fstat(file.fileno()).st_size, size.bytes, "bytes")

@@ -8,11 +8,12 @@ import numpy as np
 
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.shop.instance import Instance
+from pymoo_ipps.shop.numbering import places
 from pymoo_ipps.shop.parts import Option, Worker
 from pymoo_ipps.shop.past import Past
 from pymoo_ipps.shop.rules import workers
 from pymoo_ipps.shop.rules.workers import all_workers
-from pymoo_ipps.shop.schedule import Schedule
+from pymoo_ipps.shop.schedule import Schedule, with_numbering
 from pymoo_ipps.shop.tables import FromTo
 
 
@@ -23,6 +24,16 @@ class RuleArrays(NamedTuple):
     times: Sequence[Any] = ()
     delays: bool = False
     is_basic: bool = True  # whether the quick timing of version 1 still suffices
+
+
+class WantedTimes(NamedTuple):
+    """Times that users' functions want work at, and the last end for which they have a value."""
+
+    times: Sequence[float] = ()
+    until: float = np.inf
+
+
+NOTHING_WANTED = WantedTimes()
 
 
 class OpenWork:
@@ -46,10 +57,12 @@ class OpenWork:
         may_hold: bool,
         only: Container[str] | None = None,
         n_passes: int = 0,
+        wanted: WantedTimes = NOTHING_WANTED,
     ) -> None:
         self.instance, self.past, self.may_hold = instance, past, may_hold
-        self.n_passes = n_passes
-        self.jobs, self.history = past.open_jobs(instance, only), Schedule(instance, past.fixed)
+        self.n_passes, self.wanted = n_passes, wanted
+        self.jobs = past.open_jobs(instance, only)
+        self.history = with_numbering(Schedule(instance, past.fixed), past.numbering)
         self.operations = [(job, operation) for job in self.jobs for operation in job.operations]
         self.machine_index = {machine.id: m for m, machine in enumerate(instance.machines)}
         numbered = enumerate((j, op) for j, job in enumerate(self.jobs) for op in job.operations)
@@ -67,12 +80,14 @@ class OpenWork:
         return rule.NAME in self.instance._version_2_rules
 
     def numbering(self) -> Array:
-        """Each operation's number in the whole instance, then each option's in its operation."""
-        whole = ((job.id, op) for job in self.instance.jobs for op in job.operations)
-        known = {(job, op.id): (k, op) for k, (job, op) in enumerate(whole)}
+        """As users' functions count: each operation, each option within its own, and each job."""
+        everywhere = places(self.instance, self.past.numbering)
+        whole = ((job, op) for job, own in everywhere for op in own)
+        known = {(job.id, op.id): (k, op) for k, (job, op) in enumerate(whole) if job and op}
         found = [(*known[job.id, op.id], op) for job, op in self.operations]
         options = [whole.options.index(o) for _, whole, left in found for o in left.options]
-        return np.array([*(k for k, *_ in found), *options], np.int64)
+        jobs = [j for j, (job, _) in enumerate(everywhere) if job]
+        return np.array([*(k for k, *_ in found), *options, *jobs], np.int64)
 
     def by_option(self, share: Any) -> list[float]:
         """Each option's share of a sum, as `Objective.per_option` gives it."""

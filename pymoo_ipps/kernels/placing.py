@@ -42,6 +42,21 @@ def _owner_of(shop: FlatShop, o: int) -> int:
 
 
 @routine
+def _barring_window(
+    shop: FlatShop, o: int, owner: int, w: int, begin: float, end: float
+) -> tuple[int, float, float]:
+    """`window_after`, but for downtime before ``end`` in which option ``o`` pauses anyway."""
+    machine, pauses = shop.work[o].machine, shop.has_calendars and shop.work[o].time > 0
+    while True:
+        w, down, up = window_after(shop, owner, w, begin)
+        if not pauses or down >= end:
+            return w, down, up
+        if worked(shop, machine, up) > worked(shop, machine, down) + slack(down):
+            return w, down, up
+        w += 1
+
+
+@routine
 def _earliest_when_open(
     shop: FlatShop, o: int, there: float, free: float, floor: float, setup: float, change: float
 ) -> tuple[float, float]:
@@ -59,8 +74,8 @@ def _earliest_when_open(
             end = snapped(max(start, reached(shop, machine, amount + time)), shop.snap)
         if not shop.has_downtime:
             return start, end
-        w, down, up = window_after(shop, machine, w, free)
-        v, away, back = window_after(shop, owner, v, free)
+        w, down, up = _barring_window(shop, o, machine, w, free, end)
+        v, away, back = _barring_window(shop, o, owner, v, free, end)
         if end <= min(down, away) + slack(end):
             return start, end
         free = up if down <= away else back
@@ -79,8 +94,8 @@ def latest_times(
         if not shop.has_downtime:
             return start, end
         begin = begin_before(shop, machine, start, lead)
-        down = window_after(shop, machine, shop.first_downtime[machine], begin)[1]
-        away = window_after(shop, owner, shop.first_downtime[owner], begin)[1]
+        down = _barring_window(shop, o, machine, shop.first_downtime[machine], begin, end)[1]
+        away = _barring_window(shop, o, owner, shop.first_downtime[owner], begin, end)[1]
         if end <= min(down, away) + slack(end):
             return start, end
         until = min(down, away)

@@ -97,7 +97,7 @@ class Guide:
         self.sums_ends = self.has_slopes and sums.any()
         self._is_first_sum = sums & (sums.cumsum() == 1)
         self.minds_due_dates = self.criteria.work.instance.has_due_dates and any(
-            one.needs or not one.kernels for one, is_sum in zip(own, sums) if is_sum
+            one.data or one.needs or not one.kernels for one, is_sum in zip(own, sums) if is_sum
         )
         self.counts_transition = bool(_depend(own, DependsOn.ORDER).any() and not by_starts.any())
         self.ignores_time = not (by_ends | by_starts)[:n].any()

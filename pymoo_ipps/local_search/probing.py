@@ -13,8 +13,8 @@ from pymoo_ipps.kernels.runtime.rng import rng_stream
 from pymoo_ipps.kernels.variation import change_branches, change_options
 from pymoo_ipps.objectives.criteria import Criteria
 from pymoo_ipps.objectives.evaluation import evaluate
+from pymoo_ipps.objectives.machine_code import unpacked
 from pymoo_ipps.objectives.schedule_arrays import ScheduleArrays
-from pymoo_ipps.objectives.user import unpacked
 from pymoo_ipps.problems.encoding import Encoding
 
 _SAMPLES, _JOBS_TRIED, _MUTANTS = 3, 8, 24

@@ -13,23 +13,15 @@ from pymoo_ipps.kernels.precision import common_step, round_all
 from pymoo_ipps.kernels.relaxation import Relaxation
 from pymoo_ipps.kernels.rules.unlimited import option_loads
 from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.kernels.runtime.user_functions import Snapshot, is_compiled
+from pymoo_ipps.kernels.runtime.user_functions import is_compiled
+from pymoo_ipps.objectives.machine_code import FAILED, machine_code, packed, unpacked
 from pymoo_ipps.objectives.objective import DependsOn, Objective
 from pymoo_ipps.objectives.registry import RECORDS, ObjectiveLike, name_of
 from pymoo_ipps.objectives.schedule_arrays import arrays_of
 from pymoo_ipps.objectives.scorecard import COLUMN, Scorecard, kernel_bits
 from pymoo_ipps.objectives.tardiness import DEADLINE_OVERRUN
-from pymoo_ipps.objectives.user import (
-    FAILED,
-    address_of,
-    dependence_of,
-    packed,
-    running_error,
-    unpacked,
-)
+from pymoo_ipps.objectives.user import code_of, running_error
 from pymoo_ipps.shop.instance import Instance
-
-_BY_OPERATION = {"start", "end", "machine", "option", "performed"}
 
 
 class Criteria:
@@ -39,6 +31,8 @@ class Criteria:
     ----------
     compiled, plain
         The places of those that the kernels compute, and of those that Python has to.
+    users
+        The places of the user's among the compiled ones.
     """
 
     def __init__(
@@ -57,7 +51,7 @@ class Criteria:
             k for k, one in enumerate(self.given) if callable(one) and not is_compiled(one)
         ]
         self.compiled = [k for k in range(len(self.given)) if k not in self.plain]
-        self._users = [k for k in self.compiled if callable(self.given[k])]
+        self.users = [k for k in self.compiled if callable(self.given[k])]
         summed = {k: one for k, one in enumerate(self.records()) if one.per_option}
         self._sum_rows = {k: row for row, k in enumerate(summed)}
         self._fixed_sums = np.array(
@@ -67,7 +61,7 @@ class Criteria:
         self.option_values = np.array(values, float).reshape(len(summed), len(work.options))
         self._packed = np.zeros(0), np.zeros(FAILED + 1, np.int64), np.zeros(0, bool)
         self._numbering = np.zeros(0, np.int64)
-        if self._users:
+        if self.users:
             self._packed, self._numbering = packed(arrays_of(work.history)), work.numbering()
 
     def as_limits_on(self, objective: str) -> "Criteria":
@@ -89,12 +83,9 @@ class Criteria:
                 record = record_of(one, self.work.instance)
                 column["kernels"], depends_on = kernel_bits(record), depends_on | record.depends_on
             else:
-                snapshot = Snapshot(one)
-                column["address"] = address_of(one, snapshot, unpacked(*map(np.copy, arrays)))
-                depends_on |= (own := dependence_of(snapshot))
-                column["by_operation"] = DependsOn.STARTS in own or bool(
-                    snapshot.names & _BY_OPERATION
-                )
+                code = code_of(one, unpacked(*map(np.copy, arrays)))
+                column["address"], column["by_operation"] = code.entry.address, code.by_operation
+                depends_on |= code.depends_on
         needs_starts = DependsOn.STARTS in depends_on or self.relaxation.shop.may_wait
         return Scorecard(
             columns=columns,
@@ -148,5 +139,5 @@ def record_of(objective: ObjectiveLike, shop: Instance) -> Objective:
     """The record of a name, or one for a function of the user's."""
     if isinstance(objective, str):
         return RECORDS[objective].simplified(RECORDS[objective], shop)
-    depends_on = dependence_of(Snapshot(objective)) if is_compiled(objective) else DependsOn.ORDER
+    depends_on = machine_code(objective).depends_on if is_compiled(objective) else DependsOn.ORDER
     return Objective(name_of(objective), objective, depends_on, bound=lambda _: -math.inf)

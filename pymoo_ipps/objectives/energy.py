@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from pymoo_ipps.objectives.objective import DependsOn, Objective
+from pymoo_ipps.objectives.objective import Data, DependsOn, Objective
 from pymoo_ipps.shop.instance import Instance
 from pymoo_ipps.shop.parts import Job, Operation, Option
 from pymoo_ipps.shop.past import Past
-from pymoo_ipps.shop.power import draws, power_of
+from pymoo_ipps.shop.power import draws, has_power, power_of
 
 
 def _of_processing(shop: Instance, past: Past, job: Job, op: Operation, option: Option) -> float:
@@ -36,6 +36,7 @@ ENERGY = Objective(
     (_of_idling,),
     per_option=_of_processing,
     scale=_scale_of_idling,
+    data=Data(has_power, "a power or an idle_power, and nothing in this shop draws any power"),
     rewards_waiting=True,
     simplified=_unless_any_idles,
 )

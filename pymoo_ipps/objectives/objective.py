@@ -7,7 +7,7 @@ kernels, which therefore call no other function of ours.
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Flag, auto
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from pymoo_ipps.shop.instance import Instance
 from pymoo_ipps.shop.parts import Job, Operation, Option
@@ -28,6 +28,13 @@ class DependsOn(Flag):
     STARTS = auto()  # of all operations
 
 
+class Data(NamedTuple):
+    """What a shop must have, or an objective is 0 for every schedule."""
+
+    is_in: Callable[[Instance], bool]
+    lack: str  # goes on from "X needs"
+
+
 @dataclass(frozen=True)
 class Objective:
     """One thing to minimise.
@@ -46,6 +53,8 @@ class Objective:
         A value that no schedule beats, from the shop's `Relaxation`.
     scale
         Likewise: what one move typically changes it by, and the least change, or 0.
+    data
+        What the shop must have for it to mean anything.
     follows_makespan
         Whether shortening the critical path lowers it.
     caps_loads
@@ -65,7 +74,8 @@ class Objective:
     per_option: Callable[[Instance, Past, Job, Operation, Option], float] | None = None
     bound: Callable[[Any], float] = lambda relaxed: 0.0
     scale: Callable[[Any], tuple[float, float]] = lambda shop: (shop.typical_span, shop.time_step)
-    needs: Literal["due dates", "an earlier plan"] | None = None
+    needs: Literal["an earlier plan"] | None = None
+    data: Data | None = None
     follows_makespan: bool = False
     caps_loads: bool = False
     sums_work: bool = False

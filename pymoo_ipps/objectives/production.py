@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from pymoo_ipps.objectives.objective import DependsOn, Objective
+from pymoo_ipps.objectives.objective import Data, DependsOn, Objective
+from pymoo_ipps.shop.parts import options_of
+from pymoo_ipps.shop.rules import setups
 
 
 def _transition(shop: Any, table: Any, target: float) -> tuple[float, float]:
@@ -20,6 +22,10 @@ TRANSITION_TIME = Objective(
     (_transition,),
     bound=lambda relaxed: relaxed.proven(relaxed.transition),
     scale=lambda shop: (shop.typical_transition, shop.time_step),
+    data=Data(
+        lambda shop: shop.has_transport or shop.has_change_times or setups.is_used(shop),
+        "transport, change or set-up times, and this shop has none",
+    ),
 )
 PRODUCTION_TIME = Objective(
     "production_time",
@@ -33,4 +39,8 @@ TOTAL_COST = Objective(
     lambda schedule: sum(option.cost for _, option in schedule._used),
     DependsOn.PLAN,
     per_option=lambda shop, past, job, op, option: option.cost,
+    data=Data(
+        lambda shop: any(option.cost for option in options_of(shop)),
+        "costs, and no option of this shop has one",
+    ),
 )

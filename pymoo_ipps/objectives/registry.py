@@ -26,7 +26,6 @@ RECORDS = BUILT_IN | {tardiness.DEADLINE_OVERRUN.name: tardiness.DEADLINE_OVERRU
 # Those that a schedule alone decides.
 OBJECTIVES = {name: one for name, one in BUILT_IN.items() if one.needs != "an earlier plan"}
 DISRUPTION_OBJECTIVES = tuple(name for name in BUILT_IN if name not in OBJECTIVES)
-DUE_DATE_OBJECTIVES = tuple(name for name, one in BUILT_IN.items() if one.needs == "due dates")
 
 
 def name_of(objective: ObjectiveLike) -> str:
@@ -48,6 +47,12 @@ def default_objectives(instance: Instance) -> tuple[str, str]:
     if instance.has_transport or instance.has_change_times:
         return "transition_time", "total_tardiness"
     return "makespan", "total_tardiness"
+
+
+def require_data(name: str, *shops: Instance) -> None:
+    """Raise InputError unless one of the shops has what the objective measures."""
+    if (data := BUILT_IN[name].data) and not any(map(data.is_in, shops)):
+        raise InputError(f"{name} needs {data.lack}")
 
 
 def objective_names(
@@ -73,7 +78,7 @@ def objective_names(
             raise InputError(f"unknown objective {name!r}{hint} Known: {', '.join(known)}")
         elif name in names:
             raise InputError(f"objective {name!r} is given twice")
-        elif name in DUE_DATE_OBJECTIVES and not instance.has_due_dates and not replanning:
-            raise InputError(f"{name} needs due dates, and no job of this shop has one")
+        elif not replanning:  # where an event may have taken the data away
+            require_data(name, instance)
         names.append(name)
     return tuple(names)

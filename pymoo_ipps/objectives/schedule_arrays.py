@@ -6,12 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.shop.parts import Operation
+from pymoo_ipps.shop.numbering import places
+from pymoo_ipps.shop.parts import Job, Operation
 from pymoo_ipps.shop.schedule import Schedule, option_of
+from pymoo_ipps.shop.steps import tidy
 
 
 class ScheduleArrays(NamedTuple):
     """A schedule as read-only arrays. Indices follow the Instance, operations job by job.
+
+    Replanning shifts none of them.
 
     Attributes
     ----------
@@ -44,19 +48,27 @@ def arrays_of(schedule: Schedule) -> ScheduleArrays:
     rows = {row[:2]: row for row in schedule.operations}
     machines = {machine.id: m for m, machine in enumerate(shop.machines)}
 
-    def entry(j: int, operation: Operation) -> tuple[float, ...]:
-        row = rows.get((shop.jobs[j].id, operation.id))
-        if row is None or (option := option_of(shop, operation, row)) is None:
+    def entry(j: int, job: Job | None, operation: Operation | None) -> tuple[float, ...]:
+        row = job and operation and rows.get((job.id, operation.id))
+        if not (operation and row) or (option := option_of(shop, operation, row)) is None:
             return 0, 0, j, -1, -1
         return row.start, row.end, j, machines[row.machine], operation.options.index(option)
 
-    entries = np.array([entry(j, op) for j, job in enumerate(shop.jobs) for op in job.operations])
-    jobs = [
-        (ends.get(job.id, 0), job.release, math.inf if job.due is None else job.due, job.weight)
-        for job in shop.jobs
-    ]
+    def of_job(job: Job | None) -> tuple[float, ...]:
+        if job is None:  # cancelled, so it is neither late nor early, and takes no time
+            return 0, 0, 0, 0
+        return (
+            ends.get(job.id, 0),
+            job.release,
+            math.inf if job.due is None else job.due,
+            job.weight,
+        )
+
+    everywhere = places(shop, schedule._numbering)
+    entries = np.array([entry(j, job, op) for j, (job, own) in enumerate(everywhere) for op in own])
+    jobs = [of_job(job) for job, _ in everywhere]
     (start, end), (job, machine, option) = entries.T[:2].astype(float), entries.T[2:].astype(int)
     by_job, loads = np.array(jobs, float).T, schedule.loads
-    load = np.array([loads.get(name, 0) for name in machines], float)
+    load = np.array([tidy(loads.get(name, 0)) for name in machines], float)
     arrays = start, end, job, machine, option, machine >= 0, *by_job, load
     return ScheduleArrays._make([*arrays, float(schedule.makespan)])

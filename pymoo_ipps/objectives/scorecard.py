@@ -11,9 +11,9 @@ from pymoo_ipps.kernels.precision import rounded
 from pymoo_ipps.kernels.runtime.jit import Array, bundle, inline, routine
 from pymoo_ipps.kernels.runtime.user_functions import call_address
 from pymoo_ipps.kernels.timetable import Timetable
+from pymoo_ipps.objectives.machine_code import FAILED
 from pymoo_ipps.objectives.objective import Kernel, Objective
 from pymoo_ipps.objectives.registry import RECORDS
-from pymoo_ipps.objectives.user import FAILED
 
 _KERNELS = list(dict.fromkeys(each for one in RECORDS.values() for each in one.kernels))
 # kernels has a bit for each of _KERNELS that counts; sum is a row of option_values, or NONE. A
@@ -31,11 +31,11 @@ class Scorecard:
     sums: Array
     needs_starts: bool
     needs_slots: bool
-    reals: Array  # the schedule for users' functions, as `user.packed` lays it out
+    reals: Array  # the schedule for users' functions, as `machine_code.packed` lays it out
     integers: Array
     flags: Array
     addresses: Array  # of those three
-    numbering: Array  # each open operation's number in the instance, then each option's
+    numbering: Array  # as `OpenWork.numbering` gives it
 
 
 def _with_kernel(others: Any, bit: int, function: Kernel) -> Any:
@@ -57,21 +57,29 @@ for _place, _function in enumerate(_KERNELS):
     _run_kernels = _with_kernel(_run_kernels, 1 << _place, _function)
 
 
+@inline
+def _shown(shop: FlatShop, time: float) -> float:
+    """The time as the schedule will have it, so that 0.1 + 0.2 is not later than 0.3."""
+    return time if shop.ticks == 1 else rounded(time)
+
+
 @routine
 def _call_users(shop: FlatShop, table: Timetable, card: Scorecard, k: int) -> float:
     reals, integers, at = card.reals, card.integers, card.addresses
     if integers[FAILED]:  # the arrays stay as they were, for Python to find the cause
         return math.nan
-    n, jobs, latest = integers[0], len(table.jobs), 0.0
+    n, jobs, latest = integers[0], integers[1], 0.0
     for op in range(len(table.slots) if card.columns[k].by_operation else 0):
         slot, i, done = table.slots[op], card.numbering[op], table.performed[op] != 0
-        reals[i], reals[n + i], card.flags[i] = slot.start * done, slot.end * done, done
-        integers[4 + i] = shop.work[slot.option].machine if done else NONE
+        reals[i], reals[n + i] = _shown(shop, slot.start) * done, _shown(shop, slot.end) * done
+        integers[4 + i], card.flags[i] = shop.work[slot.option].machine if done else NONE, done
         integers[4 + n + i] = card.numbering[len(table.slots) + slot.option] if done else NONE
-    for j in range(jobs):
-        reals[2 * n + j], latest = table.jobs[j].free, max(latest, table.jobs[j].free)
+    first_job = len(card.numbering) - len(table.jobs)
+    for j in range(len(table.jobs)):
+        end = _shown(shop, table.jobs[j].free)
+        reals[2 * n + card.numbering[first_job + j]], latest = end, max(latest, end)
     for m in range(len(table.machines)):
-        reals[2 * n + jobs + m] = table.machines[m].load * shop.is_limited[m]
+        reals[2 * n + jobs + m] = _shown(shop, table.machines[m].load) * shop.is_limited[m]
     reals[2 * n + jobs + len(table.machines)] = latest
     value = call_address(card.columns[k].address, at[0], at[1], at[2])
     integers[FAILED] *= k + 1

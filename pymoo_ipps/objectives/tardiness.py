@@ -3,10 +3,12 @@
 import math
 from typing import Any
 
-from pymoo_ipps.objectives.objective import DependsOn, Objective
+from pymoo_ipps.objectives.objective import Data, DependsOn, Objective
 from pymoo_ipps.shop.limits import TOLERANCE
 from pymoo_ipps.shop.rules.deadlines import missed_deadlines
 from pymoo_ipps.shop.schedule import Schedule
+
+DUE_DATES = Data(lambda shop: shop.has_due_dates, "due dates, and no job of this shop has one")
 
 
 def _total(shop: Any, table: Any, target: float) -> tuple[float, float]:
@@ -63,7 +65,7 @@ TOTAL_TARDINESS = Objective(
     (_total,),
     bound=lambda relaxed: relaxed.total(relaxed.jobs["weight"] * relaxed.tardiness),
     scale=lambda shop: (shop.typical_span * shop.jobs["weight"].mean(), shop.time_step),
-    needs="due dates",
+    data=DUE_DATES,
 )
 MAX_TARDINESS = Objective(
     "max_tardiness",
@@ -71,7 +73,7 @@ MAX_TARDINESS = Objective(
     DependsOn.JOB_ENDS,
     (_longest,),
     bound=lambda relaxed: relaxed.tardiness.max(),
-    needs="due dates",
+    data=DUE_DATES,
 )
 TARDY_JOBS = Objective(
     "tardy_jobs",
@@ -80,7 +82,7 @@ TARDY_JOBS = Objective(
     (_count,),
     bound=lambda relaxed: (relaxed.tardiness > TOLERANCE).sum(),
     scale=lambda shop: (1, 1),
-    needs="due dates",
+    data=DUE_DATES,
 )
 TOTAL_EARLINESS = Objective(
     "total_earliness",
@@ -88,7 +90,7 @@ TOTAL_EARLINESS = Objective(
     DependsOn.JOB_ENDS | DependsOn.STARTS,
     (_earliness,),
     scale=lambda shop: (shop.typical_span * shop.jobs["weight"].mean(), 0),
-    needs="due dates",
+    data=DUE_DATES,
     rewards_waiting=True,
 )
 DEADLINE_OVERRUN = Objective(

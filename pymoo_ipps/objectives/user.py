@@ -5,32 +5,21 @@ import math
 import re
 import traceback
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import wraps
 from numbers import Real
 from pathlib import Path
 from types import FunctionType
 from typing import Any
 
-import numba
 import numpy as np
-from numba import carray, types
 
-from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.kernels.runtime.stopwatch import as_compilation
-from pymoo_ipps.kernels.runtime.user_functions import Snapshot, is_compiled, read_only
-from pymoo_ipps.objectives.objective import DependsOn
+from pymoo_ipps.kernels.runtime.user_functions import Snapshot, is_compiled
+from pymoo_ipps.objectives.machine_code import MachineCode, UncheckedIndexError, machine_code
 from pymoo_ipps.objectives.schedule_arrays import ScheduleArrays, arrays_of
 from pymoo_ipps.shop.errors import InputError
 from pymoo_ipps.shop.schedule import Schedule
 
-FAILED = 3  # the place of that flag among the integers, behind the three sizes
-_DECIDES = {
-    DependsOn.STARTS: {"start", "end"},
-    DependsOn.JOB_ENDS: {"job_end", "makespan"},
-    DependsOn.PLAN: {"load", "machine", "option", "performed"},
-}
-_UNCHECKED = {"flat", "as_strided", "carray"}
-_entries: dict[Any, Any] = {}
+_ROWS_TO_CONFIRM = 100_000  # for each function; Python takes about a second for them
 
 
 def compiled(function: Callable[[Any], float]) -> Callable[[Any], float]:
@@ -44,6 +33,9 @@ def compiled(function: Callable[[Any], float]) -> Callable[[Any], float]:
       skipped one starts and ends at 0, with machine and option -1.
     - By job: ``job_end``, ``release``, ``due`` (infinite if there is none) and ``weight``.
     - By machine: ``load``. And one number: ``makespan``.
+
+    Replanning shifts no index. A job that is cancelled before it begins keeps its place, with 0
+    in all four arrays by job.
 
     Parameters
     ----------
@@ -82,92 +74,43 @@ def compiled(function: Callable[[Any], float]) -> Callable[[Any], float]:
 
     @wraps(function)
     def in_python(schedule: Any) -> float:
-        return float(function(arrays_of(schedule) if isinstance(schedule, Schedule) else schedule))
+        arrays = arrays_of(schedule) if isinstance(schedule, Schedule) else schedule
+        # A helper that numba has compiled keeps the tables of that time, so take our new copy.
+        if isinstance(schedule, Schedule) and (snapshot := Snapshot(function)).has_compiled_helpers:
+            value = machine_code(function, snapshot).value(arrays)
+            return float(function(arrays)) if math.isnan(value) else value
+        return float(function(arrays))
 
     vars(in_python)["for_kernels"] = function
     return in_python
 
 
-def dependence_of(snapshot: Snapshot) -> DependsOn:
-    """What a function depends on, by the arrays that it names."""
-    found = DependsOn(sum(flag.value for flag, names in _DECIDES.items() if names & snapshot.names))
-    return found or DependsOn.STARTS | DependsOn.JOB_ENDS
+def code_of(function: Any, sample: ScheduleArrays) -> MachineCode:
+    """The function's machine code for its tables as they are now; else InputError."""
+    if isinstance((code := machine_code(function)).error, UncheckedIndexError):
+        raise _error(function, str(code.error))
+    if code.error:
+        raise _compiling_error(function, code.error, sample)
+    return code
 
 
-def packed(arrays: ScheduleArrays) -> tuple[Array, Array, Array]:
-    """The reals, integers and flags in which a kernel hands the arrays over."""
-    a, sizes = arrays, [len(arrays.start), len(arrays.job_end), len(arrays.load), 0]
-    reals = np.concatenate(
-        [a.start, a.end, a.job_end, a.load, [a.makespan], a.release, a.due, a.weight]
-    )
-    integers = np.concatenate([sizes, a.machine, a.option, a.job]).astype(np.int64)
-    return reals, integers, a.performed.copy()
-
-
-def unpacked(reals: Array, integers: Array, flags: Array) -> ScheduleArrays:
-    """The way back from `packed`, in Python and compiled."""
-    n, jobs = integers[0], integers[1]
-    loads, dates = 2 * n + jobs, 2 * n + jobs + integers[2] + 1
-    return ScheduleArrays(
-        start=reals[:n],
-        end=reals[n : 2 * n],
-        job=integers[4 + 2 * n :],
-        machine=integers[4 : 4 + n],
-        option=integers[4 + n : 4 + 2 * n],
-        performed=flags,
-        job_end=reals[2 * n : loads],
-        release=reals[dates : dates + jobs],
-        due=reals[dates + jobs : dates + 2 * jobs],
-        weight=reals[dates + 2 * jobs :],
-        load=reals[loads : dates - 1],
-        makespan=reals[dates - 1],
-    )
-
-
-@cache
-def _reader() -> Any:
-    """A compiled function from the addresses of the packed arrays to the read-only arrays."""
-    reals_of, integers_of, flags_of = map(read_only, (types.float64, types.int64, types.boolean))
-    unpack = numba.njit(forceinline=True)(unpacked)
-
-    def read(reals: Any, integers: Any, flags: Any) -> Any:
-        n, n_reals = integers[0], 2 * integers[0] + 4 * integers[1] + integers[2] + 1
-        numbers = reals_of(carray(reals, n_reals)), integers_of(carray(integers, 4 + 3 * n))
-        return unpack(*numbers, flags_of(carray(flags, n)))
-
-    return numba.njit(forceinline=True)(read)
-
-
-def address_of(function: Any, snapshot: Snapshot, sample: ScheduleArrays) -> int:
-    """The address of the function's machine code, compiled for the tables as they are now."""
-    if snapshot.key not in _entries:
-        if numba.config.BOUNDSCHECK == 0:
-            raise InputError(
-                "NUMBA_BOUNDSCHECK=0 would leave @compiled functions unchecked; unset it"
-            )
-        if unchecked := snapshot.names & _UNCHECKED:
-            raise _error(
-                function, f"numba checks no index of {min(unchecked)}; index the array itself"
-            )
-        try:
-            with as_compilation():
-                _entries[snapshot.key] = _entry(snapshot.compile(), _reader())
-        except Exception as error:
-            raise _compiling_error(function, error, sample) from None
-    return int(_entries[snapshot.key].address)
-
-
-def _entry(own: Any, read: Any) -> Any:
-    def entry(reals: Any, integers: Any, flags: Any) -> float:
-        try:
-            value = float(own(read(reals, integers, flags)))
-        except Exception:  # no error can pass through the kernels, so Python looks at the flag
-            value = math.nan
-        integers[FAILED] = not math.isfinite(value)
-        return value
-
-    pointers = map(types.CPointer, (types.float64, types.int64, types.boolean))
-    return numba.cfunc(types.float64(*pointers))(entry)
+def confirm(function: Any, value: float, schedule: Schedule) -> None:
+    """Raise InputError if Python gives the function another value than its machine code did."""
+    code = machine_code(function, snapshot := Snapshot(function))
+    if code.rows_confirmed > _ROWS_TO_CONFIRM or "random" in snapshot.names:
+        return
+    try:
+        with np.errstate(all="ignore"):
+            own = function(schedule)
+    except Exception:  # numba forgives more, such as a range up to a float
+        return
+    if not math.isclose(own, value, rel_tol=1e-5, abs_tol=1e-6 * max(1, schedule.makespan)):
+        raise _error(
+            function,
+            f"it gives {value:.12g} when compiled, but {own:.12g} in Python. Make its lists arrays "
+            "and its large integers floats, or leave out @compiled",
+        )
+    code.rows_confirmed += len(schedule.operations)
 
 
 def running_error(function: Any, arrays: ScheduleArrays) -> InputError:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import wraps
+from functools import partial, wraps
 from numbers import Real
 from typing import Any, Self
 
@@ -15,21 +15,24 @@ from pymoo.core.problem import Problem
 
 from pymoo_ipps.datasets.fronts import known_front
 from pymoo_ipps.datasets.known import Known
-from pymoo_ipps.kernels.decoders.decoding import DECODERS, checked_decoder
+from pymoo_ipps.kernels.decoders.decoding import APPEND, DECODERS, checked_decoder
 from pymoo_ipps.kernels.delays import N_PASSES
 from pymoo_ipps.kernels.network import GENE
-from pymoo_ipps.kernels.open_work import OpenWork
+from pymoo_ipps.kernels.open_work import OpenWork, WantedTimes
 from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.kernels.runtime.user_functions import is_compiled
 from pymoo_ipps.objectives.criteria import Criteria, record_of
 from pymoo_ipps.objectives.objective import DependsOn
 from pymoo_ipps.objectives.registry import ObjectiveLike, as_list, name_of, objective_names
+from pymoo_ipps.objectives.user import confirm
+from pymoo_ipps.objectives.wanted_times import TIMES, names_read, wanted_times
 from pymoo_ipps.pareto import Scored, violation_of
 from pymoo_ipps.problems.encoding import Encoding, as_rows
 from pymoo_ipps.problems.meter import Meter
 from pymoo_ipps.shop import InputError, Instance, Job, Operation, Schedule
 from pymoo_ipps.shop.past import Past
 from pymoo_ipps.shop.rules import setups
-from pymoo_ipps.shop.schedule import deferred_schedule
+from pymoo_ipps.shop.schedule import deferred_schedule, with_numbering
 from pymoo_ipps.shop.steps import as_written
 
 _evaluating: ContextVar[tuple[Problem, ...]] = ContextVar("evaluating", default=())
@@ -110,6 +113,7 @@ class IPPSProblem(Problem):
     past: Past | None = None  # replanning sets these three
     _always_holds = False
     _earlier_run: Mapping[str, Any] = {}
+    _waiting_was_tried = False  # on a run's own copy
     _meter: Meter | None = None  # a run sets it, on its own copy
 
     def __init__(
@@ -151,11 +155,11 @@ class IPPSProblem(Problem):
             not all(rewarded) if waiting is None else bool(waiting),
         )
         n_passes = N_PASSES if self.waiting else int(not all(rewarded))
-        work = OpenWork(
-            instance, self.past or Past(), self._always_holds or any(rewarded), None, n_passes
-        )
-        self.encoding = Encoding(work)
-        self.criteria = Criteria(work, self.encoding.flat, wanted, limits)
+        holds = self._always_holds or any(rewarded)
+        describe = partial(OpenWork, instance, self.past or Past(), holds, None, n_passes)
+        self._prepare(describe(), wanted, limits)
+        if self.waiting and (late := self._wanted_times()).times:
+            self._prepare(describe(late), wanted, limits)
         self.start = None if start is None else self.encode(start)
         super().__init__(
             n_var=len(self.encoding.upper),
@@ -166,9 +170,25 @@ class IPPSProblem(Problem):
             vtype=int,
         )
 
+    def _prepare(self, work: OpenWork, objectives: list[Any], constraints: list[Any]) -> None:
+        self.encoding = Encoding(work)
+        self.criteria = Criteria(work, self.encoding.flat, objectives, constraints)
+
+    def _wanted_times(self) -> WantedTimes:
+        """The times to which the user's functions would have work put off."""
+        own = (one for one in self.criteria.given if callable(one))
+        timed = [one for one in own if names_read(one) & {*TIMES, *["makespan"] * is_compiled(one)}]
+        if not timed:
+            return WantedTimes()
+        rows = self.encoding.decode(self.encoding.encode([], hold=False), APPEND, 0.0)
+        base = with_numbering(Schedule(self.instance, rows), self.encoding.past.numbering)
+        step = 1 / (self.encoding.flat.ticks or 1000)
+        return wanted_times(timed, base, rows[len(self.encoding.past.fixed) :], step)
+
     def _remade(self, instance: Instance, decoder: str | None, waiting: bool | None) -> Self:
         """A copy with the same aims, class and attributes, for another shop or with waiting."""
         problem, criteria = copy.copy(self), self.criteria
+        problem._waiting_was_tried = False
         kept: Any = {"constraints": criteria.constraints, "theta": self.theta, "waiting": waiting}
         IPPSProblem.__init__(problem, instance, criteria.objectives, decoder=decoder, **kept)
         # Its class may have added to F and G.
@@ -324,7 +344,17 @@ class IPPSProblem(Problem):
             {} if F is None else dict(zip(self._names(len(F)), map(as_written, F), strict=True))
         )
         timed = self.encoding.timed_rows(x, DECODERS.index(self.decoder), self.theta)
-        return deferred_schedule(self.instance, timed.columns, timed.makespan, values)
+        schedule = deferred_schedule(self.instance, timed.columns, timed.makespan, values)
+        return with_numbering(schedule, self.encoding.past.numbering)
+
+    def _confirm(self, x: Array) -> None:
+        """Hold the values of the user's compiled functions against Python's, on one checked row."""
+        if (criteria := self.criteria).users:
+            values, _ = self.encoding.measure(
+                x[None], DECODERS.index(self.decoder), self.theta, criteria
+            )
+            for k in criteria.users:
+                confirm(criteria.given[k], values[0, criteria.compiled.index(k)], self._decode(x))
 
     def schedule(self, x: ArrayLike) -> Schedule:
         """Decode one row of X.
@@ -342,7 +372,8 @@ class IPPSProblem(Problem):
         Raises
         ------
         InputError
-            If ``x`` is not exactly one valid row.
+            If ``x`` is not exactly one valid row, or a `compiled` function has another value for it
+            in Python.
         """
         rows = self.encoding.checked(x)
         if len(rows) != 1:
@@ -352,6 +383,7 @@ class IPPSProblem(Problem):
             if self._is_overridden()
             else self.measure(rows)[0]
         )
+        self._confirm(rows[0])
         return self._decode(rows[0], F[0])
 
     @property

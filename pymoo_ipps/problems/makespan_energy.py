@@ -3,8 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from pymoo_ipps.problems.ipps import IPPSProblem
-from pymoo_ipps.shop import InputError, Instance, Schedule
-from pymoo_ipps.shop.power import has_power
+from pymoo_ipps.shop import Instance, Schedule
 
 
 class MakespanEnergyProblem(IPPSProblem):
@@ -51,5 +50,3 @@ class MakespanEnergyProblem(IPPSProblem):
             start=start,
             waiting=waiting,
         )
-        if not has_power(instance):
-            raise InputError("nothing in this shop draws any power; set a power or an idle_power")

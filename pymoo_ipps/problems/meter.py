@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.pareto import Scored
+from pymoo_ipps.pareto import MOST_POINTS, Scored
 
-_BATCHES_KEPT = 64
+_BATCHES_KEPT, _GENES_KEPT = 64, 10_000_000
 
 
 class BudgetSpent(BaseException):
@@ -24,7 +24,7 @@ class BudgetSpent(BaseException):
 
 
 class Meter:
-    """The evaluations of one run, and the best of those in its current step.
+    """The evaluations of one run, and the best of them.
 
     Attributes
     ----------
@@ -32,10 +32,11 @@ class Meter:
         Set for algorithms that do not watch the clock themselves.
     """
 
-    def __init__(self, limit: float = math.inf) -> None:
-        self.limit, self.count = limit, 0
+    def __init__(self, limit: float = math.inf, most_points: int = MOST_POINTS) -> None:
+        self.limit, self.most_points, self.count = limit, most_points, 0
         self.seconds_left: Callable[[], float] = math.inf.__float__
-        self.recent: list[Scored] = []
+        self._batches: list[Scored] = []
+        self._n_genes = 0  # of the rows that have come since the front was made
         self._has_rows = False
 
     def admit(self, X: Array) -> None:
@@ -47,10 +48,22 @@ class Meter:
         self.count, self._has_rows = self.count + len(X), True
 
     def record(self, scored: Scored) -> None:
-        """Keep evaluated rows, in case the step is cut off before the algorithm sees them."""
-        self.recent.append(scored)
-        if len(self.recent) > _BATCHES_KEPT:
-            self.recent = [Scored.joined(self.recent).front()]
+        """Keep evaluated rows, whatever the algorithm does with them."""
+        self._batches.append(scored)
+        self._n_genes += scored.X.size
+        if len(self._batches) > _BATCHES_KEPT or self._n_genes > _GENES_KEPT:
+            self.front()
+
+    @property
+    def n_points(self) -> int:
+        """About how many rows the front has, without the work of making it."""
+        return len(self._batches[0]) if self._batches else 0
+
+    def front(self) -> Scored | None:
+        """The best of all the rows so far, of equal ones the first; None if there are none."""
+        if self._n_genes:
+            self._batches, self._n_genes = [Scored.joined(self._batches).front(self.most_points)], 0
+        return self._batches[0] if self._batches else None
 
 
 def count_evaluations(problem: Any, algorithm: Any, count: int) -> None:

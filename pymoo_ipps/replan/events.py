@@ -39,6 +39,10 @@ class Event(ABC):
         """The event with its dates and units as numbers on the shop's clock."""
         return self
 
+    def _stops(self, shop: Instance, row: ScheduledOperation, time: float) -> bool:
+        """Whether it cuts short an operation that is running."""
+        return False
+
     @abstractmethod
     def apply(self, shop: Instance, time: float, fixed: Fixed) -> Instance:
         """The shop after the event, given the operations that are finished or running."""
@@ -51,6 +55,8 @@ class Event(ABC):
 @dataclass(frozen=True)
 class Breakdown(Event):
     """A machine stops at the time of replanning. What it was doing is lost, and planned anew.
+
+    It stays set up for that work. If it is repaired before it next opens, nothing is lost.
 
     Parameters
     ----------
@@ -79,6 +85,10 @@ class Breakdown(Event):
     def _in_numbers(self, shop: Instance, time: float) -> Event:
         return replace(self, repair=self._length(shop.clock, time))
 
+    def _stops(self, shop: Instance, row: ScheduledOperation, time: float) -> bool:
+        end = _end(time, self._length(shop.clock, time))
+        return row.machine == self.machine and not _pauses(shop, row, time, end)
+
     def apply(self, shop: Instance, time: float, fixed: Fixed) -> Instance:
         end = _end(time, self._length(shop.clock, time))
         return _with_downtime(shop, "breakdown", self.machine, time, end)
@@ -91,6 +101,8 @@ class Breakdown(Event):
 @dataclass(frozen=True)
 class Absence(Event):
     """A worker stops at the time of replanning. The work in hand is lost, and planned anew.
+
+    If the worker is back before that work's machine next opens, nothing is lost.
 
     Parameters
     ----------
@@ -119,6 +131,10 @@ class Absence(Event):
     def _in_numbers(self, shop: Instance, time: float) -> Event:
         return replace(self, duration=self._length(shop.clock, time))
 
+    def _stops(self, shop: Instance, row: ScheduledOperation, time: float) -> bool:
+        end = _end(time, self._length(shop.clock, time))
+        return row.worker == self.worker and not _pauses(shop, row, time, end)
+
     def apply(self, shop: Instance, time: float, fixed: Fixed) -> Instance:
         workers = {worker.id: worker for worker in all_workers(shop)}
         _require_known("absence", "worker", self.worker, workers)
@@ -143,7 +159,8 @@ class Maintenance(Event):
         The id of the machine.
     begin
         When it stops: a number or, with a clock, a date or a time of day. That is not before the
-        time of replanning, nor before the end of the operation that is running there.
+        time of replanning, nor before the end of the operation that is running there, unless the
+        machine is closed throughout.
     end
         When it can work again, in the same forms. After a ``begin`` that is a date or a time of
         day, it may be a length such as ``"4h"``.
@@ -183,7 +200,8 @@ class Maintenance(Event):
         if begin < time:
             raise InputError(f"{place}, {before(shop.clock, time)}")
         for row in fixed:
-            if row.machine == self.machine and row.end > begin + tolerance_at(row.end):
+            is_late = row.machine == self.machine and row.end > begin + tolerance_at(row.end)
+            if is_late and not _pauses(shop, row, begin, end):
                 raise InputError(
                     f"{place}, but job {row.job!r}, operation {row.operation!r} runs there until "
                     f"{instant_text(shop.clock, row.end)}; begin later, or report a breakdown"
@@ -339,6 +357,12 @@ class DueDateChange(Event):
 
 def _end(begin: float, length: float | None) -> float:
     return FOREVER if length is None else min(FOREVER, begin + length)
+
+
+def _pauses(shop: Instance, row: ScheduledOperation, begin: float, end: float) -> bool:
+    """Whether the operation rests for all of a stop, however short, since its machine is closed."""
+    end = max(end, begin + tolerance_at(begin))
+    return row.end > row.start and shop._open_time(row.machine).is_closed(begin, end)
 
 
 def _recorded(value: Any) -> float | str | None:

@@ -11,7 +11,7 @@ from pymoo.core.algorithm import Algorithm
 
 from pymoo_ipps.algorithms.registry import ALGORITHMS
 from pymoo_ipps.kernels.runtime.threads import using_threads
-from pymoo_ipps.objectives.registry import ObjectiveLike
+from pymoo_ipps.objectives.registry import BUILT_IN, ObjectiveLike, as_list, require_data
 from pymoo_ipps.pareto import violation_of
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.replan.events import Event
@@ -20,8 +20,8 @@ from pymoo_ipps.replan.times import Time
 from pymoo_ipps.result import Result
 from pymoo_ipps.run.budget import Budget
 from pymoo_ipps.run.runner import Clock, Progress
-from pymoo_ipps.run.solve import decoder_for, own_problem, solve_problem
-from pymoo_ipps.shop import Instance, Schedule
+from pymoo_ipps.run.solve import decoder_for, own_problem, own_settings, solve_problem
+from pymoo_ipps.shop import InputError, Instance, Schedule
 from pymoo_ipps.shop.errors import NoFeasibleScheduleError
 from pymoo_ipps.shop.limits import FOREVER
 from pymoo_ipps.shop.past import Past
@@ -66,12 +66,14 @@ def replan(
         What has become known at that time: one or a list of `Breakdown`, `Absence`, `Maintenance`,
         `NewOrder`, `Cancellation` and `DueDateChange`.
     solution
-        The index of the schedule that the shop has followed; by default the knee.
+        The index of the schedule that the shop has followed. By default the one that was handed
+        out, by `write_handout` or at the command line; if none was, the knee.
     objectives
         By default the earlier result's. ``start_shift`` and ``machine_changes`` measure disruption.
     problem
         In place of ``objectives``: a problem whose objectives, constraints, decoder and class hold.
-        Its shop and its start do not count.
+        Its shop and its start do not count. A plan that had constraints or a class of your own
+        needs one.
     algorithm
         By default the earlier result's, or memetic where that was not one of our names.
     cold
@@ -101,7 +103,8 @@ def replan(
     ------
     InputError
         For a bad argument or event, a time before the last replanning, or an earlier schedule that
-        is not feasible.
+        is not feasible; if ``problem`` is needed; or if several solutions were handed out and
+        ``solution`` is not given.
     NoFeasibleScheduleError
         If no schedule was found that keeps the limits and deadlines, and does without what is out
         for good.
@@ -121,7 +124,9 @@ def replan(
     result = earlier if isinstance(earlier, Result) else Result.load(earlier)
     clock = Clock()
     happened = [events] if isinstance(events, Event) else list(events)
-    index = result._index(solution)
+    if problem is None:
+        _require_no_own_problem(result)
+    index = result._index(result._hand_outs.followed() if solution is None else solution)
     plan = result.solutions[index]
     at, happened = in_numbers(plan, at, happened, result.replans)
     shop, past = situation(plan, at, happened, result.replans)
@@ -130,6 +135,9 @@ def replan(
     own, wanted = problem, (result.objectives or ["makespan"]) if objectives is None else objectives
     if own is not None:
         wanted = own_problem(own, objectives).criteria.objectives
+    for one in as_list(wanted):  # an event may have taken away what the earlier ones measure
+        if isinstance(one, str) and one in BUILT_IN and one not in result.objectives:
+            require_data(one, shop, plan.instance)
     pushing = _for_the_rest(own, shop, past, wanted, "append", always_holds=True)
     pushed, n_open = _pushed(pushing), len(pushing.operations)
     if n_open == 0:
@@ -138,7 +146,9 @@ def replan(
                 "Nothing is left to plan, and the past breaks a constraint."
             )
         run = {"algorithm": "none", "seed": seed, "evaluations": 0, "status": "optimal"}
-        fresh = Result(shop, pushed[:1], run | {"seconds": round(clock(), 4)})
+        fresh = Result(
+            shop, pushed[:1], run | own_settings(pushing) | {"seconds": round(clock(), 4)}
+        )
     else:
         if algorithm == "memetic" and not budget.to_dict():
             budget = Budget(min(_MOST_SECONDS, max(_LEAST_SECONDS, _SECONDS_AN_OPERATION * n_open)))
@@ -150,9 +160,6 @@ def replan(
             fresh = solve_problem(
                 rest, algorithm, budget, seed, parameters, callback, clock, pushed
             )
-    if own is None and (lost := result.run.get("constraints") or result.run.get("problem")):
-        note = f"The earlier result had {lost}, which this one ignores; give `replan` the problem."
-        fresh = replace(fresh, run={**fresh.run, "notes": [*fresh.run.get("notes", ()), note]})
     if warnings := dict.fromkeys([*result._sentences("warnings"), *shop.warnings]):
         fresh = replace(fresh, run={**fresh.run, "warnings": list(warnings)})
     n_earlier = sum(len(entry.get("interrupted", ())) for entry in result.replans)
@@ -162,8 +169,20 @@ def replan(
         "cold": cold,
         "events": [event.to_dict() for event in happened],
         "interrupted": [row.to_dict() for row in past.interrupted[n_earlier:]],
+        **({"numbering": past.numbering} if past.numbering else {}),
     }
     return replace(fresh, replans=(*result.replans, entry))
+
+
+def _require_no_own_problem(result: Result) -> None:
+    """A result has only the names of the user's constraints and class, and cannot keep to them."""
+    names = [f"the constraint {name!r}" for name in result._sentences("constraints")]
+    names += [f"the class {name}" for name in result._sentences("problem")]
+    if names:
+        raise InputError(
+            f"the plan was made under {' and '.join(names)}, which a result does not hold; "
+            "call replan from Python, and give it the problem as problem="
+        )
 
 
 def _for_the_rest(

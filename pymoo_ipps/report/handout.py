@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from pymoo_ipps.formats.spreadsheet import Page, sheet_names, workbook_bytes
+from pymoo_ipps.output.kinds import HANDOUT_SHEETS
 from pymoo_ipps.plots.front import objective_label
 from pymoo_ipps.plots.rows import workers_by_name
 from pymoo_ipps.plots.timeline import first_begin, require_known_names
@@ -21,7 +22,6 @@ from pymoo_ipps.shop.steps import Step, tidy
 
 _RED, _GREY = "C62828", "808080"
 _LONGEST_TEXT = 4000  # so that it fits a cell however it is escaped
-_FIRST_SHEETS = ("Summary", "Orders", "Utilisation")
 _ALWAYS = ("start", "end", "order", "operation")
 _Cells: TypeAlias = Mapping[str, Callable[[Step], object]]
 
@@ -44,7 +44,7 @@ def handout_bytes(result: Result, index: int) -> bytes:
         lists["machine", step.row.machine].append(step)
         if step.row.worker is not None:
             lists["worker", step.row.worker].append(step)
-    names = sheet_names([*_FIRST_SHEETS, *(name for _, name in lists)])
+    names = sheet_names([*HANDOUT_SHEETS, *(name for _, name in lists)])
     sheets = [_summary(result, index), _orders(schedule), _utilisation(schedule)]
     cells = _work_cells(schedule, replanned_at(result))
     for ((kind, owner), steps), name in zip(lists.items(), names[len(sheets) :], strict=True):

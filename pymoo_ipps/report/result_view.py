@@ -8,6 +8,7 @@ from pymoo_ipps.report.remarks import event_rows, replanned_at
 from pymoo_ipps.report.tables import counted, shop_facts, table, worded
 from pymoo_ipps.result import Result
 from pymoo_ipps.shop.clock import instant_text, origin_of
+from pymoo_ipps.shop.errors import without_folders
 
 
 def result_data(result: Result) -> dict[str, Any]:
@@ -25,7 +26,8 @@ def result_data(result: Result) -> dict[str, Any]:
     told = {key: result._sentences(key) for key in ("warnings", "notes")}
     about = {key: value for key, value in about.items() if key not in told}
     if about:
-        tables.append(table("Run", ["entry", "value"], [(k, worded(v)) for k, v in about.items()]))
+        rows = [(key, without_folders(worded(value))) for key, value in about.items()]
+        tables.append(table("Run", ["entry", "value"], rows))
     explorer = explorer_data(shop, points, result.choose(), label_colours([""]), time)
     view = {"name": shop.name, "facts": [], "tables": tables, "explorer": explorer}
     title = shop.name or "Result"

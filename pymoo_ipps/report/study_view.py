@@ -32,7 +32,7 @@ def study_data(study: Study) -> dict[str, Any]:
     tables = [as_in_a_paper(one) for one in tables_of(study) if one.key in BRIEF]
     if len(study.instances) > 1:
         ranks = [row for row in study.ranks if row["indicator"] in ("hv", "value")]
-        tables += _table("Friedman ranks", ranks, "Mean ranks across the instances; 1 is best.")
+        tables += _table("Mean ranks", ranks, "Mean ranks across the instances; 1 is best.")
     cells = {indicator: compared(study, indicator) for indicator in (*INDICATORS, "value")}
     return {
         "title": f"Study: {study.folder.name}",

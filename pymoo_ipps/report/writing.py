@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pymoo_ipps.formats.atomic import replacing, write_text
+from pymoo_ipps.formats.inputs import sparing_inputs
 from pymoo_ipps.formats.source import blaming
 from pymoo_ipps.report.handout import handout_bytes
 from pymoo_ipps.report.page import page_html
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from pymoo_ipps.study import Study
 
 
+@sparing_inputs()
 def write_report(source: "Result | Study | str | PathLike[str]", path: str | PathLike[str]) -> None:
     """Write one HTML file in which to explore a result or a study. It works offline.
 
@@ -47,6 +49,7 @@ def write_report(source: "Result | Study | str | PathLike[str]", path: str | Pat
     write_text(path, page_html(data))
 
 
+@sparing_inputs()
 def write_handout(
     source: Result | str | PathLike[str], path: str | PathLike[str], *, solution: int | None = None
 ) -> None:
@@ -59,7 +62,8 @@ def write_handout(
     path
         The file to write, ending in ``.xlsx``.
     solution
-        The index of the schedule; by default the knee, as `Result.choose` picks it.
+        The index of the schedule; by default the knee, as `Result.choose` picks it. `replan`
+        follows the one that was handed out.
 
     Raises
     ------
@@ -69,14 +73,17 @@ def write_handout(
     """
     if Path(path).suffix.lower() != ".xlsx":
         raise InputError("a hand-out's name must end in .xlsx", source=str(path))
-    if isinstance(source, Result):
-        content = handout_bytes(source, source._index(solution))
-    else:
-        with blaming(str(file := result_file(source))):
-            result = Result.load(file)
-            content = handout_bytes(result, result._index(solution))
+    with blaming(None if isinstance(source, Result) else str(result_file(source))):
+        result = source if isinstance(source, Result) else Result.load(result_file(source))
+        hand_out(result, Path(path), result._index(solution))
+
+
+def hand_out(result: Result, path: Path, index: int, is_chosen: bool = True) -> None:
+    """Write a solution's workbook, and note that for `replan`."""
+    content = handout_bytes(result, index)
     with replacing(path) as scratch:
         scratch.write_bytes(content)
+        result._hand_outs.add(path, index, is_chosen)
 
 
 def result_file(source: str | PathLike[str]) -> Path:

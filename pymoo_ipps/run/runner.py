@@ -22,7 +22,7 @@ from pymoo_ipps.algorithms.base import ShopAlgorithm, scores
 from pymoo_ipps.algorithms.presets import view_for
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.stopwatch import compile_seconds
-from pymoo_ipps.pareto import Scored, best_rows
+from pymoo_ipps.pareto import Scored, best_rows, most_points
 from pymoo_ipps.problems import IPPSProblem, RandomKeyProblem
 from pymoo_ipps.problems.meter import BudgetSpent, Meter
 from pymoo_ipps.run.budget import Budget
@@ -42,7 +42,7 @@ class Progress(NamedTuple):
     generations, evaluations, seconds
         What it has used. Compilation is not counted.
     F
-        The non-dominated feasible objective values that it holds; no rows if there are none yet.
+        The non-dominated feasible objective values found so far; no rows if there are none yet.
     """
 
     fraction: float
@@ -82,7 +82,11 @@ class Run:
         self, problem: IPPSProblem, algorithm: Algorithm, budget: Budget, clock: Clock
     ) -> None:
         self.problem, self.algorithm, self.budget, self.clock = problem, algorithm, budget, clock
-        self.meter, self._metered = Meter(budget.evaluations or math.inf), copy.copy(problem)
+        most = algorithm._most_points(problem) if isinstance(algorithm, ShopAlgorithm) else None
+        self.meter = Meter(
+            budget.evaluations or math.inf, most or most_points(len(problem.operations))
+        )
+        self._metered = copy.copy(problem)
         self._metered._meter = self.meter
         self.view = view_for(algorithm, self._metered)
         self.interrupted = False
@@ -143,13 +147,11 @@ class Run:
         infills, began = algorithm.infill(), _work_time()
         if infills is not None:
             self._evaluate(infills)
-        evaluated, generation = _work_time(), algorithm.n_iter
+        evaluated = _work_time()
         self._update_algorithm()
         algorithm.advance(infills=infills)
-        if algorithm.n_iter != generation:
-            self.meter.recent.clear()
         # What is still to do once time is up: the end of a step, and the decoding of the front.
-        front = 0 if algorithm.opt is None else len(algorithm.opt)
+        front = max(self.meter.n_points, 0 if algorithm.opt is None else len(algorithm.opt))
         if self._watches_clock and infills is not None:  # one step can double its front
             front += len(np.atleast_1d(infills))
         rest = _work_time() - (began if self._watches_clock else evaluated)
@@ -183,11 +185,11 @@ class Run:
         return Progress(fraction, generations, self.evaluations, self.clock(), F)
 
     def best(self) -> Scored:
-        """The best rows of X that the run holds, with those of an unfinished generation."""
-        # NSGA-III's opt, for one, is only a part of the front in its population. Ours is all of it.
+        """The run's front: the non-dominated rows among all that it has evaluated."""
+        # What the algorithm holds wins a tie, and may have been evaluated in another process.
         rest = None if isinstance(self.algorithm, ShopAlgorithm) else self.algorithm.pop
         groups = (group for group in (self.algorithm.opt, rest) if group is not None)
-        parts = [*self.meter.recent]
+        parts = [seen] if (seen := self.meter.front()) else []
         if held := [one for group in groups for one in group if one.evaluated]:
             F, violation = scores(held)
             rows = best_rows(F, violation)
@@ -196,7 +198,7 @@ class Run:
             parts.insert(0, Scored(X, F[rows], violation[rows]))
         if not parts:
             return Scored(np.zeros((0, 0)), np.zeros((0, self.problem.n_obj)), np.zeros(0))
-        return Scored.joined(parts).front()
+        return Scored.joined(parts).front(self.meter.most_points)
 
     def _interrupt(self) -> None:
         """The first Ctrl-C lets the step in hand end in good order; a second one breaks it off."""

@@ -17,7 +17,7 @@ from pymoo.core.problem import Problem
 from pymoo_ipps.algorithms.base import ShopAlgorithm
 from pymoo_ipps.algorithms.description import describe
 from pymoo_ipps.algorithms.presets import takes_one_objective
-from pymoo_ipps.algorithms.registry import entry_of, make_algorithm, maker_of
+from pymoo_ipps.algorithms.registry import ALGORITHMS, entry_of, make_algorithm, maker_of
 from pymoo_ipps.datasets import read
 from pymoo_ipps.kernels.decoders.decoding import checked_decoder
 from pymoo_ipps.kernels.runtime.threads import thread_count, using_threads
@@ -76,8 +76,9 @@ def solve(
     evaluations
         A limit on the schedules evaluated, those of local searches included.
     seed
-        The seed of the random numbers. By default a random one, which the result records. With
-        ``generations`` or ``evaluations``, the same seed repeats a heuristic's run.
+        The seed of the random numbers. By default the algorithm's own or else a random one, which
+        the result records. With ``generations`` or ``evaluations``, the same seed repeats a
+        heuristic's run.
     threads
         The cores to use; by default all.
     decoder
@@ -92,8 +93,8 @@ def solve(
     Returns
     -------
     Result
-        The best schedule for one objective, or the front for several. They are optimal for certain
-        only if ``run["status"]`` is ``"optimal"``.
+        The best schedule for one objective; for several, the non-dominated ones of all that the
+        run evaluated. They are optimal for certain only if ``run["status"]`` is ``"optimal"``.
 
     Raises
     ------
@@ -157,8 +158,13 @@ def objectives_for(shop: Instance, algorithm: str | Algorithm) -> Sequence[str]:
 
 
 def decoder_for(algorithm: str | Algorithm) -> str | None:
-    """The decoder that a run gets if the user names none."""
-    return entry_of(algorithm).decoder if isinstance(algorithm, str) else None
+    """The decoder that a run gets if the user names none: the same by name, class or object."""
+    if isinstance(algorithm, str):
+        return entry_of(algorithm).decoder
+    lineage = (algorithm if isinstance(algorithm, type) else type(algorithm)).__mro__
+    names = [cls.__name__ for cls in lineage if cls.__module__.startswith("pymoo_ipps.")]
+    by_class = {entry.target.partition(":")[2]: entry.decoder for entry in ALGORITHMS.values()}
+    return next((by_class[name] for name in names if name in by_class), None)
 
 
 def solve_problem(
@@ -172,20 +178,21 @@ def solve_problem(
     known: Sequence[Schedule] = (),
 ) -> Result:
     """`solve`, for a problem that is already made. The result is no worse than those ``known``."""
-    seed = secrets.randbelow(2**31) if seed is None else count("seed", seed, 0)
-    clock = clock or Clock()
-    if isinstance(algorithm, str | ShopAlgorithm):  # others' operators may count on the length of X
-        problem = with_waiting_if_it_pays(problem)
+    clock, problem = clock or Clock(), with_waiting_if_it_pays(problem)
     if isinstance(algorithm, str):
         name, solver = algorithm, make_algorithm(algorithm, problem, parameters or {})
     elif not isinstance(algorithm, Algorithm) or parameters:
         raise InputError("algorithm must be a name, or a pymoo Algorithm without `parameters`")
     else:
         name, solver = type(algorithm).__name__, copy.deepcopy(algorithm)
+    seed = solver.seed if seed is None else seed
+    seed = secrets.randbelow(2**31) if seed is None else count("seed", seed, 0)
     record = {"algorithm": name, "parameters": describe(solver), "seed": seed}
     if problem.n_obj > 1 and takes_one_objective(solver):
         named = ", ".join(problem.objectives)
         raise InputError(f"{type(solver).__name__} takes one objective, not {named}")
+    if problem.criteria.users:  # a refusal at the end would cost the whole run
+        problem._confirm(problem.encoding.encode([]))
     run = Run(problem, solver, budget, clock)
     run.finish(seed, callback)
     best = run.best()

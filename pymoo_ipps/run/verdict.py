@@ -8,10 +8,11 @@ from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.objectives.registry import name_of
 from pymoo_ipps.problems.ipps import IPPSProblem
 from pymoo_ipps.run.runner import Run
+from pymoo_ipps.shop.limits import FOREVER
 from pymoo_ipps.shop.rules.deadlines import missed_deadlines
 from pymoo_ipps.shop.rules.tools import tool_use
 from pymoo_ipps.shop.schedule import Schedule
-from pymoo_ipps.shop.steps import tidy
+from pymoo_ipps.shop.steps import place_of, tidy
 
 
 def verdict_of(run: Run, solutions: Sequence[Schedule]) -> dict[str, Any]:
@@ -39,7 +40,7 @@ def verdict_of(run: Run, solutions: Sequence[Schedule]) -> dict[str, Any]:
 def why_infeasible(problem: IPPSProblem, X: Array, keeps_limits: bool) -> str:
     """The message for a run whose best rows are X."""
     if keeps_limits:
-        return "No schedule was found that does without a machine or worker that is out for good."
+        return _why_endless(problem.schedule(X[0]))
     if len(X) == 0:
         return "No schedule was found before the run ended; give it a larger budget."
     G, n_limits = problem.evaluate(X[0], return_values_of=["G"]), len(problem.encoding.flat.limits)
@@ -57,6 +58,22 @@ def why_infeasible(problem: IPPSProblem, X: Array, keeps_limits: bool) -> str:
     return (
         "No schedule was found that meets the tool limits. "
         f"The tightest limit, in the closest schedule: {tightest}."
+    )
+
+
+def _why_endless(schedule: Schedule) -> str:
+    shop = schedule.instance
+    first = next(row for row in schedule.operations if row.end >= FOREVER)
+    for noun, owners in (("machine", shop.machines), ("worker", shop.workers)):
+        for owner in (one for one in owners if one.id == getattr(first, noun)):
+            if owner.available >= FOREVER or any(end >= FOREVER for _, end in owner.downtime):
+                return (
+                    "No schedule was found that does without a machine or worker that is out for "
+                    f"good. In the closest, {place_of(first)} needs {noun} {owner.id!r}."
+                )
+    return (
+        "No schedule was found that ends before 1e15, the limit of all times. In the closest, "
+        f"{place_of(first)} ends at {first.end:.3g}; check its times and its calendar."
     )
 
 

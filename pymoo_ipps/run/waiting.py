@@ -1,32 +1,40 @@
 """Find out whether a user's function gains when operations wait."""
 
-from types import CodeType
-from typing import Any
+import copy
 
 import numpy as np
 
 from pymoo_ipps.kernels.decoders.decoding import DECODERS
 from pymoo_ipps.kernels.delays import N_PASSES
-from pymoo_ipps.kernels.runtime.user_functions import Snapshot, is_compiled
 from pymoo_ipps.local_search.construction import dispatched
+from pymoo_ipps.objectives.wanted_times import TIMES, names_read
 from pymoo_ipps.operators.mutation import WaitMutation
 from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.run.seeding import seeded
 
-_TIMES = {"start", "end", "job_end", "job_ends"}
 _SAMPLES, _WAITS = 3, 12
 
 
 def with_waiting_if_it_pays(problem: IPPSProblem) -> IPPSProblem:
-    """The problem, or a copy with waiting if delays lower a function in a few trial schedules."""
+    """The problem, with waiting if delays lower a function in some trial schedules."""
     own = [one for one in problem.criteria.given if callable(one)]
-    is_open = problem._waiting is None and not (problem.waiting or problem._is_overridden())
-    if not (is_open and any(_TIMES & _names_in(one) for one in own)):
+    is_open = problem._waiting is None and not (problem.waiting or problem._waiting_was_tried)
+    if not (own and is_open) or problem._is_overridden():
         return problem
-    waiting, rng = (
-        problem._remade(problem.instance, problem.decoder, True),
-        np.random.default_rng(0),
-    )
-    encoding = waiting.encoding
+    with seeded(0):
+        is_timed = any(TIMES & names_read(one) for one in own)
+        if is_timed or problem._wanted_times().times:
+            waiting = problem._remade(problem.instance, problem.decoder, True)
+            if waiting.criteria.work.wanted.times or _gains_by_short_waits(waiting):
+                return _with_start(waiting, problem)
+    problem = copy.copy(problem)
+    problem._waiting_was_tried = True
+    return problem
+
+
+def _gains_by_short_waits(problem: IPPSProblem) -> bool:
+    """Try the timing passes, and waits of single operations."""
+    waiting, encoding, rng = copy.copy(problem), problem.encoding, np.random.default_rng(0)
     X = encoding.random_rows(_SAMPLES, rng)
     X[0], X[:, encoding.flat.pass_gene] = encoding.encode([]), 0
     X = np.repeat(dispatched(encoding, X, None), N_PASSES + _WAITS, axis=0)
@@ -34,16 +42,16 @@ def with_waiting_if_it_pays(problem: IPPSProblem) -> IPPSProblem:
     X[:, encoding.flat.pass_gene] = trial * (trial < N_PASSES)
     X[trial >= N_PASSES] = WaitMutation()._do(waiting, X[trial >= N_PASSES], random_state=rng)
     waiting.decoder = "append"  # or a wait would change the order, and that might be the gain
-    F, G = waiting.measure(X)
-    waiting.decoder = problem.decoder
-    values = np.hstack([F, G])[:, _columns_of_users(problem)].reshape(_SAMPLES, -1, len(own))
-    if not (values < values[:, :1] - 1e-9 * np.abs(values[:, :1])).any():
-        return problem
+    values = np.hstack(waiting.measure(X))[:, _columns_of_users(problem)]
+    values = values.reshape(_SAMPLES, N_PASSES + _WAITS, -1)
+    return bool((values < values[:, :1] - 1e-9 * np.abs(values[:, :1])).any())
+
+
+def _with_start(waiting: IPPSProblem, problem: IPPSProblem) -> IPPSProblem:
     if problem.start is not None:
-        rows = problem.encoding.decode(
-            problem.start, DECODERS.index(problem.decoder), problem.theta
-        )
-        waiting.start = encoding.encode(rows)
+        decoder = DECODERS.index(problem.decoder)
+        rows = problem.encoding.decode(problem.start, decoder, problem.theta)
+        waiting.start = waiting.encoding.encode(rows)
     return waiting
 
 
@@ -52,14 +60,3 @@ def _columns_of_users(problem: IPPSProblem) -> list[int]:
     criteria, n_limits = problem.criteria, len(problem.encoding.flat.limits)
     places = (k for k, one in enumerate(criteria.given) if callable(one))
     return [k + n_limits * (k >= len(criteria.objectives)) for k in places]
-
-
-def _names_in(function: Any) -> set[str]:
-    if is_compiled(function):
-        return set(Snapshot(function).names)
-    names, codes = set[str](), [getattr(function, "__code__", None)]
-    while codes:
-        if isinstance(code := codes.pop(), CodeType):
-            names.update(code.co_names)
-            codes += code.co_consts
-    return names

@@ -1,5 +1,6 @@
 """The errors that users are meant to see."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from itertools import islice
@@ -10,6 +11,11 @@ from typing import Any
 from pymoo_ipps.shop.limits import MAX_NUMBER
 
 MOST_FAULTS_SHOWN = 50
+# Within quotes, and as the source that a message begins with, a folder's name may have spaces.
+_FOLDERS = re.compile(
+    r"""(?:(?P<quote>['"])|^)(?:/|[A-Za-z]:[\\/])[^'":\n]*[\\/](?=[^'":\n\\/]+['":])"""
+    r"""|(?<![^\s(=\[])(?:/|[A-Za-z]:[\\/])[^\s'"]*[\\/](?=[^\s\\/])"""
+)
 
 
 class InputError(ValueError):
@@ -52,6 +58,11 @@ class NoFeasibleScheduleError(RuntimeError):
     The message names the limit, deadline or constraint in the way. Only an exact solver can prove
     that there is no such schedule; a heuristic may find one with a larger budget.
     """
+
+
+def without_folders(text: str) -> str:
+    """A message that is to be kept or passed on, with each absolute path cut to its last name."""
+    return _FOLDERS.sub(lambda found: found["quote"] or "", text)
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

@@ -62,6 +62,10 @@ class OpenTime:
         """The open time between two instants."""
         return self.worked(end) - self.worked(begin)
 
+    def is_closed(self, begin: float, end: float) -> bool:
+        """Whether no time between two instants is open, so that downtime then bars no work."""
+        return self is not ALWAYS_OPEN and self.between(begin, end) < tolerance_at(begin) / 2
+
     def begin_before(self, start: float, lead: float) -> float:
         """The last instant from which so much open time fits before ``start``."""
         return min(start, self.resumes(self.worked(start) - lead)) if lead else start

@@ -15,6 +15,7 @@ from pymoo_ipps.shop.network import (
     choice_tree,
     precedence_among,
 )
+from pymoo_ipps.shop.numbering import Numbering
 from pymoo_ipps.shop.parts import Job, Operation, Option
 from pymoo_ipps.shop.steps import ScheduledOperation
 
@@ -35,12 +36,15 @@ class Past:
         at their machine.
     planned
         The earlier plan for all that is not fixed. Disruption is measured against it.
+    numbering
+        What keeps jobs and operations at their places in users' tables.
     """
 
     time: float = 0
     fixed: Sequence[ScheduledOperation] = ()
     interrupted: Sequence[ScheduledOperation] = ()
     planned: Sequence[ScheduledOperation] = ()
+    numbering: Numbering = ()
 
     @cached_property
     def _stranded(self) -> dict[str, ScheduledOperation]:

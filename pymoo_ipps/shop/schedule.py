@@ -10,6 +10,7 @@ from pymoo_ipps.display import Displayed
 from pymoo_ipps.shop.clock import instant_text, origin_of
 from pymoo_ipps.shop.instance import Instance
 from pymoo_ipps.shop.limits import tolerance_at
+from pymoo_ipps.shop.numbering import Numbering
 from pymoo_ipps.shop.parts import Operation, Option
 from pymoo_ipps.shop.rules import setups
 from pymoo_ipps.shop.rules.assembly import parts_before
@@ -72,6 +73,7 @@ class Schedule(Displayed):
     instance: Instance
     operations: Sequence[ScheduledOperation]
     objectives: Mapping[str, float] = field(default_factory=dict)
+    _numbering: Numbering = field(default=(), init=False, compare=False)  # after replanning
 
     def __post_init__(self) -> None:
         # A stable sort: operations of no duration at one instant keep their given order.
@@ -88,7 +90,8 @@ class Schedule(Displayed):
             return rows
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.instance, self.operations, self.objectives)
+        state = {"_numbering": self._numbering} if self._numbering else None
+        return type(self), (self.instance, self.operations, self.objectives), state
 
     def __repr__(self) -> str:
         return f"<Schedule of {len(self.operations)} operations: {self.objectives}>"
@@ -194,6 +197,12 @@ class Schedule(Displayed):
             "objectives": dict(self.objectives),
             "operations": [row.to_dict() for row in self.operations],
         }
+
+
+def with_numbering(schedule: Schedule, numbering: Numbering) -> Schedule:
+    """The schedule itself, which now knows its jobs' places in users' tables."""
+    vars(schedule)["_numbering"] = numbering
+    return schedule
 
 
 def deferred_schedule(

@@ -1,14 +1,15 @@
 """The instances of a study, each with its objectives and with what is known of it."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
+from itertools import count
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from pymoo_ipps.datasets import read
@@ -21,6 +22,7 @@ from pymoo_ipps.objectives.registry import ObjectiveLike, default_objectives, ob
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.result import Result
 from pymoo_ipps.run.solve import decoder_for, objectives_for, own_problem
+from pymoo_ipps.run.waiting import with_waiting_if_it_pays
 from pymoo_ipps.shop import InputError, Instance
 from pymoo_ipps.shop.errors import suggestion
 from pymoo_ipps.study.algorithm_specs import AlgorithmSpec
@@ -39,12 +41,19 @@ class Case:
     objectives: Sequence[ObjectiveLike]
     own: IPPSProblem | None = None  # the user's, if it was given in place of a shop
 
-    def problem(self, spec: AlgorithmSpec) -> IPPSProblem:
-        """The algorithm's problem. Runs and the checks of stored runs all get theirs here."""
-        if self.own:
-            return own_problem(self.own, None, spec.decoder or self.own.decoder)
-        decoder = spec.decoder or decoder_for(spec.algorithm)
-        return IPPSProblem(self.instance, self.objectives, decoder=decoder)
+    def problem(self, spec: AlgorithmSpec, made: Algorithm | None = None) -> IPPSProblem:
+        """The algorithm's problem, in which only the decoder is that algorithm's own.
+
+        Runs and the checks of stored runs all get theirs here. ``made`` is what a function made.
+        """
+        usual = None if self.own else decoder_for(made or spec.algorithm)
+        return own_problem(self._shared, None, spec.decoder or usual or self._shared.decoder)
+
+    @cached_property
+    def _shared(self) -> IPPSProblem:
+        """The problem of every algorithm."""
+        with UserCode(**self.user_parts()).rewinding():
+            return with_waiting_if_it_pays(self._plain)
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -60,7 +69,7 @@ class Case:
 
     @cached_property
     def _plain(self) -> IPPSProblem:
-        """The problem, whatever the algorithm."""
+        """The problem as it was given."""
         return self.own or IPPSProblem(self.instance, self.objectives)
 
     @cached_property
@@ -143,21 +152,37 @@ def _shop(given: Any, **reading: Any) -> Instance:
 
 
 def _by_name(sources: list[Any]) -> dict[str, Any]:
-    """Label files by their stems, and by their whole paths where stems are alike."""
+    """Label files by their stems, and by the ends of their paths where stems are alike."""
 
     def name(position: int, source: Any) -> str:
         if isinstance(source, str | PathLike) and not file_and_member(source)[1]:
-            return Path(source).stem or fspath(source)
+            return Path(source).absolute().stem or f"shop {position}"
         shop = own_problem(source).instance if isinstance(source, Problem) else _shop(source)
         return shop.name or f"shop {position}"
 
     names = [name(*pair) for pair in enumerate(sources, 1)]
-    uses = Counter(names)
+    files = [(n, one) for n, one in zip(names, sources, strict=True) if _is_file(one)]
     pairs = [
-        (fspath(source) if uses[stem] > 1 and isinstance(source, str | PathLike) else stem, source)
+        (
+            _told_apart(source, [one for n, one in files if n == stem])
+            if names.count(stem) > 1 and _is_file(source)
+            else stem,
+            source,
+        )
         for stem, source in zip(names, sources, strict=True)
     ]
     return dict(labelled("instance", pairs, lambda pair: pair[0]).values())
+
+
+def _is_file(source: Any) -> bool:
+    return isinstance(source, str | PathLike)
+
+
+def _told_apart(file: Any, namesakes: Sequence[Any]) -> str:
+    """The shortest end of a path that tells the files apart, wherever they are kept."""
+    own, *paths = (Path(one).absolute().parts[1:] for one in (file, *namesakes))
+    size = next(n for n in count(1) if len({path[-n:] for path in paths}) == len({*paths}))
+    return "/".join(own[-size:])
 
 
 def _objectives_for_all(shop: Instance, specs: Sequence[AlgorithmSpec]) -> Sequence[str]:

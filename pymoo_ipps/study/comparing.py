@@ -1,16 +1,18 @@
 """The one door from instances and algorithms to a study."""
 
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
-from contextlib import ExitStack, closing
+from contextlib import closing, nullcontext
 from dataclasses import asdict
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from pymoo_ipps.formats.inputs import sparing_inputs
 from pymoo_ipps.kernels.runtime.threads import thread_count
 from pymoo_ipps.objectives.registry import ObjectiveLike
 from pymoo_ipps.operators.guards import count
+from pymoo_ipps.output.folder import STUDY, OutputFolder, claimed
 from pymoo_ipps.run.budget import Budget
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.study.algorithm_specs import specs_of
@@ -18,11 +20,12 @@ from pymoo_ipps.study.analysis import Analysis
 from pymoo_ipps.study.cases import cases_of, references_of
 from pymoo_ipps.study.cluster import on_cluster
 from pymoo_ipps.study.imported import imported_runs
-from pymoo_ipps.study.output import write_outputs
+from pymoo_ipps.study.output import names_written, write_outputs
 from pymoo_ipps.study.plan import plan
 from pymoo_ipps.study.pool import WorkerDiedError, WorkerPool
 from pymoo_ipps.study.progress import progress_bar
-from pymoo_ipps.study.runs import run_cell, warm_up
+from pymoo_ipps.study.resuming import refuse_another_study, stored_fronts, stored_references
+from pymoo_ipps.study.runs import Cell, run_cell, warm_up
 from pymoo_ipps.study.staleness import check_runs, fingerprints_of
 from pymoo_ipps.study.store import MemoryStore, Store, failure
 from pymoo_ipps.study.study import Study
@@ -32,6 +35,7 @@ DEFAULT_RUNS, DEFAULT_EVALUATIONS = 10, 20_000
 _Values = Generator[tuple[int, Any], None, None]
 
 
+@sparing_inputs()
 def compare(
     instances: Any,
     algorithms: Any = None,
@@ -61,7 +65,7 @@ def compare(
 
     Each run has the same budget: one of ``seconds``, ``generations`` and ``evaluations``, and by
     default 20,000 evaluations. Runs that ``out`` already holds are not repeated, so after Ctrl-C
-    the same call resumes.
+    the same call resumes. It keeps the ``fronts`` and the ``reference`` that were given before.
 
     Parameters
     ----------
@@ -133,8 +137,9 @@ def compare(
     Raises
     ------
     InputError
-        For a bad argument, or if ``out`` holds runs with other settings, code or data. A run that
-        fails raises nothing: its row has the status ``"failed"``, and `Study.notes` says why.
+        For a bad argument; if ``out`` is in use; or if it holds runs that this study leaves out, or
+        that had other settings, code or data. A run that fails raises nothing: its row has the
+        status ``"failed"``, and `Study.notes` says why.
 
     Examples
     --------
@@ -152,50 +157,79 @@ def compare(
     seeds = range(count("seed", seed, 0), seed + count("runs", runs, 1))
     if workers is not None and count("workers", workers, 1) and scheduler is not None:
         raise InputError("give workers or a scheduler, not both")
-    specs = specs_of(algorithms, may_be_none=bool(fronts))
+    store = MemoryStore() if out is None else Store(Path(out).absolute())
+    has_fronts = bool(fronts or (not restart and stored_fronts(store.held() or {}, ())))
+    specs = specs_of(algorithms, may_be_none=has_fronts)
     cases = cases_of(instances, objectives, specs, reading or {})
     references, imported = references_of(reference, cases), imported_runs(fronts, cases)
-    manifest, cells = plan(cases, specs, seeds, budget, threads, references, imported)
-    store = MemoryStore() if out is None else Store(Path(out).absolute())
-    if scale is None and not restart and (earlier := store.held()):
-        scale = Analysis.stored_in(earlier).scale
-    analysis = Analysis(control, average, math=math).but(scale=scale)
-    analysis.check(manifest)
-    size = workers or max(1, thread_count() // threads)
-    total = len(cells) * len(seeds)
-    with WorkerPool(min(size, max(total, 2 * len(cases))), threads) as pool, ExitStack() as ending:
-
-        def execute(function: Callable[..., Any], calls: Sequence[Any]) -> _Values:
-            """Call a function of a cell where the runs take place."""
-            if workers == 1 or not calls:
-                yield from enumerate(function(*call) for call in calls)
-                return
-            sent = [(cell.pickled, *rest) for cell, *rest in calls]
-            where = pool.each if scheduler is None else partial(on_cluster, scheduler)
-            yield from where(function, sent)
-
-        if not restart:
-            store.refuse_other_settings(manifest)
-        report = ending.enter_context(progress_bar(callback))
-        fingerprints = fingerprints_of(cells, execute)
-        kept = {cell.key: {} if restart else store.finished_runs(cell.key, seeds) for cell in cells}
-        notes = check_runs(store, cells, kept, fingerprints, execute)
-        store.begin(manifest | {"analysis": asdict(analysis), "notes": notes}, restart)
-        # Seed by seed, so that a study broken off is balanced and the time left is foreseeable.
-        due = [(cell, s) for s in seeds for cell in cells if s not in kept[cell.key]]
-        with closing(execute(run_cell, due)) as outcomes, ending:
-            report(total - len(due), total)
-            if workers != 1 and scheduler is None:
-                # No run starts until every worker has imported and compiled what it needs.
-                for cell in {cell.kind: cell for cell, _ in reversed(due)}.values():
-                    pool.on_each(warm_up, cell.pickled)
-            for done, (position, value) in enumerate(outcomes, total - len(due) + 1):
-                cell, seed = due[position]
-                outcome = failure(str(value)) if isinstance(value, WorkerDiedError) else value
-                outcome.record["fingerprint"] = fingerprints[cell.key]
-                store.put(cell.key, seed, outcome)
-                report(done, total)
-        study = Study(store)
-        if out is not None:
-            write_outputs(study, study.folder, figures, pool if size > 1 else None)
+    with nullcontext() if out is None else claimed(store.folder) as folder:
+        earlier = {} if restart else store.held() or {}
+        imported = stored_fronts(earlier, [case.label for case in cases]) | imported
+        references = stored_references(earlier) | {**references}
+        manifest, cells = plan(cases, specs, seeds, budget, threads, references, imported)
+        scale = scale or (Analysis.stored_in(earlier).scale if earlier else None)
+        analysis = Analysis(control, average, math=math).but(scale=scale)
+        analysis.check(manifest)
+        if folder:
+            store.check_ownership(restart)
+            folder.check(STUDY, names_written(figures), discards=restart)
+        refuse_another_study(store, earlier, manifest)
+        size = workers or max(1, thread_count() // threads)
+        with WorkerPool(min(size, max(len(cells) * runs, 2 * len(cases))), threads) as pool:
+            places = _Places(None if workers == 1 else pool, scheduler)
+            manifest["analysis"] = asdict(analysis)
+            with progress_bar(callback) as report:
+                _run_all(manifest, cells, store, folder, restart, places, report)
+            study = Study(store)
+            if folder:
+                write_outputs(study, folder, figures, pool if size > 1 else None)
     return study
+
+
+class _Places(NamedTuple):
+    """Where the runs take place: on a cluster, in worker processes, or else in this one."""
+
+    pool: WorkerPool | None
+    scheduler: Any
+
+    def execute(self, function: Callable[..., Any], calls: Sequence[Any]) -> _Values:
+        """Call a function of a cell for each of the calls; yield its position and its value."""
+        if self.pool is None or not calls:
+            yield from enumerate(function(*call) for call in calls)
+            return
+        sent = [(cell.pickled, *rest) for cell, *rest in calls]
+        where = self.pool.each if self.scheduler is None else partial(on_cluster, self.scheduler)
+        yield from where(function, sent)
+
+
+def _run_all(
+    manifest: dict[str, Any],
+    cells: Sequence[Cell],
+    store: Store,
+    folder: OutputFolder | None,
+    restart: bool,
+    places: _Places,
+    report: Callable[[int, int], object],
+) -> None:
+    """Do the runs that the store lacks."""
+    seeds, total = manifest["seeds"], len(cells) * len(manifest["seeds"])
+    fingerprints = fingerprints_of(cells, places.execute)
+    kept = {cell.key: {} if restart else store.finished_runs(cell.key, seeds) for cell in cells}
+    manifest["notes"] = check_runs(store, cells, kept, fingerprints, places.execute)
+    # Seed by seed, so that a study broken off is balanced and the time left is foreseeable.
+    due = [(cell, s) for s in seeds for cell in cells if s not in kept[cell.key]]
+    if folder and (due or restart or not store.holds(manifest)):
+        folder.clear()
+    store.begin(manifest, restart)
+    with closing(places.execute(run_cell, due)) as outcomes:
+        report(total - len(due), total)
+        if places.pool and places.scheduler is None:
+            # No run starts until every worker has imported and compiled what it needs.
+            for cell in {cell.kind: cell for cell, _ in reversed(due)}.values():
+                places.pool.on_each(warm_up, cell.pickled)
+        for done, (position, value) in enumerate(outcomes, total - len(due) + 1):
+            cell, seed = due[position]
+            outcome = failure(str(value)) if isinstance(value, WorkerDiedError) else value
+            outcome.record["fingerprint"] = fingerprints[cell.key]
+            store.put(cell.key, seed, outcome)
+            report(done, total)

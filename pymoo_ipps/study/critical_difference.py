@@ -30,8 +30,8 @@ def plot_ranks(
     """Draw one indicator's rows of `Study.ranks`. A bar joins what the test cannot tell apart."""
     rows, test, count = sorted(rows, key=lambda row: row["rank"]), rows[0], len(rows)
     difference, colours = test["critical_difference"], label_colours(algorithms)
-    # Nemenyi's test only follows a significant result of Friedman's.
-    reach = difference if test["verdict"] == "significant" else count
+    # Nemenyi's test only follows a significant result, and only for more than one pair.
+    reach = difference * (count > 2) if test["verdict"] == "significant" else count
     bars = groups([row["rank"] for row in rows], reach)
     half, top, pad = ceil(count / 2), 0.8 + 0.4 * len(bars), 0.06 * (count - 1)
     ax = ax or new_axes((6.4, 1.3 + 0.26 * (top + half)))
@@ -54,9 +54,9 @@ def plot_ranks(
     shops = "1 instance" if test["instances"] == 1 else f"{test['instances']} instances"
     ax.set_title(
         f"{NAMES[test['indicator']]}: mean rank on {shops}\n"
-        f"critical difference {difference:.2f}; Friedman p = {test['p']:.2g}, {test['verdict']}"
-        + f"\nof all runs, {shortfall}"
-        * bool(shortfall),
+        f"{test['test']}: p = {test['p']:.2g}, {test['verdict']}"
+        + f"\ncritical difference {difference:.2f}" * (count > 2)
+        + f"\nof all runs, {shortfall}" * bool(shortfall),
         size=10,
     )
     return ax

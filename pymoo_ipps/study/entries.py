@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from pymoo_ipps.study.indicators import MAXIMISED
 from pymoo_ipps.study.measurements import Row, shortfall
-from pymoo_ipps.study.statistics import ALPHA, SPREADS
+from pymoo_ipps.study.permutation_tests import ALPHA
+from pymoo_ipps.study.statistics import SPREADS
 from pymoo_ipps.study.study import Study
 
 _SIGNS = {"better": "+", "worse": "−"}
@@ -48,7 +49,8 @@ def averages_legend(study: Study) -> str:
 def marks_legend(study: Study, bold: str = "Bold") -> str:
     """What bold and the marks in the cells mean."""
     control, best = study.analysis.control, f"{bold}: the best {study.analysis.average}."
-    test = "two-sided Wilcoxon rank-sum test, Holm's correction over {} on each instance, α = {}"
+    names = " or ".join(sorted({row["test"] for row in study.tests})) or "rank-sum test"
+    test = f"two-sided {names}, Holm's correction over {{}} on each instance, α = {{}}"
     if control is None:
         return f"{best} †: significantly worse than that ({test.format('all pairs', ALPHA)})."
     return (

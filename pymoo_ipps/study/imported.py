@@ -1,12 +1,12 @@
 """Fronts that other programs found, as the runs of an algorithm.
 
-They are read anew by every `compare`, and kept in study.json.
+They are kept in study.json, and read anew by every `compare` that names them.
 """
 
 import glob
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike, fspath
 from pathlib import Path
@@ -15,15 +15,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pymoo_ipps.formats.cells import Row
+from pymoo_ipps.formats.inputs import TABLE_SUFFIXES
 from pymoo_ipps.formats.source import opened
 from pymoo_ipps.pareto import nondominated
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.study.cases import Case
+from pymoo_ipps.study.file_names import instances_named
 from pymoo_ipps.study.front_table import FrontTable
 from pymoo_ipps.study.indicators import Front, slack_of
 from pymoo_ipps.study.labels import labelled, listed, look_up
-
-_SUFFIXES = (".csv", ".tsv")  # of the files that a folder stands for
 
 
 class _Run(NamedTuple):
@@ -50,12 +50,12 @@ def _records(algorithm: str, given: Any, cases: Sequence[Case]) -> dict[str, lis
             known if instance is None else {instance: look_up("instance", instance, known, place)}
         )
         files = {path.resolve(): path for one in listed(sources) for path in _files(one, place)}
-        named = {path: _instance_in(path, [*among]) for path in files.values()}
-        # Where some files name the only instance, the others are likely to be for another.
-        if len(among) == 1 and (instance is not None or not any(named.values())):
-            named = dict.fromkeys(named, *among)
+        named = instances_named(files.values(), cases)
+        # Where some files name an instance, the others are likely to be for another.
+        if instance is not None or (len(among) == 1 and not any(named.values())):
+            named = {path: [*among] for path in named}
         runs += [
-            run for path, whole in named.items() for run in _runs_in(path, algorithm, among, whole)
+            run for path, names in named.items() for run in _runs_in(path, algorithm, among, names)
         ]
     if not runs:
         raise InputError(f"{place}no file has a row for {' or '.join(known)}")
@@ -70,7 +70,7 @@ def _files(source: Any, place: str) -> list[Path]:
     if not isinstance(source, str | PathLike):
         raise InputError(f"{place}give files, folders or patterns, not {source!r:.80}")
     if (path := Path(source)).is_dir():
-        below = (one for one in path.rglob("*") if one.suffix.lower() in _SUFFIXES)
+        below = (one for one in path.rglob("*") if one.suffix.lower() in TABLE_SUFFIXES)
         found = [one for one in below if "/." not in f"/{one.relative_to(path).as_posix()}"]
         if not found:
             raise InputError("the folder has no .csv or .tsv file", source=fspath(source))
@@ -82,9 +82,9 @@ def _files(source: Any, place: str) -> list[Path]:
 
 
 def _runs_in(
-    path: Path, algorithm: str, cases: Mapping[str, Case], whole: str | None
+    path: Path, algorithm: str, cases: Mapping[str, Case], in_path: Sequence[str]
 ) -> list[_Run]:
-    """A file's runs. Unless its rows name their instances, they are for the instance ``whole``."""
+    """A file's runs. Unless its rows name their instances, they are for the one in its path."""
     with opened(path) as source:
         table = FrontTable(source, dict.fromkeys(n for case in cases.values() for n in case.names))
         notes = [f"Columns not used: {', '.join(table.unused)}."] if table.unused else []
@@ -92,7 +92,7 @@ def _runs_in(
             notes.append("The file has no header, so its columns are taken in the study's order.")
         if not table.rows:
             raise InputError("the file has a header and no rows")
-        (groups, strangers), runs = _grouped(table, algorithm, cases, whole), []
+        (groups, strangers), runs = _grouped(table, algorithm, cases, in_path), []
         if strangers:
             left_out = f"Rows of other instances are left out: {', '.join(strangers[:10])}."
             (notes if groups else source.notes).append(left_out)
@@ -112,7 +112,7 @@ def _runs_in(
 
 
 def _grouped(
-    table: FrontTable, algorithm: str, cases: Mapping[str, Case], whole: str | None
+    table: FrontTable, algorithm: str, cases: Mapping[str, Case], in_path: Sequence[str]
 ) -> tuple[dict[tuple[str, str | None], list[Row]], list[str]]:
     """The algorithm's rows by instance and run, and the instances that the study lacks."""
 
@@ -130,10 +130,19 @@ def _grouped(
                 f"{algorithm!r}; import each under its name there"
             )
         rows = [one for one in rows if one[1] == algorithm]
-    folded = {_folded(name): name for name in cases}
+    alike = Counter(map(_folded, cases))
+    folded = {_folded(name): name for name in cases if alike[_folded(name)] == 1}
     if "instance" in table.labels:
         whole = None
-    elif whole is None:
+    elif len(in_path) == 1 and in_path[0] in cases:
+        (whole,) = in_path
+    elif in_path:
+        listed = " and ".join(map(repr, in_path))
+        raise InputError(
+            f"cannot tell which instance this is for: its path names {listed}; "
+            "add a column 'instance', or give each instance's files as {instance: files}"
+        )
+    else:
         raise InputError(
             "cannot tell which instance this is for; add a column 'instance', or put one of these "
             f"in the name of the file or its folder: {', '.join(cases)}"
@@ -150,17 +159,6 @@ def _grouped(
 
 def _folded(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold()
-
-
-def _instance_in(path: Path, labels: Sequence[str]) -> str | None:
-    """The one instance that the file's name, or else its nearest folder, names."""
-    for part in (path.stem, *reversed(path.parent.parts)):
-        words = (rf"(?i)(?<![^\W_]){re.escape(label)}(?![^\W_])" for label in labels)
-        named = [label for label, word in zip(labels, words, strict=True) if re.search(word, part)]
-        if named:
-            longest = max(named, key=len)  # kim01-due has kim01 in it
-            return longest if all(one in longest for one in named) else None
-    return None
 
 
 def _refuse_blocks(rows: Sequence[Row], F: Front) -> None:

@@ -44,7 +44,7 @@ def notes_on(
             "of each, and 20 or more are usual."
         )
     if "too few instances" in (r["verdict"] for r in ranks if r["indicator"] in ("hv", "value")):
-        yield "Too few instances for Friedman's test to tell; the ranks only describe this study."
+        yield "Too few instances for a test across them; the ranks only describe this study."
 
 
 def _on_import(algorithm: str, instances: Sequence[Measurements]) -> str:

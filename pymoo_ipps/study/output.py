@@ -1,13 +1,13 @@
 """Write a study's tables and figures into its folder."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from pymoo_ipps.formats.atomic import write_text
 from pymoo_ipps.formats.spreadsheet import write_table
+from pymoo_ipps.output.folder import STUDY, OutputFolder, claimed
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.study.markup import latex, markdown
 from pymoo_ipps.study.measurements import COLUMNS, Row
@@ -17,9 +17,9 @@ from pymoo_ipps.study.study import Study
 from pymoo_ipps.study.tables import method_of, tables_of
 
 _HEADERS = {
-    "tests": "instance indicator algorithm against p p_holm a12 verdict",
+    "tests": "instance indicator algorithm against p p_holm a12 verdict test",
     "counts": "indicator algorithm against better worse not_significant",
-    "ranks": "indicator algorithm rank instances p critical_difference verdict",
+    "ranks": "indicator algorithm rank instances p critical_difference verdict test",
     "scales": "instance folder objective ideal nadir reference_point reference_front scaled_by",
 }
 # An instance's figures, in two halves of about equal work.
@@ -27,7 +27,7 @@ _BATCHES = (
     ("fronts", "attainment", "box-hv", "box-value"),
     ("convergence-seconds", "convergence-evaluations", "box-igd"),
 )
-_SUFFIXES = (".png", ".pdf")
+_RANKED, _SUFFIXES = ("hv", "igd", "value"), (".png", ".pdf")
 
 
 def write_tables(study: Study, folder: str | PathLike[str], *, figures: bool = True) -> None:
@@ -45,16 +45,37 @@ def write_tables(study: Study, folder: str | PathLike[str], *, figures: bool = T
     Raises
     ------
     InputError
-        If the folder holds another study, or cannot be written.
+        If the folder holds another run, is in use, or cannot be written.
     """
-    if (Path(folder) / "study.json").exists() and not study.folder.samefile(folder):
-        raise InputError("this folder holds another study", source=str(folder))
-    write_outputs(study, Path(folder), figures, None)
+    with claimed(Path(folder)) as place:
+        if place.run is STUDY and not study.folder.samefile(folder):
+            raise InputError("this folder holds another study", source=str(folder))
+        place.check(STUDY, names_written(figures), discards=False)
+        write_outputs(study, place, figures, None)
 
 
-def write_outputs(study: Study, folder: Path, figures: bool, pool: WorkerPool | None) -> None:
+def names_written(figures: bool) -> str:
+    """A pattern for the files that `write_outputs` may write."""
+    return rf"(?=.*\.({'csv|md|tex' + '|png|pdf' * figures})$)(?:{STUDY.names})"
+
+
+def write_outputs(
+    study: Study, folder: OutputFolder, figures: bool, pool: WorkerPool | None
+) -> None:
     """Write all that follows from the runs, in place of what followed from earlier ones."""
-    _remove_stale(folder)
+    places = [_folder_of(study, instance) for instance in study.instances]
+    names = [f"{name}.csv" for name in ("runs", "summary", *_HEADERS)]
+    names += ["summary.md", "summary.tex", *(f"{place}/reference.csv" for place in places)]
+    drawn = [f"{place}/{name}" for place in places for batch in _BATCHES for name in batch]
+    drawn += [f"critical-difference-{indicator}" for indicator in _RANKED]
+    folder.clear(keeping=["report.html"] if folder.run else [])
+    with folder.writing([*names, *(name + end for name in drawn for end in _SUFFIXES * figures)]):
+        _write_all(study, folder.path)
+        if figures:
+            _draw_all(study, folder.path, pool)
+
+
+def _write_all(study: Study, folder: Path) -> None:
     write_table(folder / "runs.csv", COLUMNS, ([*row.values()] for row in study.rows))
     tables = {name: getattr(study, name) for name in ("summary", "tests", "counts", "ranks")}
     for name, rows in (tables | {"scales": [*_scales(study)]}).items():
@@ -69,8 +90,6 @@ def write_outputs(study: Study, folder: Path, figures: bool, pool: WorkerPool | 
     formulas = study.analysis.formulas(study.settings)
     write_text(folder / "summary.md", markdown(*content, formulas))
     write_text(folder / "summary.tex", latex(*content, formulas))
-    if figures:
-        _draw_all(study, folder, pool)
 
 
 def _folder_of(study: Study, instance: str) -> str:
@@ -87,18 +106,6 @@ def _scales(study: Study) -> Iterator[Row]:
                 yield dict(zip(_HEADERS["scales"].split(), row, strict=True))
 
 
-def _remove_stale(folder: Path) -> None:
-    pictures = [name + suffix for batch in _BATCHES for name in batch for suffix in _SUFFIXES]
-    for place in folder.glob("instances/[0-9]*/"):
-        for name in (*pictures, "reference.csv"):
-            (place / name).unlink(missing_ok=True)
-        with suppress(OSError):  # it holds files of the user's
-            place.rmdir()
-    for indicator in ("hv", "igd", "value"):
-        for suffix in _SUFFIXES:
-            (folder / f"critical-difference-{indicator}{suffix}").unlink(missing_ok=True)
-
-
 def _draw_all(study: Study, folder: Path, pool: WorkerPool | None) -> None:
     batches = [
         (instance, batch) for instance in filter(study.scale, study.instances) for batch in _BATCHES
@@ -113,7 +120,7 @@ def _draw_all(study: Study, folder: Path, pool: WorkerPool | None) -> None:
     from pymoo_ipps.plots.canvas import offscreen
 
     with offscreen():
-        for indicator in {row["indicator"] for row in study.ranks} & {"hv", "igd", "value"}:
+        for indicator in {row["indicator"] for row in study.ranks} & {*_RANKED}:
             _save(study.plot_ranks(indicator), folder / f"critical-difference-{indicator}")
 
 

@@ -74,6 +74,7 @@ class Cell:
         with self.rewinding(), seeded(seed), using_threads(self.threads):
             if watch or not isinstance(algorithm, str):
                 algorithm, parameters = spec.make(problem), {}
+                problem = self.case.problem(spec, algorithm)
                 algorithm.evaluator.callback = algorithm.evaluator.callback or watch
             return solve_problem(problem, algorithm, budget, seed, parameters, callback)
 

@@ -15,6 +15,7 @@ from pymoo_ipps.run.seeding import seeded
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.study.history import snapshots
 from pymoo_ipps.study.pool import WorkerDiedError, WorkerPool
+from pymoo_ipps.study.resuming import refusal
 from pymoo_ipps.study.runs import Cell, probe, reason, run_cell
 from pymoo_ipps.study.store import Outcome, Record, Store, digest
 
@@ -62,7 +63,7 @@ def check_runs(
         try:
             found += _check(store, cell, kept[cell.key], now, state, execute)
         except _StaleError as change:
-            raise store.refusal([f"{label} on {cell.case.label}: {change}"]) from None
+            raise refusal(store, [f"{label} on {cell.case.label}: {change}"]) from None
         for caveat in found:
             caveats.setdefault(caveat, {})[label] = None
     return [f"{', '.join(labels)}: {caveat}" for caveat, labels in caveats.items()]

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_ipps.shop.steps import as_written
+from pymoo_ipps.study.permutation_tests import ALPHA, doubled_ranks, friedman_test, rank_sum_test
 
-ALPHA = 0.05
 SPREADS = {"median": "iqr", "mean": "sd"}
 
 
@@ -58,25 +58,23 @@ def rank_sum_tests(
     samples: Mapping[str, Sequence[float]], control: str | None = None
 ) -> list[dict[str, Any]]:
     """Two-sided Mann-Whitney tests, corrected as one family: of all pairs, or of the control's."""
-    from scipy.stats import mannwhitneyu
-
     pairs = list(combinations((label for label, values in samples.items() if len(values)), 2))
     if control is not None:
         pairs = [(control, b if a == control else a) for a, b in pairs if control in (a, b)]
-    tests = [mannwhitneyu(samples[a], samples[b]) for a, b in pairs]
-    p_values = [float(np.nan_to_num(test.pvalue, nan=1)) for test in tests]  # NaN if all are equal
+    tests = [rank_sum_test(samples[a], samples[b]) for a, b in pairs]
     rows = []
-    for (a, b), test, p, corrected in zip(pairs, tests, p_values, holm(p_values), strict=True):
+    for (a, b), test, corrected in zip(pairs, tests, holm([one.p for one in tests]), strict=True):
         n, m = len(samples[a]), len(samples[b])
-        effect = 1 - float(test.statistic) / (n * m)
+        rank_sum = doubled_ranks([*samples[a], *samples[b]])[:n].sum() / 2
+        effect = 1 - float(rank_sum - n * (n + 1) / 2) / (n * m)
         if len(pairs) * 2 / comb(n + m, n) > ALPHA:
             verdict = "too few runs"
         elif corrected > ALPHA:
             verdict = "not significant"
         else:
             verdict = "better" if effect > 0.5 else "worse"
-        numbers = {"p": p, "p_holm": corrected, "a12": round(effect, 12)}
-        rows.append({"algorithm": a, "against": b, **numbers, "verdict": verdict})
+        numbers = {"p": test.p, "p_holm": corrected, "a12": round(effect, 12), "verdict": verdict}
+        rows.append({"algorithm": a, "against": b, **numbers, "test": test.name})
     return rows
 
 
@@ -85,18 +83,11 @@ def friedman(table: NDArray[np.float64]) -> tuple[list[float], dict[str, Any]]:
     from scipy import stats
 
     n, k = table.shape
-    ranks = stats.rankdata(table, axis=1)
-    if (ranks == ranks[:, :1]).all():
-        p = 1.0
-    elif k == 2:  # Friedman's test is then the sign test
-        wins, losses = (int((ranks[:, 0] == rank).sum()) for rank in (1, 2))
-        p = float(stats.binomtest(wins, wins + losses).pvalue)
-    else:
-        p = float(stats.friedmanchisquare(*ranks.T).pvalue)
+    ranks, (p, name) = doubled_ranks(table) / 2, friedman_test(table)
     difference = float(stats.studentized_range.ppf(1 - ALPHA, k, inf)) * sqrt(k * (k + 1) / 12 / n)
     if difference >= k - 1 or (k == 2 and 2 / 2**n > ALPHA):  # not even a clean sweep would do
         verdict = "too few instances"
     else:
         verdict = "significant" if p <= ALPHA else "not significant"
     test = {"instances": n, "p": p, "critical_difference": difference, "verdict": verdict}
-    return [float(rank) for rank in ranks.mean(axis=0)], test
+    return [float(rank) for rank in ranks.mean(axis=0)], test | {"test": name}

@@ -12,22 +12,25 @@ import shutil
 import tempfile
 import weakref
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pymoo_ipps.formats.atomic import write_text
+from pymoo_ipps.formats.inputs import refuse_input
 from pymoo_ipps.formats.json_text import check_format, json_text
 from pymoo_ipps.formats.result_file import result_from_dict
 from pymoo_ipps.formats.source import blaming
 from pymoo_ipps.result import Result
 from pymoo_ipps.run.budget import Budget
 from pymoo_ipps.shop import InputError
+from pymoo_ipps.shop.errors import without_folders
 
 FORMAT, RUN_FORMAT, VERSION = "pymoo-ipps/study", "pymoo-ipps/study-run", 1
 _KEY = re.compile(r"[0-9a-f]{16}")
+_RUN_FILE = re.compile(r"\.?seed-\d+\.jsonl?(\.part)?")
 _FINISHED = ("optimal", "feasible", "infeasible")
 _SEAL = b'{"checksum":"%s",'  # how a record's file begins, since 1.1.0
 _SEAL_LENGTH = len(_SEAL) + 14
@@ -46,7 +49,8 @@ class Outcome(NamedTuple):
 
 def failure(message: str, trace: str | None = None) -> Outcome:
     """The outcome of a run that broke down."""
-    return Outcome({"status": "failed", "message": message, "traceback": trace}, [], None)
+    record = {"status": "failed", "message": without_folders(message), "traceback": trace}
+    return Outcome(record, [], None)
 
 
 class Store:
@@ -88,36 +92,29 @@ class Store:
             raise self._error(cause, "study.json")
         return data
 
-    def refuse_other_settings(self, manifest: Mapping[str, Any]) -> None:
-        """Raise InputError if the folder has finished runs that the manifest would replace."""
-        if (earlier := self.held()) and (changes := [*self._changes(earlier, manifest)]):
-            raise self.refusal(changes)
+    def check_ownership(self, restart: bool) -> None:
+        """Refuse a study.json of somebody else's, and a restart that would remove an input."""
+        if self._read("study.json") is not None and not (self.held() or self._run_files()):
+            raise self._error("this is no study of pymoo-ipps, or it is damaged", "study.json")
+        for file in self._run_files() if restart else ():
+            refuse_input(file)
 
-    def refusal(self, changes: Iterable[str]) -> InputError:
-        """The error for a folder whose runs do not go with today's."""
-        listed = "; ".join([*dict.fromkeys(changes)][:8])
-        return self._error(
-            f"this folder holds runs with other settings ({listed}). "
-            "Use another folder, or --restart (restart=True) to discard them"
-        )
-
-    def _changes(self, earlier: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]:
-        cells = {(cell["instance"], cell["algorithm"]): cell for cell in now["cells"]}
-        for old in earlier["cells"]:
-            new = cells.get((old["instance"], old["algorithm"]), old)
-            other = new["key"] != old["key"] or earlier["budget"] != now["budget"]
-            if other and self.finished_runs(old["key"], earlier["seeds"]):
-                settings = new["settings"] | {"budget": now["budget"]}
-                yield from _differences(old, json.loads(json.dumps(settings)))
+    def _run_files(self) -> list[Path]:
+        files = (file for file in self.folder.glob("runs/*/*") if _RUN_FILE.fullmatch(file.name))
+        return [file for file in files if _KEY.fullmatch(file.parent.name)]
 
     def begin(self, manifest: Mapping[str, Any], restart: bool) -> None:
         """Take the folder for a study. Runs have their own checksums, and outlive a bad index."""
-        cells = [cell for cell in self.folder.glob("runs/*") if _KEY.fullmatch(cell.name)]
-        if self._read("study.json") is not None and not (self.held() or cells):
-            raise self._error("this is no study of pymoo-ipps, or it is damaged", "study.json")
-        for cell in cells if restart else ():
-            shutil.rmtree(cell)
+        for file in (discarded := self._run_files() if restart else []):
+            file.unlink()
+        for cell in {file.parent for file in discarded}:
+            with suppress(OSError):  # it holds files of the user's
+                cell.rmdir()
         write_text(self.folder / "study.json", _sealed(manifest))
+
+    def holds(self, manifest: Mapping[str, Any]) -> bool:
+        """Whether study.json says just this."""
+        return self._read("study.json") == _sealed(manifest).encode()
 
     def result_path(self, key: str, seed: int) -> str:
         """Where a run's result file is, within the folder."""
@@ -251,26 +248,6 @@ def _is_plausible(record: Record, history: bytes) -> bool:
         and record.keys() >= {"front", "evaluations", "generations", "seconds"}
         and all(one.keys() >= {"front", "evaluations", "seconds"} for one in snapshots)
     )
-
-
-def _differences(cell: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]:
-    owners = dict.fromkeys(("shop", "objectives", "objectives' code"), f"{cell['instance']}: ")
-    owners |= dict.fromkeys(("budget", "threads", "versions"), "")
-    for name, new in now.items():
-        old, owner = cell["settings"].get(name), owners.get(name, f"{cell['algorithm']}: ")
-        if old != new and name in ("shop", "objectives' code", "algorithm's code"):
-            yield f"{owner}the {name} has changed"
-        elif old != new:
-            yield from (owner + change for change in _changed(name, old, new))
-
-
-def _changed(name: str, old: Any, new: Any) -> Iterator[str]:
-    if isinstance(old, dict) and isinstance(new, dict):
-        for key in old | new:
-            yield from _changed(key, old.get(key), new.get(key))
-    elif old != new:
-        was, now = ("not set" if value is None else f"{value!s:.60}" for value in (old, new))
-        yield f"{name} was {was} and is now {now}"
 
 
 def _is_whole(data: Any) -> bool:

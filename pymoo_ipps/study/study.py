@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pymoo_ipps.display import Displayed
+from pymoo_ipps.formats.inputs import note_input
 from pymoo_ipps.result import Result
 from pymoo_ipps.shop import InputError
+from pymoo_ipps.shop.errors import without_folders
 from pymoo_ipps.study.analysis import Analysis
 from pymoo_ipps.study.history import Snapshot
 from pymoo_ipps.study.indicators import INDICATORS, Front, Scale
@@ -105,6 +107,7 @@ class Study(Displayed):
             If the folder holds no study that can be read, or for a bad keyword.
         """
         study = cls(Store(Path(folder).absolute()))
+        note_input(study.folder / "study.json")
         study.analysis = study.analysis.but(
             control=control, average=average, scale=scale, math=math
         )
@@ -292,13 +295,14 @@ class Study(Displayed):
 
     @cached_property
     def ranks(self) -> list[Row]:
-        """ranks.csv: for each indicator, each algorithm's Friedman rank across the instances."""
+        """ranks.csv: for each indicator, each algorithm's mean rank across the instances."""
         return [row for indicator in (*INDICATORS, "value") for row in self._ranks(indicator)]
 
     @cached_property
     def notes(self) -> list[str]:
         """What a reader of the tables has to know: failed runs, too few runs and the like."""
-        return list(notes_on(self.settings, [*map(self._on, self.instances)], self.ranks))
+        notes = notes_on(self.settings, [*map(self._on, self.instances)], self.ranks)
+        return [*map(without_folders, notes)]
 
     def plot(self, figure: str, instance: str, *, ax: "Axes | None" = None) -> "Axes":
         """Draw one of an instance's figures.

@@ -86,7 +86,7 @@ def _indicator_table(study: Study, indicator: str) -> Table:
         test = next(iter(ranks.values()))
         texts = (f"{ranks[a]['rank']:.2f}" if a in ranks else "–" for a in study.algorithms)
         totals.append(["mean rank", *texts])
-        caption += f" Friedman's test: p = {test['p']:.2g}, {test['verdict']}."
+        caption += f" Across the instances, {test['test']}: p = {test['p']:.2g}, {test['verdict']}."
         if test["instances"] < len(rows):
             caption += f" Only the complete rows are ranked ({test['instances']})."
     found = (row for row in study.rows if row["points"] and row["instance"] in cells)

@@ -32,11 +32,12 @@ from pymoo_ipps.local_search.searcher import Allowance, Searcher
 from pymoo_ipps.local_search.tasks import run_all
 from pymoo_ipps.local_search.termination import time_limit
 from pymoo_ipps.operators.sampling import with_start
-from pymoo_ipps.pareto import best_rows, nondominated, thin
+from pymoo_ipps.pareto import MOST_POINTS, best_rows, most_points, nondominated, thin
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.problems.meter import count_evaluations
 
 _SMALLEST_SEARCH = 60  # evaluations; with fewer left, plain mutation spends them
+_ROOM_FOR_FINDS = 100
 _CHAINS_BEGIN = 4  # the generation
 _TIES_SHARE = 0.25
 _HURRIED_SHARE = 0.2
@@ -73,7 +74,8 @@ class Memetic(ShopAlgorithm):
     pop_size
         The number of members, and so of searches that can run at once; at least 2.
     archive_size
-        The most non-dominated solutions kept.
+        The most non-dominated solutions kept, beyond which the most crowded go. A shop of over
+        4,000 operations keeps no more than have 20 million operations in all.
     **options
         The keywords of pymoo's Algorithm, such as ``seed`` and ``callback``.
 
@@ -96,10 +98,14 @@ class Memetic(ShopAlgorithm):
     33
     """
 
-    pop_size, archive_size = whole(2, 32, least=2), whole(20, 300)
+    pop_size, archive_size = whole(2, 32, least=2), whole(20, MOST_POINTS)
 
     def __init__(
-        self, pop_size: int = 8, *, archive_size: int = 100, **options: Unpack[AlgorithmOptions]
+        self,
+        pop_size: int = 8,
+        *,
+        archive_size: int = MOST_POINTS,
+        **options: Unpack[AlgorithmOptions],
     ) -> None:
         super().__init__(TimeBasedTermination(10), **options)
         self.pop_size, self.archive_size = pop_size, archive_size
@@ -127,6 +133,9 @@ class Memetic(ShopAlgorithm):
         self._chains: list[Chain] = []
         if problem.n_obj == 1 and np.isfinite(problem.lower_bounds[0]):
             self.bound = float(problem.lower_bounds[0])
+
+    def _most_points(self, problem: IPPSProblem) -> int:
+        return most_points(len(problem.operations), self.archive_size)
 
     def _initialize_infill(self) -> Population:
         rng = self.random_state
@@ -157,7 +166,7 @@ class Memetic(ShopAlgorithm):
             searches = self._search_all(self._guide, strategies, children, allowance, known)
             found_F = np.vstack([search.found_F for search in searches])
             best = nondominated(found_F)
-            best = best[thin(found_F[best], 2 * self.archive_size)]
+            best = best[thin(found_F[best], 2 * self._most_points(self.problem))]
             X = [search.x for search in searches]
             X += list(np.vstack([search.found_X for search in searches])[best])
         if not (self._all_compiled and searched):
@@ -208,7 +217,7 @@ class Memetic(ShopAlgorithm):
     def _allowance(self) -> Allowance:
         # Some evaluations stay in hand, for pymoo to evaluate what the searches find.
         left, n = self.evaluations_left(), len(self.problem.operations)
-        spare = left - self.pop_size - min(0.1 * left, 2 * self.archive_size)
+        spare = left - self.pop_size - min(0.1 * left, 2 * max(_ROOM_FOR_FINDS, len(self.opt)))
         allowance = allowance_for(
             self.termination,
             self.n_iter - 2,
@@ -275,7 +284,7 @@ class Memetic(ShopAlgorithm):
         pool = Population.merge(infills, Population.merge(self.pop, self.opt))
         F, violation = scores(pool)
         best = best_rows(F, violation)
-        best = best[thin(F[best], self.archive_size)]
+        best = best[thin(F[best], self._most_points(self.problem))]
         if self.problem.n_obj == 1:
             members = self._best_and_apart(pool, F, violation)
         else:

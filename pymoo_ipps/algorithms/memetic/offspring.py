@@ -10,7 +10,7 @@ from pymoo_ipps.operators.defaults import default_operators
 from pymoo_ipps.operators.mutation import PlanMutation
 from pymoo_ipps.problems import IPPSProblem
 
-_BLIND_CHILDREN = 40
+_BLIND_CHILDREN, _MOST_POINTS_COMPARED = 40, 300
 
 
 def offspring(problem: IPPSProblem, x: Array, mate: Array, rng: np.random.Generator) -> Array:
@@ -65,5 +65,7 @@ def _point_to_improve(guide: Guide, front: Array, kind: float, rng: np.random.Ge
     if kind > 0.4 and (near := np.flatnonzero((above > 0) & (above < 0.5))).size:
         return int(front[:, rng.choice(near)].argmin())
     scaled = front / np.maximum(np.ptp(front, axis=0), guide.steps)
+    if len(front) > _MOST_POINTS_COMPARED:  # each has neighbours so near that they differ little
+        return int(rng.integers(len(front)))
     apart = np.sort(np.abs(scaled[:, None] - scaled).sum(axis=2))[:, :3].sum(axis=1) + 1e-9
     return int(rng.choice(len(front), p=apart / apart.sum()))

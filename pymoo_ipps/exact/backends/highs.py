@@ -14,6 +14,7 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -106,6 +107,8 @@ def _serve() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what HiGHS prints must keep out of the pipe
     with suppress(EOFError, pickle.UnpicklingError, BrokenPipeError):  # the parent has gone
         question = pickle.load(sys.stdin.buffer)
+        # On Windows, loading a library hangs while another thread reads a piped standard input.
+        import_module("scipy.optimize")
         threading.Thread(target=_end_with_parent, daemon=True).start()
         pickle.dump(_solve(*question), answers)
         answers.flush()

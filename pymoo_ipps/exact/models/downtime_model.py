@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from pymoo_ipps.exact.models.route_model import RouteModel
 from pymoo_ipps.exact.models.rule import Rule
-from pymoo_ipps.exact.models.scaled_shop import ScaledShop
+from pymoo_ipps.exact.models.scaled_shop import OpenMachine, Resource, ScaledShop
+from pymoo_ipps.exact.models.time_model import TimeModel
 from pymoo_ipps.shop import Instance, Machine, Worker
 from pymoo_ipps.shop.limits import FOREVER
 
@@ -28,12 +29,32 @@ class Downtime(Rule):
     def add_to(self, routes: RouteModel) -> None:
         scaled, horizon = self.scaled, routes.times.horizon
         for resource, blocked in routes.times.blocked.items():
+            machines = {name for op in resource.operations for name in op.least_time}
+            machines = {resource.id} if isinstance(resource, OpenMachine) else machines
+            clocks = [(name, scaled.shop._open_time(name)) for name in machines]
             for window in sorted(map(tuple, resource.downtime)):
                 down, up = (min(max(-1, scaled.at(time)), horizon + 1) for time in window)
-                if blocked and down < blocked[-1][1]:
+                if up <= resource.ready or down >= horizon:
+                    continue
+                if closed := {name for name, clock in clocks if clock.is_closed(*window)}:
+                    _bar_some(routes.times, resource, closed, down, up)
+                elif blocked and down < blocked[-1][1]:
                     blocked[-1] = blocked[-1][0], max(up, blocked[-1][1])
-                elif up > resource.ready and down < horizon:
+                else:
                     blocked.append((down, up))
+
+
+def _bar_some(times: TimeModel, resource: Resource, closed: set[str], down: int, up: int) -> None:
+    """Keep from a window all options but those that pause then, since their machine is closed."""
+    model, role = times.model, "machine" if isinstance(resource, OpenMachine) else "worker"
+    for op in resource.operations:
+        ways = zip(op.operation.options, times.plan.picks[op], strict=True)
+        own = ((way, pick) for way, pick in ways if getattr(way, role) == resource.id)
+        if barred := [pick for way, pick in own if not (way.time and way.machine in closed)]:
+            ahead = model.flag("before_window")
+            for pick in barred:
+                model.require(times.held[op].end <= down, pick, ahead)
+                model.require(times.held[op].begin >= up, pick, ~ahead)
 
 
 def _owners(shop: Instance) -> Iterator[tuple[str, Machine | Worker]]:

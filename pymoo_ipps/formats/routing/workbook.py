@@ -5,6 +5,7 @@ from pathlib import Path
 from pymoo_ipps.formats.cells import Sheet
 from pymoo_ipps.formats.faults import within
 from pymoo_ipps.formats.file_limits import MAX_CELLS
+from pymoo_ipps.formats.inputs import TABLE_SUFFIXES, note_input
 from pymoo_ipps.formats.routing import csv_table
 from pymoo_ipps.formats.routing.columns import Columns
 from pymoo_ipps.formats.routing.fields import JOBS, ROUTING, SHEETS
@@ -35,7 +36,8 @@ def read_csv(source: Source) -> Instance:
 
 def read_folder(source: Source) -> Instance:
     """Read the CSV files of a folder as sheets, each titled by its name."""
-    files = [p for p in sorted(Path(source.name).iterdir()) if p.suffix.lower() in (".csv", ".tsv")]
+    note_input(source.name)
+    files = [p for p in sorted(Path(source.name).iterdir()) if p.suffix.lower() in TABLE_SUFFIXES]
     if not files:
         raise InputError("cannot read: this is a folder with no .csv or .tsv file")
     within(len(files), _MOST_FILES, "tables in a folder")

@@ -29,7 +29,7 @@ class WaitingRule(Network):
     wait_ticks: float  # in a unit of time
     wait_step: float  # the length of one
     longest_wait: int  # the highest value of a wait gene
-    last_due: float
+    last_due: float  # or the last time that a user's function wants
     idle_power: Array  # by machine
     on_since: Array  # by machine: the open time until its last fixed operation's end, or infinite
     has_idle_power: bool
@@ -40,9 +40,12 @@ def flatten(work: OpenWork, network: Network, times: Array, length: float) -> di
     shop, n = work.instance, len(network.operations)
     dates = np.array([t for j in work.jobs for t in (j.due, j.deadline) if t is not None], float)
     times, dues = np.r_[times, dates[dates < FOREVER]], network.jobs["due"]
+    wanted = np.array(work.wanted.times, float)
     origin = math.floor(max(network.jobs["ready"].min(), network.machines["ready"].min()))
-    ticks = (ticks_of(times) or _TICKS_OTHERWISE) if work.n_passes else 1.0
+    ticks = (ticks_of(np.r_[times, wanted]) or _TICKS_OTHERWISE) if work.n_passes else 1.0
     horizon = 2 * (times.max() - origin + length) + 1
+    further = 2 * (wanted.max(initial=0) - origin + length) + 1
+    horizon = max(horizon, min(further, work.wanted.until - origin - length))
     while horizon * ticks > _MOST_TICKS:
         ticks /= 10
     ends = {row.machine: row.end for row in work.history.operations}
@@ -57,7 +60,7 @@ def flatten(work: OpenWork, network: Network, times: Array, length: float) -> di
         "wait_ticks": float(ticks),
         "wait_step": float(1 / ticks),
         "longest_wait": math.ceil(horizon * ticks) if work.n_passes > 1 else 0,
-        "last_due": float(dues[dues < FOREVER].max(initial=0)),
+        "last_due": float(np.r_[dues[dues < FOREVER], wanted].max(initial=0)),
         "idle_power": idle_power,
         "on_since": np.array(since, float),
         "has_idle_power": bool(idle_power.any()),

@@ -1,17 +1,17 @@
 """Compile a user's function with the tables that it reads now, and call it from a kernel."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from numbers import Number
 from types import CellType, CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
+from numba.extending import intrinsic, is_jitted
 
 _LIBRARIES = {"numpy", "numba", "math", "cmath", "operator", "random", "builtins", "scipy"}
 _DEPTH = 8
@@ -27,16 +27,20 @@ class Snapshot:
     ----------
     names
         Every name and text in the function and in those that it calls.
+    has_compiled_helpers
+        Whether one of those has numba's own decorator.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.names: set[str] = set()
+        self.has_compiled_helpers = False
         self.key, self.compile = self._take(function, frozenset(), _DEPTH)
 
     def _take(self, value: Any, names: frozenset[str], depth: int) -> tuple[Any, Callable[[], Any]]:
         """A key for the value, and a function that makes what numba is to see of it."""
-        if type(value).__name__ == "CPUDispatcher":  # which has frozen tables of its own
-            value = value.py_func
+        if is_jitted(value) and depth:  # which has frozen tables of its own
+            self.has_compiled_helpers = True
+            return self._take_function(value.py_func, depth, _Settings.of(value))
         if isinstance(value, FunctionType) and is_compiled(value):
             value = vars(value)["for_kernels"]
         if isinstance(value, list):
@@ -57,9 +61,9 @@ class Snapshot:
             keys, makers = self._take_all(dict(enumerate(value)), names, depth)
             return keys, lambda: getattr(value, "_make", tuple)(makers().values())
         if isinstance(value, FunctionType) and not is_theirs and depth:
-            return self._take_function(value, depth)
+            return self._take_function(value, depth, _Settings())
         if is_theirs or not depth or (callable(value) and not isinstance(value, type)):
-            return (type(value), home, getattr(value, "__name__", None)), lambda: value
+            return (type(value), value if isinstance(value, Hashable) else None), lambda: value
         # A module or an object of the user's, of which numba is shown the attributes.
         found = {name: getattr(value, name) for name in sorted(names) if hasattr(value, name)}
         keys, makers = self._take_all(found, names, depth)
@@ -70,9 +74,9 @@ class Snapshot:
         keys = tuple((name, key) for name, (key, _) in taken.items())
         return keys, lambda: {name: make() for name, (_, make) in taken.items()}
 
-    def _take_function(self, function: FunctionType, depth: int) -> Any:
+    def _take_function(self, function: FunctionType, depth: int, settings: "_Settings") -> Any:
         code, scope = function.__code__, function.__globals__
-        names = _names_in(code)
+        names = names_in(code)
         self.names |= names
         cells = tuple(cell.cell_contents for cell in function.__closure__ or ())
         read = {name: scope[name] for name in sorted(names) if name in scope and name[:2] != "__"}
@@ -82,13 +86,40 @@ class Snapshot:
             frozen = makers()
             closure, defaults = tuple(map(CellType, frozen.pop(0))), frozen.pop(1)
             copied = FunctionType(code, frozen | {"__name__": "user"}, None, defaults, closure)
-            return numba.njit(boundscheck=True, nogil=True)(copied)
+            return settings.compile(copied)
 
-        return (code, keys), make
+        return (code, keys, settings), make
 
 
-def _names_in(code: CodeType) -> frozenset[str]:
-    inner = (_names_in(one) for one in code.co_consts if isinstance(one, CodeType))
+class _Settings(NamedTuple):
+    """What a helper's own decorator says of its value: a signature may round it, for one."""
+
+    signatures: tuple[Any, ...] = ()
+    local_types: tuple[tuple[str, Any], ...] = ()
+    error_model: str = "python"
+
+    @classmethod
+    def of(cls, helper: Any) -> "_Settings":
+        fixed = () if helper._can_compile else tuple(helper.nopython_signatures)
+        model = helper.targetoptions.get("error_model", "python")
+        return cls(fixed, tuple(helper.locals.items()), model)
+
+    def compile(self, function: FunctionType) -> Any:
+        options = {"locals": dict(self.local_types), "error_model": self.error_model}
+        compiled = numba.njit(boundscheck=True, nogil=True, **options)(function)
+        for one in self.signatures:
+            compiled.compile(one)
+            # The schedule's arrays and the tables are read-only here, but are not so in Python.
+            shown = (a.copy(readonly=True) if isinstance(a, types.Array) else a for a in one.args)
+            with suppress(numba.TypingError):
+                compiled.compile(one.return_type(*shown))
+        compiled.disable_compile(bool(self.signatures))
+        return compiled
+
+
+def names_in(code: CodeType) -> frozenset[str]:
+    """Every name in the code and in its inner functions, and every text that could be one."""
+    inner = (names_in(one) for one in code.co_consts if isinstance(one, CodeType))
     texts = (one for one in code.co_consts if isinstance(one, str) and one.isidentifier())
     return frozenset((*code.co_names, *texts)).union(*inner)
 

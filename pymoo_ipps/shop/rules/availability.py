@@ -1,4 +1,4 @@
-"""Nothing begins before its machine is available, or overlaps its downtime."""
+"""Nothing begins before its machine is available, or overlaps downtime in its open hours."""
 
 from collections.abc import Iterator, Sequence
 
@@ -36,6 +36,7 @@ def absence_violations(noun: str, owner: Machine | Worker, step: Step) -> Iterat
     yield from step.begins_before(owner.available, f"{noun} {owner.id!r} is available", True)
     tolerance = tolerance_at(step.row.end)
     for down, up in owner.downtime:
-        if step.row.end > down + tolerance and step.setup_begin < up - tolerance:
+        is_within = step.row.end > down + tolerance and step.setup_begin < up - tolerance
+        if is_within and not (step.row.end > step.row.start and step.open_time.is_closed(down, up)):
             window = f"from {step._when(down)} to {step._when(up)}"
             yield f"{step} overlaps the downtime of {owner.id!r} {window}"

@@ -1,0 +1,1 @@
+"""Which files a command may write and remove, and which schedules were handed out."""
