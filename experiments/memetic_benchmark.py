@@ -155,12 +155,12 @@ def transition_fronts(args: Args) -> Rows:
 
 def three_objectives(args: Args) -> Rows:
     """How many published points each seed neither matches nor dominates."""
-    names, settings = ["makespan", "total_workload", "max_workload"], {"archive_size": 1000}
+    names = ["makespan", "total_workload", "max_workload"]
     for path in files(args, "fjsp/mk*"):
         points, missed = np.array(known(args, path, names)["front"]), []
         for seed in (1, 2, 3):
             seconds = 0.1 if args.quick else 10
-            result = solve(path, names, seconds=seconds, seed=seed, threads=2, parameters=settings)
+            result = solve(path, names, seconds=seconds, seed=seed, threads=2)
             keep(args, f"{path.stem}-three", result)
             F = result.F
             missed.append(sum(not (point >= F).all(axis=1).any() for point in points))

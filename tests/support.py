@@ -230,6 +230,18 @@ def any_shops(without=(), **sizes):
     return shops(without, **sizes) | real_shops(without, **sizes)
 
 
+def measurable(shop, names):
+    """Those of the objectives that the shop has data for; if none, the makespan."""
+    kept = [name for name in names if not (data := OBJECTIVES[name].data) or data.is_in(shop)]
+    return kept or ["makespan"]
+
+
+def with_power(shop):
+    """The shop, with a first machine that draws some."""
+    first, *others = shop.machines
+    return replace(shop, machines=[replace(first, power=first.power or 2), *others])
+
+
 def all_values(shop, objectives):
     """The objective values of every feasible schedule of a tiny shop, by brute force."""
     for rows in brute_force.schedules(shop):

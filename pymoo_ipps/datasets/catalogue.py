@@ -85,6 +85,8 @@ def read_explained(
     if isinstance(source, str) and not Path(file_and_member(source)[0]).is_file():
         if source in SHIPPED:
             return read_with_uses(Path(__file__).with_name(f"{source}.json"), None, options)
+        if source in shop_names():
+            options.require_no_table_settings()
         if source in public_shops():
             return options.with_clock(read_fetched(source), []), []
         if source in SUITE:

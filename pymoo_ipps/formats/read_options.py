@@ -44,6 +44,11 @@ class ReadOptions:
             None if orders is None else fspath(orders),
         )
 
+    def require_no_table_settings(self) -> None:
+        """Refuse what would change the plan of a table, for a shop that is none."""
+        for flag in ["--per-piece"] * self.per_piece + ["--orders"] * bool(self.orders):
+            raise InputError(f"{flag} is for routing tables, and this is none; leave it out")
+
     def with_clock(self, shop: Instance, notes: list[str]) -> Instance:
         """The shop with this start and unit. Its numbers stay as they are."""
         own = shop.clock or Clock()

@@ -138,8 +138,9 @@ def _finished(shop: Instance, source: Source) -> Instance:
     options = source.options
     if not source.uses:  # no table
         shop = options.with_clock(shop, source.notes)
-        if options.per_piece or options.column or options.orders:
-            source.notes.append("--per-piece, --column and --orders do nothing: this is no table")
+        options.require_no_table_settings()
+        if options.column:
+            source.notes.append("--column does nothing: this is no table")
     source.notes.extend(doubts(shop))
     return shop._with_warnings(source.warnings())
 

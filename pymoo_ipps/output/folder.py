@@ -193,6 +193,7 @@ def claimed(path: Path) -> Iterator[OutputFolder]:
     from filelock import FileLock, Timeout
 
     lock = FileLock(path / _LOCK, blocking=False)
+    made = [folder for folder in (path, *path.parents) if not folder.exists()]
     try:
         path.mkdir(parents=True, exist_ok=True)
         lock.acquire()
@@ -208,6 +209,9 @@ def claimed(path: Path) -> Iterator[OutputFolder]:
         with suppress(OSError):  # while it is held, which filelock allows for
             (path / _LOCK).unlink()
         lock.release()
+        with suppress(OSError):  # unless nothing came of the command
+            for folder in made:
+                folder.rmdir()
 
 
 @contextmanager

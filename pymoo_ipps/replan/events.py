@@ -10,7 +10,7 @@ from typing import Any
 
 from pymoo_ipps.datasets import read
 from pymoo_ipps.formats.source import blaming
-from pymoo_ipps.replan.orders import order_for
+from pymoo_ipps.replan.orders import order_for, with_new_changeovers
 from pymoo_ipps.replan.times import (
     Time,
     before,
@@ -220,7 +220,7 @@ class NewOrder(Event):
 
     Their dates and units are brought to the shop's clock, and plain numbers are on it already.
     Machines, calendars, transport and change times remain the shop's; a tool or a worker that is
-    new to the shop brings its limits.
+    new to the shop brings its limits, and a new family its changeover times.
 
     Parameters
     ----------
@@ -273,6 +273,7 @@ class NewOrder(Event):
         try:
             return replace(
                 shop,
+                machines=with_new_changeovers(shop, self._order),
                 jobs=[*shop.jobs, *jobs],
                 tools=[*shop.tools, *tools],
                 workers=workers,

@@ -10,8 +10,9 @@ from typing import Any
 from pymoo_ipps.datasets import read
 from pymoo_ipps.formats.dates import converted, instant
 from pymoo_ipps.formats.routing.machine_list import copies_among, on_copies
-from pymoo_ipps.shop import Clock, InputError, Instance, Job
+from pymoo_ipps.shop import Clock, InputError, Instance, Job, Machine
 from pymoo_ipps.shop.clock import date_at, origin_of
+from pymoo_ipps.shop.rules.setups import families_of
 from pymoo_ipps.shop.steps import tidy
 
 
@@ -25,6 +26,23 @@ def order_for(
     elif reading:
         raise InputError("reading is for an order's file, not for an Instance")
     return _on_machines(_on_clock(order, clock), shop)
+
+
+def with_new_changeovers(shop: Instance, order: Instance) -> list[Machine]:
+    """The shop's machines, with the order's times from and to families that their tables lack."""
+
+    def extended(machine: Machine) -> Machine:
+        if (theirs := order._machines_by_id.get(machine.id)) is None or not theirs.changeover:
+            return machine
+        known = in_use.union(families_of(machine))
+        table = {origin: dict(row) for origin, row in machine.changeover.items()}
+        for origin, row in theirs.changeover.items():
+            for target in (target for target in row if not {origin, target} <= known):
+                table.setdefault(origin, {})[target] = row[target]
+        return replace(machine, changeover=table)
+
+    in_use = {operation.family for job in shop.jobs for operation in job.operations}
+    return [*map(extended, shop.machines)]
 
 
 def _with_clock(
@@ -111,4 +129,14 @@ def _on_clock(order: Instance, clock: Clock) -> Instance:
         )
         for worker in order.workers
     ]
-    return replace(order, jobs=list(map(moved, order.jobs)), workers=workers, clock=clock)
+    machines = [
+        replace(
+            m,
+            changeover={
+                a: {b: length(t) for b, t in row.items()} for a, row in m.changeover.items()
+            },
+        )
+        for m in order.machines
+    ]
+    jobs = list(map(moved, order.jobs))
+    return replace(order, machines=machines, jobs=jobs, workers=workers, clock=clock)

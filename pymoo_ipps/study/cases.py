@@ -52,7 +52,7 @@ class Case:
     @cached_property
     def _shared(self) -> IPPSProblem:
         """The problem of every algorithm."""
-        with UserCode(**self.user_parts()).rewinding():
+        with UserCode(**self.user_parts()).seeding(0):
             return with_waiting_if_it_pays(self._plain)
 
     def __getstate__(self) -> dict[str, Any]:

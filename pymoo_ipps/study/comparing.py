@@ -24,9 +24,14 @@ from pymoo_ipps.study.output import names_written, write_outputs
 from pymoo_ipps.study.plan import plan
 from pymoo_ipps.study.pool import WorkerDiedError, WorkerPool
 from pymoo_ipps.study.progress import progress_bar
-from pymoo_ipps.study.resuming import refuse_another_study, stored_fronts, stored_references
+from pymoo_ipps.study.resuming import (
+    refusal,
+    refuse_another_study,
+    stored_fronts,
+    stored_references,
+)
 from pymoo_ipps.study.runs import Cell, run_cell, warm_up
-from pymoo_ipps.study.staleness import check_runs, fingerprints_of
+from pymoo_ipps.study.staleness import changes_since
 from pymoo_ipps.study.store import MemoryStore, Store, failure
 from pymoo_ipps.study.study import Study
 
@@ -213,9 +218,10 @@ def _run_all(
 ) -> None:
     """Do the runs that the store lacks."""
     seeds, total = manifest["seeds"], len(cells) * len(manifest["seeds"])
-    fingerprints = fingerprints_of(cells, places.execute)
     kept = {cell.key: {} if restart else store.finished_runs(cell.key, seeds) for cell in cells}
-    manifest["notes"] = check_runs(store, cells, kept, fingerprints, places.execute)
+    for cell in cells:
+        if changes := changes_since(kept[cell.key], cell.variables):
+            raise refusal(store, (f"{cell.spec.label} on {cell.case.label}: {c}" for c in changes))
     # Seed by seed, so that a study broken off is balanced and the time left is foreseeable.
     due = [(cell, s) for s in seeds for cell in cells if s not in kept[cell.key]]
     if folder and (due or restart or not store.holds(manifest)):
@@ -230,6 +236,6 @@ def _run_all(
         for done, (position, value) in enumerate(outcomes, total - len(due) + 1):
             cell, seed = due[position]
             outcome = failure(str(value)) if isinstance(value, WorkerDiedError) else value
-            outcome.record["fingerprint"] = fingerprints[cell.key]
+            outcome.record["variables"] = cell.variables
             store.put(cell.key, seed, outcome)
             report(done, total)

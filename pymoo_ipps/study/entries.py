@@ -49,7 +49,7 @@ def averages_legend(study: Study) -> str:
 def marks_legend(study: Study, bold: str = "Bold") -> str:
     """What bold and the marks in the cells mean."""
     control, best = study.analysis.control, f"{bold}: the best {study.analysis.average}."
-    names = " or ".join(sorted({row["test"] for row in study.tests})) or "rank-sum test"
+    names = " or ".join(sorted({row["test"] for row in study.tests})) or "Wilcoxon rank-sum test"
     test = f"two-sided {names}, Holm's correction over {{}} on each instance, α = {{}}"
     if control is None:
         return f"{best} †: significantly worse than that ({test.format('all pairs', ALPHA)})."

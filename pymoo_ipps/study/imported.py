@@ -22,8 +22,10 @@ from pymoo_ipps.shop import InputError
 from pymoo_ipps.study.cases import Case
 from pymoo_ipps.study.file_names import instances_named
 from pymoo_ipps.study.front_table import FrontTable
-from pymoo_ipps.study.indicators import Front, slack_of
+from pymoo_ipps.study.indicators import Front
 from pymoo_ipps.study.labels import labelled, listed, look_up
+
+_ROUNDING = 0.005  # the share by which a value of three digits may be too low
 
 
 class _Run(NamedTuple):
@@ -180,12 +182,13 @@ def _numbered(runs: Sequence[_Run], case: Case) -> Iterator[dict[str, Any]]:
         front, notes = run.points[nondominated(run.points)], [*run.notes]
         if len(front) < len(np.unique(run.points, axis=0)):
             notes.append("Dominated rows are left out.")
-        if len(front):
-            bounds = case.lower_bounds
-            notes += [
-                f"No schedule has so low a {case.names[k]}: its lower bound is {bounds[k]:.12g}."
-                for k in np.flatnonzero((front + slack_of(front) < bounds).any(axis=0))
-            ]
+        bounds, least = case.lower_bounds, front.min(axis=0, initial=np.inf)
+        for k in np.flatnonzero(least < bounds - _ROUNDING * np.abs(bounds)):
+            raise InputError(
+                f"{case.names[k]} is {least[k]:.12g}, but no schedule of {case.label} has less "
+                f"than {bounds[k]:.12g}; check the instance, the unit and the order of the columns",
+                source=run.file,
+            )
         yield {
             "seed": seed,
             "status": "imported" if len(front) else "infeasible",

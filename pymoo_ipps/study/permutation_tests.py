@@ -37,13 +37,13 @@ def rank_sum_test(first: Sequence[float], second: Sequence[float]) -> Test:
     if len(ranks) * n * (2 * len(ranks) * n) <= _MOST_ADDITIONS:
         counts = _subsets_by_sum(tuple(sorted(ranks.tolist())), n)
         tail = min(counts[: observed + 1].sum(), counts[observed:].sum()) / counts.sum()
-        return Test(min(1.0, 2 * float(tail)), "exact rank-sum test")
+        return Test(min(1.0, 2 * float(tail)), "exact Wilcoxon rank-sum test")
 
     def tails(rng: np.random.Generator) -> list[int]:
         sums = rng.permuted(np.tile(ranks, (_BATCH, 1)), axis=1)[:, :n].sum(axis=1)
         return [(sums <= observed).sum(), (sums >= observed).sum()]
 
-    return Test(_sampled(tails), "sampled permutation rank-sum test")
+    return Test(_sampled(tails), "sampled permutation Wilcoxon rank-sum test")
 
 
 @lru_cache(maxsize=32)

@@ -8,12 +8,11 @@ from typing import Any
 from pymoo_ipps.algorithms.description import describe
 from pymoo_ipps.lazy import MissingExtraError
 from pymoo_ipps.run.budget import Budget
-from pymoo_ipps.run.seeding import seeded
 from pymoo_ipps.run.solve import library_versions, own_settings
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.study.algorithm_specs import AlgorithmSpec
 from pymoo_ipps.study.cases import Case
-from pymoo_ipps.study.runs import Cell, reason
+from pymoo_ipps.study.runs import Cell, reason, user_code_of
 from pymoo_ipps.study.store import FORMAT, VERSION, digest
 from pymoo_ipps.study.user_code import UserCode
 
@@ -30,6 +29,7 @@ def plan(
     """Return the content of study.json, and those of its cells that are to be run."""
     for label in (spec.label for spec in specs if spec.label in imported):
         raise InputError(f"{label!r} is given both as an algorithm and as fronts; rename one")
+    variables = {(c.label, s.label): user_code_of(c, s).variables for c in cases for s in specs}
     instances = [case.to_dict(references.get(case.label)) for case in cases]
     versions = library_versions() | {name: version(name) for name in ("moocore", "scipy")}
     entries, cells = [], []
@@ -39,7 +39,7 @@ def plan(
             problem, parameters = case.problem(spec), None
             code = UserCode(algorithm=(spec.algorithm, spec.parameters))
             try:
-                with code.rewinding(), seeded(0):
+                with code.seeding(0):
                     first, again = (describe(spec.make(problem)) for _ in range(2))
                 parameters = first if first == again else None  # a factory may draw them
             except MissingExtraError:
@@ -60,7 +60,10 @@ def plan(
                 "versions": {name: versions[name] for name in ("pymoo-ipps", "pymoo")},
             }
             entries.append(entry := _entry(case, spec.label, settings))
-            cells.append(Cell(entry["key"], case, spec, budget, threads, settings["versions"]))
+            read = variables[case.label, spec.label]
+            cells.append(
+                Cell(entry["key"], case, spec, budget, threads, settings["versions"], read)
+            )
         for label, runs in imported.items():
             entry = _entry(case, label, {"algorithm": "imported"})
             entries.append(entry | {"imported": runs[case.label]})

@@ -55,6 +55,7 @@ def _changes(store: Store, earlier: Record, now: Record) -> Iterator[str]:
             continue
         if (new := cells.get((old["instance"], old["algorithm"]))) is None:
             kind = "algorithm" if old["instance"] in shops else "instance"
+            yield from _changed("budget", earlier["budget"], now["budget"])
             yield f"the {kind} {old[kind]} is left out"
         elif "imported" in old:
             if not new.get("imported"):

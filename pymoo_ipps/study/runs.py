@@ -1,35 +1,29 @@
 """Do one run, in whatever process. Only plain data comes back, so no disk need be shared."""
 
-import hashlib
 import json
 import pickle
 import traceback
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
-
-import numpy as np
-from pymoo.core.population import Population
 
 from pymoo_ipps.formats.json_text import json_ready
 from pymoo_ipps.kernels.runtime.threads import using_threads
 from pymoo_ipps.result import Result
 from pymoo_ipps.run.budget import Budget
 from pymoo_ipps.run.runner import Progress, on_ctrl_c
-from pymoo_ipps.run.seeding import seeded
 from pymoo_ipps.run.solve import library_versions, solve_problem
 from pymoo_ipps.shop import InputError, NoFeasibleScheduleError
 from pymoo_ipps.study.algorithm_specs import AlgorithmSpec
 from pymoo_ipps.study.cases import Case
 from pymoo_ipps.study.history import Recorder, used
+from pymoo_ipps.study.staleness import files_read
 from pymoo_ipps.study.store import Outcome, failure
 from pymoo_ipps.study.user_code import UserCode
 
 _WARM_UP, _FIRST_GENERATIONS = Budget(seconds=0.3), 4
-# What two runs with these limits have in common does not depend on the clock.
-_UNLIKE_CLOCKS = [Budget(seconds=5), Budget(seconds=0.5)]
 _warm: set[tuple[str, str, str | None]] = set()
 
 
@@ -43,40 +37,40 @@ class Cell:
     budget: Budget
     threads: int
     versions: Mapping[str, str]
+    variables: Mapping[str, str]  # as `UserCode` hashed them before any of that code ran
 
     @property
     def kind(self) -> tuple[str, str, str | None]:
         """What decides which code a run has to import and compile."""
         return self.spec.label, self.spec.name, self.spec.decoder
 
+    @cached_property
     def user_code(self) -> UserCode:
-        """The user's part in it, as that is now."""
-        algorithm = self.spec.algorithm, self.spec.parameters
-        return UserCode(**self.case.user_parts(), **{"the algorithm": algorithm})
+        """The user's part in it."""
+        return user_code_of(self.case, self.spec)
 
     @cached_property
     def pickled(self) -> bytes:
         """The cell as a worker gets it."""
-        return self.user_code().pickled(self)
-
-    @cached_property
-    def rewinding(self) -> Callable[[], AbstractContextManager[None]]:
-        """As `UserCode.rewinding`, without a new search for the generators in each run."""
-        return self.user_code().rewinding
+        return self.user_code.pickled(self)
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
-    def solve(self, seed: int, budget: Budget, callback: Any, watch: Any = None) -> Result:
-        """The same run as `solve` makes. ``watch`` sees each population that is evaluated."""
+    def solve(self, seed: int, budget: Budget, callback: Any) -> Result:
+        """The same run as `solve` makes."""
         spec, problem = self.spec, self.case.problem(self.spec)
         algorithm, parameters = spec.algorithm, spec.parameters
-        with self.rewinding(), seeded(seed), using_threads(self.threads):
-            if watch or not isinstance(algorithm, str):
+        with self.user_code.seeding(seed), using_threads(self.threads):
+            if not isinstance(algorithm, str):
                 algorithm, parameters = spec.make(problem), {}
                 problem = self.case.problem(spec, algorithm)
-                algorithm.evaluator.callback = algorithm.evaluator.callback or watch
             return solve_problem(problem, algorithm, budget, seed, parameters, callback)
+
+
+def user_code_of(case: Case, spec: AlgorithmSpec) -> UserCode:
+    """The user's part in an algorithm's runs on an instance, as that is now."""
+    return UserCode(**case.user_parts(), **{"the algorithm": (spec.algorithm, spec.parameters)})
 
 
 def reason(error: BaseException) -> str:
@@ -86,66 +80,28 @@ def reason(error: BaseException) -> str:
 
 def warm_up(cell: Cell | bytes) -> None:
     """Run an algorithm briefly, once in a process, so that no timed run imports or compiles."""
-    with suppress(Exception, SystemExit):  # the run proper will report any error
-        cell = _opened(cell)
-        if cell.kind not in _warm:
-            _start(cell, _WARM_UP)
-
-
-def probe(sent: Cell | bytes) -> dict[str, Any]:
-    """Start a run twice, to learn how the cell behaves today.
-
-    ``start`` has a fingerprint of each first generation that came out the same both times, and
-    ``repeatable`` tells whether a whole run should. ``state`` names the variables that running
-    changes: counters, caches and logs.
-    """
-    try:
-        cell = _opened(sent)
-        with cell.rewinding(), seeded(0):
-            exact = getattr(cell.spec.make(cell.case.problem(cell.spec)), "is_exact", False)
-    except (Exception, SystemExit):  # the run proper will report it
-        return {"start": [], "repeatable": False, "state": []}
-    timed = exact or cell.budget.seconds is not None
-    budgets = _UNLIKE_CLOCKS if timed else [cell.budget] * 2
-    before = cell.user_code().variables
-    first, second = ([] if exact else _start(cell, budget) for budget in budgets)
-    changes = before.items() ^ cell.user_code().variables.items()
-    return {
-        "start": [a for a, b in zip(first, second, strict=False) if a == b],
-        "repeatable": not timed and first == second,
-        "state": sorted({name for name, _ in changes}),
-    }
-
-
-def _start(cell: Cell, budget: Budget) -> list[str]:
-    """After each of a run's first generations, a fingerprint of all that it has evaluated."""
-    seen, fingerprints = hashlib.sha256(), list[str]()
-
-    def watch(pop: Population) -> None:
-        for one in pop:  # in single precision, since a sum's last bits depend on its order
-            seen.update(np.hstack([one.X, one.F, one.G]).astype(np.float32).tobytes())
 
     def stop_soon(progress: Progress) -> None:
-        seen.update(progress.F.astype(np.float32).tobytes())
-        if budget.seconds is None or progress.fraction < 1:  # else the clock has cut it short
-            fingerprints.append(seen.hexdigest()[:8])
         if progress.generations >= _FIRST_GENERATIONS:
             raise SystemExit
 
-    _warm.add(cell.kind)
-    with _noticing_ctrl_c(), suppress(Exception, SystemExit):
-        cell.solve(0, budget, stop_soon, watch)
-    return fingerprints
+    with _noticing_ctrl_c(), suppress(Exception, SystemExit):  # the run proper reports any error
+        if (cell := _opened(cell)).kind not in _warm:
+            _warm.add(cell.kind)
+            cell.solve(0, _WARM_UP, stop_soon)
 
 
 def run_cell(cell: Cell | bytes, seed: int) -> Outcome:
     """Do a run. A failure is an outcome like any other; Ctrl-C is not."""
-    warm_up(cell)
-    with _noticing_ctrl_c():
-        try:
-            return _outcome(_opened(cell), seed)
-        except (Exception, SystemExit) as error:
-            return failure(reason(error), traceback.format_exc())
+    with files_read() as files:
+        warm_up(cell)
+        with _noticing_ctrl_c():
+            try:
+                outcome = _outcome(_opened(cell), seed)
+            except (Exception, SystemExit) as error:
+                return failure(reason(error), traceback.format_exc())
+    outcome.record["files"] = files
+    return outcome
 
 
 def _opened(cell: Cell | bytes) -> Cell:

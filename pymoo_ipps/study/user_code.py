@@ -24,17 +24,21 @@ import numpy as np
 
 from pymoo_ipps.datasets.known import content_digest
 from pymoo_ipps.kernels.runtime.user_functions import is_compiled
+from pymoo_ipps.run.seeding import seeded
 from pymoo_ipps.shop import InputError, Instance
+from pymoo_ipps.shop.errors import without_folders
 from pymoo_ipps.study.store import digest
 
 _SCALARS = (bool, int, float, complex, str, bytes, type(None), np.generic)
 _LIBRARIES = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
+_LIBRARIES.append(Path(__file__).parents[1])
 # A run seeds these two, so a worker must use its own and not a copy of ours.
 _GLOBAL_RNGS = {
     id(pkgutil.resolve_name(name)): name for name in ("random:_inst", "numpy.random.mtrand:_rand")
 }
 _BOOKKEEPING = {"__doc__", "__module__", "__firstlineno__", "__static_attributes__", "_abc_impl"}
 _BOOKKEEPING |= {"__slotnames__", "__annotations__", "__dataclass_fields__"}
+_BOOKKEEPING |= {"__annotate__", "__annotate_func__", "__annotations_cache__"}  # from Python 3.14
 
 
 class UserCode:
@@ -45,11 +49,11 @@ class UserCode:
     code
         A fingerprint of the functions and classes; None if there are none.
     rngs
-        The random generators that it reaches, by name.
+        The random generators that it reaches.
     """
 
     def __init__(self, **things: Any) -> None:
-        self.rngs: dict[str, Any] = {}
+        self.rngs: list[Any] = []
         self._seen: dict[int, Any] = {}
         self._code: set[str] = set()
         self._modules: set[str] = set()
@@ -62,23 +66,31 @@ class UserCode:
 
     @cached_property
     def variables(self) -> dict[str, str]:
-        """A fingerprint of each variable, attribute and file that the code names."""
+        """A hash of each variable, attribute, file and environment variable that the code names."""
         files = (getattr(sys.modules.get(name), "__file__", None) for name in self._modules)
         folders = [Path(), *sorted({Path(file).parent for file in files if file})]
         found = {name: digest(*values) for name, values in self._values.items()}
         for text in self._texts:
-            for path in filter(os.path.isfile, (folder / text for folder in folders)):
-                with suppress(OSError), path.open("rb") as file:
-                    content = hashlib.file_digest(file, "sha256").hexdigest()[:16]
-                    found.setdefault(f"the file {text}", content)
+            if text in os.environ:
+                found[f"the environment variable {text}"] = digest(os.environ[text])
+            for content in filter(None, (file_digest(folder / text) for folder in folders)):
+                found.setdefault(f"the file {without_folders(text)}", content)
         return found
 
     @contextmanager
-    def rewinding(self) -> Iterator[None]:
-        """Put the generators back afterwards, so that a run here is like one in a worker."""
-        states = [(rng, rng.__getstate__()) for rng in self.rngs.values()]
+    def seeding(self, seed: int) -> Iterator[None]:
+        """Let a run's seed set the user's generators too, or all runs would draw alike."""
+        states = [(rng, rng.__getstate__()) for rng in self.rngs]
+        for rng, own in zip(
+            self.rngs, np.random.SeedSequence(seed).spawn(len(states)), strict=True
+        ):
+            if isinstance(rng, np.random.BitGenerator):
+                rng.state = type(rng)(own).state
+            else:
+                rng.seed(int(own.generate_state(1)[0]))
         try:
-            yield
+            with seeded(seed):
+                yield
         finally:
             for rng, state in states:
                 rng.__setstate__(state)
@@ -133,7 +145,7 @@ class UserCode:
             return [content_digest(thing)]
         if isinstance(thing, np.random.BitGenerator | np.random.RandomState | random.Random):
             if not isinstance(thing, random.SystemRandom):
-                self.rngs[name + "'" * sum(one.startswith(name) for one in self.rngs)] = thing
+                self.rngs.append(thing)
             return []
         if isinstance(thing, CodeType):
             return [thing.co_code, *thing.co_names, *thing.co_consts]
@@ -251,7 +263,19 @@ def _is_users(module: str | None) -> bool:
         return False
     loaded = sys.modules.get(package)
     file = _attribute(loaded, "__file__") if loaded else _attribute(find_spec(package), "origin")
-    if file is None:
-        return True
-    installed = {"site-packages", "dist-packages"} & set(Path(file).parts)
-    return not installed and not any(map(Path(file).is_relative_to, _LIBRARIES))
+    return file is None or not is_installed(file)
+
+
+def is_installed(file: str) -> bool:
+    """Whether a file is Python's, a library's or ours."""
+    in_library = {"site-packages", "dist-packages"} & set(Path(file).parts)
+    return bool(in_library) or any(map(Path(file).is_relative_to, _LIBRARIES))
+
+
+def file_digest(path: Path) -> str | None:
+    """A hash of a file's content; None if it is no file that can be read."""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+    return None

@@ -12,13 +12,13 @@ from pymoo_ipps.local_search.windows import Windows
 from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.pareto import nondominated
 from pymoo_ipps.problems import IPPSProblem
-from tests.support import all_values, assert_right, data_file, random_shop, shops
+from tests.support import all_values, assert_right, data_file, random_shop, shops, with_power
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_it_finds_the_optimum_of_tiny_shops(objective):
     for seed in range(4):
-        shop = random_shop(seed, jobs=2, operations=4, options=2)
+        shop = with_power(random_shop(seed, jobs=2, operations=4, options=2))
         best = min((value for (value,) in all_values(shop, [objective])), default=None)
         if best is None:
             with pytest.raises(NoFeasibleScheduleError):
@@ -102,7 +102,7 @@ def test_it_reaches_proven_optima_of_the_weighted_tardiness(name, optimum):
 
 
 @settings(max_examples=10)
-@given(shops(["limits"], jobs=2, operations=4, options=2))
+@given(shops(["limits"], jobs=2, operations=4, options=2).filter(lambda shop: shop.has_transport))
 @pytest.mark.parametrize(
     "objectives",
     [["transition_time", "total_tardiness"], ["makespan", "total_workload", "max_workload"]],

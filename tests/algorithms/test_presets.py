@@ -41,7 +41,7 @@ def test_one_seed_gives_one_front_when_archives_overflow(name, limits):
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("name", NAMES)
 def test_an_objective_with_no_range(name):
-    objectives, size = ["makespan", "total_cost"], {"pop_size": 10}
+    objectives, size = ["makespan", lambda schedule: 0], {"pop_size": 10}
     result = solve("sundaram1988", objectives, name, generations=4, seed=1, parameters=size)
     assert result.F[:, 1].tolist() == [0]
 

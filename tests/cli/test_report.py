@@ -44,7 +44,7 @@ def test_the_page_is_written_and_named(args, written, tmp_path, capsys):
 def test_the_result_is_never_replaced_by_its_page(tmp_path, capsys):
     before = (tmp_path / "run/result.json").read_bytes()
     assert run("run/result.json", "--out", "run/result.json") == 2
-    assert "must end in .html" in capsys.readouterr().err
+    assert "a file being read" in capsys.readouterr().err
     assert (tmp_path / "run/result.json").read_bytes() == before
 
 

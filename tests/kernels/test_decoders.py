@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pymoo_ipps import Schedule, ShopBuilder, check, read
 from pymoo_ipps.kernels.decoders.decoding import DECODERS
 from pymoo_ipps.kernels.runtime.threads import using_threads
-from pymoo_ipps.objectives.registry import DUE_DATE_OBJECTIVES, OBJECTIVES
+from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.operators import CircularQueueSampling, RandomSampling, WaitMutation
 from pymoo_ipps.problems import IPPSProblem, TransitionTardinessProblem
 from pymoo_ipps.shop.rules.tools import tool_use
@@ -18,6 +18,7 @@ from tests.support import (
     any_shops,
     assert_right,
     data_file,
+    measurable,
     random_shop,
     real_shop,
     real_shops,
@@ -34,10 +35,6 @@ def sample(problem, count, seed=0):
     return WaitMutation(prob_var=0.3)._do(problem, X, random_state=rng)
 
 
-def all_objectives(shop):
-    return [name for name in OBJECTIVES if shop.has_due_dates or name not in DUE_DATE_OBJECTIVES]
-
-
 @pytest.mark.parametrize("decoder", DECODERS)
 @settings(max_examples=120)
 @given(
@@ -46,7 +43,7 @@ def all_objectives(shop):
     waits=st.booleans(),
 )
 def test_any_x_keeps_every_rule_with_true_values(decoder, shop, theta, waits):
-    objectives = all_objectives(shop) if waits else REGULAR
+    objectives = measurable(shop, OBJECTIVES) if waits else REGULAR
     problem = IPPSProblem(shop, objectives, decoder=decoder, theta=theta)
     X = sample(problem, 2)
     for x in X:
@@ -82,7 +79,7 @@ def test_all_public_shops_pass_the_referee(folder):
     for path in sorted(data_file(folder).iterdir()):
         shop = read(DATA / folder / path.name)
         for decoder in DECODERS:
-            problem = IPPSProblem(shop, all_objectives(shop), decoder=decoder)
+            problem = IPPSProblem(shop, measurable(shop, OBJECTIVES), decoder=decoder)
             assert_right(problem.schedule(sample(problem, 1)[1]))
 
 

@@ -15,7 +15,7 @@ from pymoo_ipps.kernels.decoders.decoding import DECODERS
 from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.operators import RandomSampling
 from pymoo_ipps.problems import IPPSProblem
-from tests.support import assert_right, shops
+from tests.support import assert_right, measurable, shops
 
 
 def parallel_shop(times, release=0, machines=3):
@@ -87,7 +87,8 @@ def test_what_floats_cannot_hold_is_not_proven(times, release, cause):
 @given(shops(["limits"]), st.sampled_from(DECODERS[:2]), st.sampled_from([1.7e9, 1.7e12]))
 def test_a_later_origin_moves_a_schedule_and_changes_nothing_else(shop, decoder, origin):
     early, late = (
-        IPPSProblem(s, [*OBJECTIVES], decoder=decoder) for s in (shop, later(shop, origin))
+        IPPSProblem(s, measurable(s, OBJECTIVES), decoder=decoder)
+        for s in (shop, later(shop, origin))
     )
     x = RandomSampling().do(early, 1, seed=1)[0].X
     moved = late.schedule(x)

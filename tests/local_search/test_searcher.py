@@ -19,7 +19,7 @@ from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.operators import CircularQueueSampling
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.shop import Option
-from tests.support import any_shops, shops
+from tests.support import any_shops, measurable, shops
 
 
 def searcher_for(shop, objectives, stop=0):
@@ -41,7 +41,7 @@ def rank(problem, x):
     st.sets(st.sampled_from(list(OBJECTIVES)), min_size=1, max_size=4),
 )
 def test_incremental_values_are_true(shop, objectives):
-    problem, _, searcher = searcher_for(shop, sorted(objectives))
+    problem, _, searcher = searcher_for(shop, measurable(shop, sorted(objectives)))
     searcher.anneal(Allowance(math.inf, 1500), 0.5, 0.02)
     X, believed = searcher.finds()
     F, G = problem.measure(X)
@@ -58,7 +58,7 @@ def test_incremental_values_are_true(shop, objectives):
     st.booleans(),
 )
 def test_moves_of_whole_jobs_keep_true_values(shop, summed, others, moves_jobs):
-    problem, x, searcher = searcher_for(shop, [summed, *others])
+    problem, x, searcher = searcher_for(shop, measurable(shop, [summed, *others]))
     searcher.anneal(Allowance(math.inf, 2000), 2.0, 0.1, moves_jobs)
     X, believed = searcher.finds()
     F, G = problem.measure(X)

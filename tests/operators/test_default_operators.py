@@ -30,7 +30,7 @@ from pymoo_ipps.operators import (
 )
 from pymoo_ipps.operators.duplicates import fingerprints
 from pymoo_ipps.problems import IPPSProblem
-from tests.support import any_shops, shops
+from tests.support import any_shops, measurable, shops
 
 SHOP = generate(jobs=8, machines=5, operations=9, transport=6, due_tightness=0.5, seed=2)
 DECODERS = st.sampled_from(["append", "insertion", "hybrid"])
@@ -50,7 +50,7 @@ def steps(problem, x):
 
 @given(any_shops(), DECODERS, st.sampled_from(["makespan", "transition_time", "energy", "balance"]))
 def test_every_operator_gives_valid_rows_and_repeats_by_seed(shop, decoder, objective):
-    problem = IPPSProblem(shop, [objective, "total_tardiness"], decoder=decoder)
+    problem = IPPSProblem(shop, measurable(shop, [objective, "total_tardiness"]), decoder=decoder)
     X = problem.encoding.checked(rows(problem, 4, HeuristicSampling()))
     assert np.array_equal(X, rows(problem, 4, HeuristicSampling()))
     X[::2, : shop.n_operations] = X[::2, : shop.n_operations][:, ::-1]  # against precedence

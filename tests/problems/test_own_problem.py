@@ -304,7 +304,7 @@ def first_job_by_60(s):
     return s.job_end[0] - 60
 
 
-def test_replanning_keeps_the_problem_or_says_that_it_does_not():
+def test_replanning_keeps_the_problem_or_refuses():
     problem = IPPSProblem(SHOP, [everything], constraints=[first_job_by_60])
     first = solve(problem, evaluations=5000, seed=1)
     arguments = first, 10, [Breakdown("M1", 20)]
@@ -312,8 +312,12 @@ def test_replanning_keeps_the_problem_or_says_that_it_does_not():
     assert_right(again)
     assert again.objectives["everything"] == pytest.approx(written_out(again))
     assert again.job_ends["J1"] <= 60
-    ignoring = replan(*arguments, objectives=["makespan"], evaluations=100)
-    assert "first_job_by_60" in ignoring.run["notes"][0]
+    finished = replan(first, 1000, problem=problem)
+    for result in (first, finished):
+        with pytest.raises(InputError, match=r"constraint 'first_job_by_60'.* problem="):
+            replan(result, 1000, objectives=["makespan"])
+    with pytest.raises(InputError, match="the class Surcharge"):
+        replan(solve(Surcharge(SHOP), algorithm="nsga2", generations=3, seed=1), 10)
 
 
 def test_a_study_takes_problems_and_sees_them_change(tmp_path, monkeypatch):

@@ -60,7 +60,10 @@ def test_a_bad_x_is_named(damage, cause):
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
-        (lambda: TransitionTardinessProblem(SUNDARAM), "total_tardiness needs due dates"),
+        (lambda: TransitionTardinessProblem(SUNDARAM), "transition_time needs transport"),
+        (lambda: IPPSProblem(SUNDARAM, ["total_tardiness"]), "total_tardiness needs due dates"),
+        (lambda: IPPSProblem(SUNDARAM, ["makespan", "total_cost"]), "total_cost needs costs"),
+        (lambda: IPPSProblem(SUNDARAM, ["energy"]), "energy needs a power"),
         (lambda: IPPSProblem(SUNDARAM, ["makspan"]), "did you mean 'makespan'"),
         (lambda: IPPSProblem(SUNDARAM, ["balance", "balance"]), "twice"),
         (lambda: IPPSProblem(SUNDARAM, []), "at least one"),

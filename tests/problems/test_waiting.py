@@ -9,7 +9,7 @@ from pymoo_ipps import InputError, Schedule, ShopBuilder, check, compiled, read,
 from pymoo_ipps.kernels.delays import N_PASSES
 from pymoo_ipps.operators import RandomSampling, WaitMutation
 from pymoo_ipps.problems import IPPSProblem, MakespanEnergyProblem
-from tests.support import assert_right, real_shops
+from tests.support import assert_right, real_shops, with_power
 
 
 def press_line():
@@ -65,7 +65,9 @@ def test_an_energy_problem_needs_power():
 @given(real_shops(["limits", "deadlines"]), st.sampled_from(["append", "insertion", "hybrid"]))
 def test_any_waits_keep_the_rules_and_can_be_encoded(shop, decoder):
     aims, rng = ["makespan", "energy", "total_earliness"], np.random.default_rng(0)
-    problem, plain = (IPPSProblem(shop, aims, decoder=one) for one in (decoder, "append"))
+    problem, plain = (
+        IPPSProblem(with_power(shop), aims, decoder=one) for one in (decoder, "append")
+    )
     X = RandomSampling()._do(problem, N_PASSES, random_state=rng)
     X = WaitMutation(prob_var=0.4)._do(problem, X, random_state=rng)
     X[:, problem.encoding.flat.pass_gene] = range(N_PASSES)

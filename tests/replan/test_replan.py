@@ -27,7 +27,7 @@ from pymoo_ipps.replan.situation import situation
 from pymoo_ipps.shop import Option, ScheduledOperation
 from pymoo_ipps.shop.network import choice_tree
 from pymoo_ipps.shop.rules.workers import all_workers
-from tests.support import any_shops, assert_right, random_shop
+from tests.support import any_shops, assert_right, random_shop, with_power
 
 QUICK = {"evaluations": 600, "seed": 1}
 
@@ -59,6 +59,7 @@ def assert_respects_the_past(before, after, time, events):
     kept = {row for row in begun if row.end <= time or not {row.machine, row.worker} & broken}
     assert kept <= set(after.operations)
     kept |= {step.row for step in before.steps if step.setup_begin < time}
+    kept |= {row for row in after.operations if "(cut short" in row.operation and row.end <= time}
     for step in after.steps:
         assert step.row in kept or step.setup_begin >= time - 1e-6
         assert step.row in kept or step.row.job not in cancelled
@@ -70,7 +71,7 @@ def assert_respects_the_past(before, after, time, events):
 @settings(max_examples=30)
 @given(any_shops(), st.integers(0, 10**6), st.sampled_from(["memetic", "mopso", "nsga2"]))
 def test_chains_of_events_keep_the_past_and_every_rule(shop, seed, algorithm):
-    rng, time = random.Random(seed), 0
+    rng, time, shop = random.Random(seed), 0, with_power(shop)
     objectives = rng.choice(
         [
             ["makespan"],
@@ -253,7 +254,7 @@ def test_a_paused_operation_counts_as_running():
     assert replan(plan, 12, **QUICK).solutions[0].operations == plan.solutions[0].operations
 
 
-@pytest.mark.parametrize(("duration", "row"), [(4, ("Ann", 24, 50)), (None, ("Bo", 12, 52))])
+@pytest.mark.parametrize(("duration", "row"), [(13, ("Ann", 25, 51)), (None, ("Bo", 12, 52))])
 def test_what_a_worker_was_doing_on_falling_ill_is_done_again(duration, row):
     result = replan(_night_shop(), 12, Absence("Ann", duration), **QUICK)
     assert [(one.worker, one.start, one.end) for one in result.solutions[0].operations] == [row]

@@ -97,12 +97,52 @@ def test_they_are_kept_with_the_study_and_read_anew_when_it_resumes(tmp_path):
         assert not any("unfinished" in note for note in one.notes)
 
 
+NUMBERED = dict.fromkeys(("1", "2", "11"), "sundaram1988")
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("1/run_2.csv", "2/run_1.csv"),
+        ("1/front_2.csv", "2/front_11.csv"),
+        ("run 2/1.csv", "run 1/2.csv"),
+        ("1_seed2.csv", "instance-2_seed1.csv"),
+    ],
+)
+def test_the_number_of_a_run_is_not_taken_for_an_instance(tmp_path, names):
+    study = imported(tmp_path, dict(zip(names, (SECOND, OTHER), strict=True)), shops=NUMBERED)
+    found = {label: [F.tolist() for F in study.fronts(label, "T").values()] for label in NUMBERED}
+    assert found == {"1": [[[41, 9]]], "2": [[[50, 8]]], "11": []}
+
+
+@pytest.mark.parametrize(
+    ("name", "labels"),
+    [
+        ("1/2.csv", NUMBERED),
+        ("3/2.csv", NUMBERED),
+        ("left/right.csv", ["left", "right"]),
+        ("kim01-due.csv", ["kim01", "kim02"]),
+        ("mk02.csv", ["mk01"]),
+    ],
+)
+def test_a_path_that_may_be_for_another_instance_is_refused(tmp_path, name, labels):
+    shops = dict.fromkeys(labels, "sundaram1988")
+    with pytest.raises(InputError, match="cannot tell which instance this is for: its path names"):
+        imported(tmp_path, {name: SECOND}, shops=shops)
+    assert imported(tmp_path, {}, {next(iter(labels)): name}, shops).rows
+
+
+def test_values_that_no_schedule_has_are_refused(tmp_path):
+    with pytest.raises(InputError, match="makespan is 9, but no schedule of shop has less"):
+        imported(tmp_path, {"shop.csv": "9,41\n"})
+
+
 def test_what_is_doubtful_is_noted(tmp_path):
-    text = "instance,run,makespan,balance,cpu\nshop,1,9,40,1\nshop,1,10,41,1\nshop,2,,,1\n"
+    text = "instance,run,makespan,balance,cpu\nshop,1,39,40,1\nshop,1,40,41,1\nshop,2,,,1\n"
     study = imported(tmp_path, {"t.csv": text + "shp,1,40,9,1\n"})
     assert [row["status"] for row in study.rows] == ["imported", "infeasible"]
     notes = " ".join(study.notes)
-    for words in ("so low a makespan", "Dominated rows", "not used: cpu", "no runs on shop-2"):
+    for words in ("Dominated rows", "not used: cpu", "no runs on shop-2"):
         assert words in notes
     assert "other instances are left out: 'shp'" in notes
 

@@ -35,7 +35,7 @@ def test_all_files_are_written_and_labels_stay_text(tmp_path):
     reference = (out / "instances/1/reference.csv").read_text().split()
     assert reference == ["transition_time,total_tardiness", "52,10", "53,2", "58,1", "60,0"]
 
-    small_study(out, "sundaram1988")  # figures of the earlier study must not pass for its own
+    small_study(out, "sundaram1988", restart=True)  # the earlier figures must not pass for its own
     assert not [*out.rglob("*.png")]
 
 

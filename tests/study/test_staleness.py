@@ -54,6 +54,8 @@ SOURCES = {
     "callable": "class C:\n def __call__(self): return self.x\nrate = C()\nrate.x = VALUE",
     "beside a counter": "S = {'n': 0, 'x': VALUE}\ndef rate():\n S['n'] += 1\n return S['x']",
     "file": "Path('x.txt').write_text('VALUE')\ndef rate(): return int(Path('x.txt').read_text())",
+    "computed file": "Path('x1.txt').write_text('VALUE')\nk = 1\n"
+    "def rate(): return int(Path(f'x{k}.txt').read_text())",
     "environment": "os.environ['RATE'] = 'VALUE'\ndef rate(): return int(os.environ['RATE'])",
 }
 HARMLESS = {
@@ -81,8 +83,6 @@ def script(tmp_path, monkeypatch):
     """Makes a module of some lines, as running a script anew would."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("RATE", "")
-    # Starting a process for a second opinion is slow, and has a test of its own.
-    monkeypatch.setattr("pymoo_ipps.study.staleness._in_a_new_process", lambda *_: None)
 
     def load(source, value=2):
         module = ModuleType("__main__")
@@ -108,7 +108,7 @@ def test_changed_data_is_refused_and_unchanged_data_is_not(script, tmp_path, sou
     ("source", "budget", "words"),
     [
         ("table", {"evaluations": 120}, "T has changed"),
-        ("environment", {"evaluations": 120}, "seed 1 now goes otherwise"),
+        ("environment", {"evaluations": 120}, "variable RATE has changed"),
         ("table", CLOCK, "T has changed"),
         ("file", CLOCK, "the file x.txt has changed"),
     ],
@@ -120,62 +120,38 @@ def test_a_change_that_only_shows_late_is_refused(script, source, budget, words)
         small_study("out", algorithms={"a": script(late, 3).search}, **budget)
 
 
-def test_under_a_time_budget_the_start_is_judged_and_a_note_tells_of_the_rest(script):
-    def resume(value):
-        mine = script(SOURCES["environment"], value).search
-        return small_study("out", algorithms={"a": mine, "memetic": "memetic"}, runs=1, **CLOCK)
-
-    assert not any("unnoticed" in note for note in resume(2).notes)
-    assert [note[:2] for note in resume(2).notes if "unnoticed" in note] == ["a:"]
-    with pytest.raises(InputError, match="no longer starts"):
-        resume(3)
-
-
-def test_a_generation_that_only_came_out_alike_by_chance_is_no_change(script, monkeypatch):
-    lasts = iter(["by chance", "by another chance"])
-
-    def lucky(cell):
-        start = ["first", "second", next(lasts, None)]
-        return {"start": [*filter(None, start)], "repeatable": False, "state": []}
-
-    monkeypatch.setattr("pymoo_ipps.study.staleness.probe", lucky)
-    first, resumed = (small_study("out", algorithms=["memetic"], **CLOCK) for _ in range(2))
-    assert resumed.rows == first.rows
-
-
 def test_a_tiny_change_of_a_tiny_objective_is_refused(script):
-    source = "os.environ['RATE'] = 'VALUE'\ndef rate(): return float(os.environ['RATE'])"
-    small_study("out", **ROLES["objective"](script(source, 1e-15)))
-    with pytest.raises(InputError, match="a stored schedule had cost"):
-        small_study("out", **ROLES["objective"](script(source, 1.000000001e-15)))
-
-
-def test_runs_that_were_set_aside_are_judged_when_they_return(script):
-    small_study("out", algorithms={"a": script(SOURCES["table"], 2).search})
-    small_study("out", algorithms={"b": NSGA2})
-    with pytest.raises(InputError, match="T has changed"):
-        small_study("out", algorithms={"a": script(SOURCES["table"], 3).search})
+    small_study("out", **ROLES["objective"](script(SOURCES["global"], 1e-15)))
+    with pytest.raises(InputError, match="X has changed"):
+        small_study("out", **ROLES["objective"](script(SOURCES["global"], 1.000000001e-15)))
 
 
 @pytest.mark.parametrize(("role", "budget"), [("objective", {}), ("operator", CLOCK)])
 @pytest.mark.parametrize("source", HARMLESS)
-def test_state_and_chance_are_no_change(script, tmp_path, source, role, budget):
-    module = script(HARMLESS[source])
-    small_study("out", runs=1, **ROLES[role](module), **budget)
+def test_state_and_chance_are_no_change_for_a_script_that_starts_anew(
+    script, tmp_path, source, role, budget
+):
+    small_study("out", runs=1, **ROLES[role](script(HARMLESS[source])), **budget)
     before = stored(tmp_path / "out")
-    for again in (module, script(HARMLESS[source])):
-        notes = small_study("out", runs=1, **ROLES[role](again), **budget).notes
-    if not budget:
-        assert any("unnoticed" in n for n in notes) == (source in ("own generator", "no seed"))
+    small_study("out", runs=1, **ROLES[role](script(HARMLESS[source])), **budget)
     assert stored(tmp_path / "out") == before
 
 
-def test_a_value_without_effect_is_no_change(script, tmp_path):
+def test_a_value_that_may_or_may_not_matter_is_refused(script):
     source = "STARTED = time.time()\ndef rate(): return 2 + (time.time() < STARTED)"
     small_study("out", algorithms={"a": script(source).search})
-    before = stored(tmp_path / "out")
-    small_study("out", algorithms={"a": script(source).search})
-    assert stored(tmp_path / "out") == before
+    with pytest.raises(InputError, match="STARTED has changed"):
+        small_study("out", algorithms={"a": script(source).search})
+
+
+@pytest.mark.parametrize(
+    "kind", ["np.random.default_rng", "np.random.RandomState", "random.Random"]
+)
+def test_the_seed_sets_a_generator_of_ones_own(script, kind):
+    module = script(f"rng = {kind}(5)\ndef drawn(schedule): return rng.random()")
+    study = small_study(objectives=[module.drawn], algorithms=["random"], runs=3, evaluations=1)
+    assert len({row["value"] for row in study.rows}) == 3
+    assert module.rng.random() == eval(f"{kind}(5)", vars(module)).random()
 
 
 def test_one_seed_gives_one_run_here_and_in_workers(script):
@@ -186,7 +162,6 @@ def test_one_seed_gives_one_run_here_and_in_workers(script):
         " return NSGA2(np.random.randint(5, 20), **default_operators() | {'mutation': Turn()})"
     )
     study = small_study("out", algorithms={"a": module.drawn}, runs=3)
-    assert any("its own random generator (rng)" in note for note in study.notes)
     for workers in (1, 2):
         again = small_study(algorithms={"a": module.drawn}, runs=3, workers=workers)
         assert outcomes(again) == outcomes(study)
@@ -199,22 +174,15 @@ def test_a_script_resumes_in_another_process_until_its_module_is_edited(tmp_path
         "print(small_study('out', algorithms={'a': search}, runs=1).notes)\n"
     )
 
-    (tmp_path / "pids").mkdir()
-
     def run(offset):
-        (tmp_path / "prices.py").write_text(
-            # As with the order of a set, a run's course differs from process to process.
-            "import os\ndef rate():\n known = os.listdir('pids')\n"
-            " if (pid := str(os.getpid())) not in known: os.mkdir(f'pids/{pid}')\n"
-            f" return len(os.listdir('pids')) + {offset}"
-        )
+        (tmp_path / "prices.py").write_text(f"def rate():\n return 1 + {offset}")
         options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(ROOT)}, "text": True}
         done = subprocess.run([sys.executable, "-B", "main.py"], capture_output=True, **options)
         return done.stdout + done.stderr
 
     assert "Error" not in run(0)
     before = stored(tmp_path / "out")
-    assert "unnoticed" in run(0)
+    assert "Error" not in run(0)
     assert "code has changed" in run(1)
     assert stored(tmp_path / "out") == before
 

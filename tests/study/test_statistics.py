@@ -1,9 +1,11 @@
-from math import exp, inf
+from itertools import combinations, permutations, product
+from math import comb, inf
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from pymoo_ipps.study.critical_difference import groups
 from pymoo_ipps.study.statistics import friedman, holm, quartiles, rank_sum_tests, runs_needed
@@ -51,9 +53,53 @@ def test_too_few_runs_and_equal_runs():
 def test_friedman():
     ranks, test = friedman(np.array([[1, 2, 3]] * 5 + [[2, 1, inf]]))
     assert ranks == pytest.approx([7 / 6, 11 / 6, 3])
-    statistic = 12 / (6 * 3 * 4) * (7**2 + 11**2 + 18**2) - 3 * 6 * 4
-    assert test["p"] == pytest.approx(exp(-statistic / 2))
-    assert test["verdict"] == "significant"
+    # As extreme: all six rows alike, or one with two neighbours swapped; in any of six orders.
+    assert test["p"] == pytest.approx(6 * (1 + 6 * 2) / 6**6)
+    assert (test["verdict"], test["test"]) == ("significant", "exact Friedman test")
+
+
+FEW_VALUES = st.sampled_from([0, 1, 2, 3, inf])
+
+
+@given(*[st.lists(FEW_VALUES, min_size=1, max_size=6)] * 2)
+def test_the_rank_sum_test_is_that_of_enumeration(a, b):
+    ranks = stats.rankdata(a + b)
+    sums, observed = np.array([*map(sum, combinations(ranks, len(a)))]), ranks[: len(a)].sum()
+    (test,) = rank_sum_tests({"a": a, "b": b})
+    assert test["p"] == pytest.approx(
+        min(1, 2 * (sums <= observed).mean(), 2 * (sums >= observed).mean())
+    )
+    assert test["test"] == "exact Wilcoxon rank-sum test"
+    if min(len(a), len(b)) > 1:
+        listed = stats.mannwhitneyu(
+            ranks[: len(a)], ranks[len(a) :], method=stats.PermutationMethod()
+        )
+        assert test["p"] == pytest.approx(listed.pvalue)
+
+
+@given(
+    st.integers(2, 4).flatmap(
+        lambda k: st.lists(st.tuples(*[FEW_VALUES] * k), min_size=1, max_size=11 - 2 * k)
+    )
+)
+def test_the_test_across_instances_is_that_of_enumeration(table):
+    ranks = stats.rankdata(table, axis=1)
+    spreads = (np.array([*product(*map(permutations, ranks))]).sum(axis=1) ** 2).sum(axis=1)
+    test = friedman(np.array(table))[1]
+    assert test["p"] == pytest.approx((spreads >= (ranks.sum(axis=0) ** 2).sum()).mean())
+    assert test["test"] == ("exact sign test" if len(table[0]) == 2 else "exact Friedman test")
+
+
+def test_many_runs_that_mostly_tie_are_sampled_and_not_approximated():
+    (test,) = rank_sum_tests({"a": [33] * 200, "b": [33] * 195 + [34] * 5})
+    assert test["p"] == pytest.approx(2 * comb(200, 5) / comb(400, 5), abs=0.004)
+    assert (test["verdict"], test["test"][:7]) == ("not significant", "sampled")
+
+
+def test_many_algorithms_that_mostly_tie_are_sampled_and_not_approximated():
+    test = friedman(np.array([[0] * 11 + [1]] * 2 + [[0] * 12] * 20))[1]
+    assert test["p"] == pytest.approx(1 / 12, abs=0.01)
+    assert (test["verdict"], test["test"][:7]) == ("not significant", "sampled")
 
 
 def test_the_critical_difference_is_demsars():

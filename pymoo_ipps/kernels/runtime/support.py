@@ -6,5 +6,5 @@ ordinary way, to the same results.
 
 import numba
 
-TESTED = ((0, 61), (0, 68))
+TESTED = ((0, 62), (0, 68))
 IS_TESTED = TESTED[0] <= tuple(numba.version_info.short) <= TESTED[1]
