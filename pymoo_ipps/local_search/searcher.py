@@ -25,7 +25,7 @@ from pymoo_ipps.local_search.tool_repair import repair_tools, seconds_a_step
 
 _MOST_PENALTY = 30.0  # for a constraint that is broken by a typical move
 _ANNEALING_WORK = 0.42e9, 0.7e9  # what it counts in a nominal second; and for sums of job ends
-_MOST_FINDS = 100
+_MOST_FINDS = 1000
 _GENES_FOR_FINDS = 4_000_000
 
 

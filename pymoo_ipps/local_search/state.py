@@ -61,7 +61,7 @@ def new_search(
         seen=np.zeros(n + len(shop.jobs) + len(shop.machines) + len(shop.workers_ready), GENE),
         stack=np.zeros(n + 1, GENE),
         front_F=np.zeros((capacity, n_objectives)),
-        front_X=np.zeros((capacity, n_genes), GENE),
+        front_X=np.empty((capacity, n_genes), GENE),
         front_row=np.zeros(capacity, GENE),
         rng=np.zeros(1, np.uint64),
         stop=stop,

@@ -30,6 +30,7 @@ from pymoo_ipps.run.seeding import seeded
 
 _SHARE_BETWEEN_LOOKS = 0.01  # of a time limit
 _LONGER_THAN_LOADING = 2.0  # seconds
+_SECONDS_A_SCHEDULE = 2e-4  # to make one of a row, however small the shop
 
 
 class Progress(NamedTuple):
@@ -151,11 +152,14 @@ class Run:
         self._update_algorithm()
         algorithm.advance(infills=infills)
         # What is still to do once time is up: the end of a step, and the decoding of the front.
-        front = max(self.meter.n_points, 0 if algorithm.opt is None else len(algorithm.opt))
+        front = n_points = max(
+            self.meter.n_points, 0 if algorithm.opt is None else len(algorithm.opt)
+        )
         if self._watches_clock and infills is not None:  # one step can double its front
             front += len(np.atleast_1d(infills))
         rest = _work_time() - (began if self._watches_clock else evaluated)
         self._reserve = (infills is not None) * rest + 2 * front * self._seconds_a_row
+        self._reserve += n_points * _SECONDS_A_SCHEDULE
 
     def _evaluate(self, infills: Population | Individual) -> None:
         """Under a time limit a few at a time, so that the meter can stop between them."""

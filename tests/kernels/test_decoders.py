@@ -43,7 +43,7 @@ def sample(problem, count, seed=0):
     waits=st.booleans(),
 )
 def test_any_x_keeps_every_rule_with_true_values(decoder, shop, theta, waits):
-    objectives = measurable(shop, OBJECTIVES) if waits else REGULAR
+    objectives = measurable(shop, OBJECTIVES if waits else REGULAR)
     problem = IPPSProblem(shop, objectives, decoder=decoder, theta=theta)
     X = sample(problem, 2)
     for x in X:
@@ -85,8 +85,8 @@ def test_all_public_shops_pass_the_referee(folder):
 
 @given(any_shops(["limits", "deadlines"]), st.sampled_from([1, 2]))
 def test_append_repeats_an_arranged_or_encoded_schedule(shop, decoder):
-    own = IPPSProblem(shop, REGULAR, decoder=DECODERS[decoder])
-    plain = IPPSProblem(shop, REGULAR, decoder="append")
+    own = IPPSProblem(shop, measurable(shop, REGULAR), decoder=DECODERS[decoder])
+    plain = IPPSProblem(shop, measurable(shop, REGULAR), decoder="append")
     X = sample(own, 2)
     assert plain.evaluate(own.encoding.arrange(X, decoder, 0.5)) == pytest.approx(own.evaluate(X))
     assert plain.evaluate(plain.encode(own.schedule(X[0]))) == pytest.approx(own.evaluate(X[0]))
@@ -115,12 +115,12 @@ def test_the_decoders_differ_as_defined():
 def test_some_x_reaches_the_true_optimum(make, seed):
     without = ["changes", "job_change"] * (seed % 2)
     shop = make(seed, jobs=2, operations=3, machines=2, options=2, without=without)
-    problem = IPPSProblem(shop, REGULAR)
+    problem = IPPSProblem(shop, measurable(shop, REGULAR))
     n = shop.n_operations
     genes = list(itertools.product(*(range(top + 1) for top in problem.encoding.upper[n:])))
     X = np.array([[*order, *rest] for order in itertools.permutations(range(n)) for rest in genes])
     F, G = problem.measure(X)
-    truth = np.array(list(all_values(shop, REGULAR))).reshape(-1, len(REGULAR))
+    truth = np.array(list(all_values(shop, problem.objectives))).reshape(-1, problem.n_obj)
     best = F[(G <= 0).all(axis=1)].min(axis=0, initial=np.inf)
     assert best == pytest.approx(truth.min(axis=0, initial=np.inf))
     assert (problem.lower_bounds <= best + 1e-6).all()
@@ -152,7 +152,7 @@ def test_sahraians_table_iv(plans, jobs, transition_time):
 
 
 def test_threads_do_not_change_values():
-    problem = IPPSProblem(read("sahraian2011"), list(OBJECTIVES))
+    problem = IPPSProblem(shop := read("sahraian2011"), measurable(shop, OBJECTIVES))
     X = sample(problem, 1000)
     with using_threads(1):
         alone = problem.evaluate(X)

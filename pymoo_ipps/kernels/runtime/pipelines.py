@@ -35,8 +35,6 @@ class _EntryLibrary(JITCodeLibrary):
     """Code that is optimised once. numba does it twice, for reference counts that it lacks."""
 
     def _optimize_final_module(self) -> None:
-        if hasattr(self._codegen, "_mpm_full"):  # before numba took LLVM's new pass manager
-            return super()._optimize_final_module()
         manager, builder = self._codegen._module_pass_manager()
         manager.run(self._final_module, builder)
 
