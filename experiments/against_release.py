@@ -1,6 +1,6 @@
 """This tree beside an earlier release: decoders, Memetic and the first compilation.
 
-    git archive adbe4f7 --prefix=release/ | tar -x -C out
+    git archive ac89703 --prefix=release/ | tar -x -C out
     python experiments/against_release.py out/release
 
 The two take turns, each in a process of its own that uses public names only. The ratio of two

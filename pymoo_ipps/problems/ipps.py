@@ -15,20 +15,18 @@ from pymoo.core.problem import Problem
 
 from pymoo_ipps.datasets.fronts import known_front
 from pymoo_ipps.datasets.known import Known
-from pymoo_ipps.kernels.decoders.decoding import APPEND, DECODERS, checked_decoder
+from pymoo_ipps.kernels.decoders.decoding import DECODERS, checked_decoder
 from pymoo_ipps.kernels.delays import N_PASSES
 from pymoo_ipps.kernels.network import GENE
-from pymoo_ipps.kernels.open_work import OpenWork, WantedTimes
+from pymoo_ipps.kernels.open_work import OpenWork
 from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.kernels.runtime.user_functions import is_compiled
 from pymoo_ipps.objectives.criteria import Criteria, record_of
 from pymoo_ipps.objectives.objective import DependsOn
 from pymoo_ipps.objectives.registry import ObjectiveLike, as_list, name_of, objective_names
-from pymoo_ipps.objectives.user import confirm
-from pymoo_ipps.objectives.wanted_times import TIMES, names_read, wanted_times
 from pymoo_ipps.pareto import Scored, violation_of
 from pymoo_ipps.problems.encoding import Encoding, as_rows
 from pymoo_ipps.problems.meter import Meter
+from pymoo_ipps.problems.own_functions import confirm_values, times_wanted_by
 from pymoo_ipps.shop import InputError, Instance, Job, Operation, Schedule
 from pymoo_ipps.shop.past import Past
 from pymoo_ipps.shop.rules import setups
@@ -158,7 +156,7 @@ class IPPSProblem(Problem):
         holds = self._always_holds or any(rewarded)
         describe = partial(OpenWork, instance, self.past or Past(), holds, None, n_passes)
         self._prepare(describe(), wanted, limits)
-        if self.waiting and (late := self._wanted_times()).times:
+        if self.waiting and (late := times_wanted_by(self.criteria, self.encoding)).times:
             self._prepare(describe(late), wanted, limits)
         self.start = None if start is None else self.encode(start)
         super().__init__(
@@ -173,17 +171,6 @@ class IPPSProblem(Problem):
     def _prepare(self, work: OpenWork, objectives: list[Any], constraints: list[Any]) -> None:
         self.encoding = Encoding(work)
         self.criteria = Criteria(work, self.encoding.flat, objectives, constraints)
-
-    def _wanted_times(self) -> WantedTimes:
-        """The times to which the user's functions would have work put off."""
-        own = (one for one in self.criteria.given if callable(one))
-        timed = [one for one in own if names_read(one) & {*TIMES, *["makespan"] * is_compiled(one)}]
-        if not timed:
-            return WantedTimes()
-        rows = self.encoding.decode(self.encoding.encode([], hold=False), APPEND, 0.0)
-        base = with_numbering(Schedule(self.instance, rows), self.encoding.past.numbering)
-        step = 1 / (self.encoding.flat.ticks or 1000)
-        return wanted_times(timed, base, rows[len(self.encoding.past.fixed) :], step)
 
     def _remade(self, instance: Instance, decoder: str | None, waiting: bool | None) -> Self:
         """A copy with the same aims, class and attributes, for another shop or with waiting."""
@@ -348,13 +335,11 @@ class IPPSProblem(Problem):
         return with_numbering(schedule, self.encoding.past.numbering)
 
     def _confirm(self, x: Array) -> None:
-        """Hold the values of the user's compiled functions against Python's, on one checked row."""
-        if (criteria := self.criteria).users:
-            values, _ = self.encoding.measure(
-                x[None], DECODERS.index(self.decoder), self.theta, criteria
-            )
-            for k in criteria.users:
-                confirm(criteria.given[k], values[0, criteria.compiled.index(k)], self._decode(x))
+        """Raise InputError if a compiled function has another value in Python for a checked row."""
+        if self.criteria.users:
+            decoder = DECODERS.index(self.decoder)
+            values, _ = self.encoding.measure(x[None], decoder, self.theta, self.criteria)
+            confirm_values(self.criteria, values[0], self._decode(x))
 
     def schedule(self, x: ArrayLike) -> Schedule:
         """Decode one row of X.

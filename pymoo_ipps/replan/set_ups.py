@@ -35,7 +35,7 @@ def as_left_by(
         row, last, machine = step.row, step.before_on_machine, machines[step.row.machine]
         family = used[row][0].family
         if last is None:
-            if row.start < time and _bears_on_setups(shop, machine, family):
+            if row.start <= time and _bears_on_setups(shop, machine, family):
                 jobs[row.job], attempt = _with_attempt(jobs[row.job], step, *used[row], time)
                 added.append(attempt)
         elif (before := used[last][0].family) != family:
@@ -86,4 +86,5 @@ def _with_attempt(
 
     choices = [[*map(beside_the_lot, choice)] for choice in job.choices]
     job = replace(_with(job, attempt, replace(lot, after=[*lot.after, name])), choices=choices)
-    return job, row._replace(operation=name, end=tidy(clock.reached(clock.worked(time))))
+    end = max(row.start, tidy(clock.reached(clock.worked(time))))
+    return job, row._replace(operation=name, end=end)

@@ -10,6 +10,7 @@ from pymoo_ipps.local_search.construction import dispatched
 from pymoo_ipps.objectives.wanted_times import TIMES, names_read
 from pymoo_ipps.operators.mutation import WaitMutation
 from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.problems.own_functions import times_wanted_by
 from pymoo_ipps.run.seeding import seeded
 
 _SAMPLES, _WAITS = 3, 12
@@ -23,7 +24,7 @@ def with_waiting_if_it_pays(problem: IPPSProblem) -> IPPSProblem:
         return problem
     with seeded(0):
         is_timed = any(TIMES & names_read(one) for one in own)
-        if is_timed or problem._wanted_times().times:
+        if is_timed or times_wanted_by(problem.criteria, problem.encoding).times:
             waiting = problem._remade(problem.instance, problem.decoder, True)
             if waiting.criteria.work.wanted.times or _gains_by_short_waits(waiting):
                 return _with_start(waiting, problem)

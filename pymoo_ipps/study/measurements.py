@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import product
 from math import inf
 from typing import Any
 
@@ -135,14 +134,8 @@ class Measurements:
         statuses = self.values(algorithm, "status")
         row: Row = {"instance": self.label, "algorithm": algorithm, "runs": len(statuses)}
         row |= {status: statuses.count(status) for status in ("infeasible", "failed")}
-        spread = {
-            f"{column}_{name}": value
-            for column in (*INDICATORS, "value", "seconds")
-            for name, value in averages(self.values(algorithm, column)).items()
-        }
-        # Newer columns go last, so that the older ones keep their places in the file.
-        for column, name in product((*INDICATORS, "value"), ("median", "iqr")):
-            row[f"{column}_{name}"] = spread[f"{column}_{name}"]
+        for column in (*INDICATORS, "value"):
+            row |= self._averages(algorithm, column)
         found = [value for value in self.values(algorithm, "value") if value < inf]
         best, mean = (min(found), rounded(float(np.mean(found)))) if found else (None, None)
         row |= {"best": best, "mean": mean, "best_known": self._entry["best_known"]}
@@ -155,7 +148,11 @@ class Measurements:
         imported = algorithm in self.imported
         missing = 0 if imported else len(self._settings["seeds"]) - len(statuses)
         row |= {"missing": missing, "over_budget": over, "imported": imported * len(statuses)}
-        return row | spread
+        return row | self._averages(algorithm, "seconds")
+
+    def _averages(self, algorithm: str, column: str) -> Row:
+        found = averages(self.values(algorithm, column))
+        return {f"{column}_{name}": value for name, value in found.items()}
 
 
 def shortfall(rows: Sequence[Row]) -> str:

@@ -16,6 +16,7 @@ from tests.support import assert_right
 
 HERE = Path(__file__).parent
 STORED = HERE / "version-1"
+STUDIES = [STORED / "study", HERE / "version-2" / "study"]
 
 
 def test_the_public_surface_is_as_pinned():
@@ -37,26 +38,30 @@ def test_a_version_1_result_opens_whole_and_can_be_replanned(name):
         assert_right(solution)
 
 
-def test_a_version_1_study_opens_whole():
-    study = Study.load(STORED / "study")
-    with (STORED / "study" / "runs.csv").open(encoding="utf-8") as file:
-        stored = list(csv.DictReader(file))
-    assert len(study.rows) == len(stored) == 4
+@pytest.mark.parametrize("folder", STUDIES)
+def test_a_stored_study_opens_whole(folder):
+    study = Study.load(folder)
+    stored = _table(folder / "runs.csv")
+    assert len(study.rows) == len(stored) >= 4
     for row, then in zip(study.rows, stored, strict=True):
         run = row["instance"], row["algorithm"], row["seed"]
-        assert row["hv"] == pytest.approx(float(then["hv"]))
-        assert study.history(*run)[-1].F.tolist() == study.result(*run).F.tolist()
+        assert row["hv"] == pytest.approx(then["hv"])
+        if row["status"] != "imported":
+            assert study.history(*run)[-1].F.tolist() == study.result(*run).F.tolist()
 
 
-def test_a_version_1_study_gives_its_tables_again(tmp_path):
-    write_tables(Study.load(STORED / "study"), tmp_path, figures=False)
+@pytest.mark.parametrize("folder", STUDIES)
+def test_a_stored_study_gives_its_tables_again(folder, tmp_path):
+    write_tables(Study.load(folder), tmp_path, figures=False)
     for name in ("summary.csv", "tests.csv", "scales.csv", "ranks.csv"):
-        then, now = (
-            [*csv.reader((folder / name).read_text("utf-8").splitlines())]
-            for folder in (STORED / "study", tmp_path)
-        )
-        for old, new in zip(then, now, strict=True):
-            assert [*map(_number, new[: len(old)])] == pytest.approx([*map(_number, old)], abs=1e-8)
+        for old, new in zip(_table(folder / name), _table(tmp_path / name), strict=True):
+            kept = old.keys() - {"p", "p_holm"}  # which were approximate where runs tie
+            assert {k: new[k] for k in kept} == pytest.approx({k: old[k] for k in kept}, abs=1e-8)
+
+
+def _table(path):
+    rows = csv.DictReader(path.read_text("utf-8").splitlines())
+    return [{heading: _number(cell) for heading, cell in row.items()} for row in rows]
 
 
 def _number(cell):
