@@ -1,6 +1,6 @@
 """The ``report`` command."""
 
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -74,10 +74,14 @@ def report(
         write_tables(study, tables)
         say(f"Wrote summary.md, summary.tex and more to {tables}")
     result = None if study else Result.load(result_file(source))
-    pages: dict[Path, Kind] = {out: "report", handout or out: "hand-out" if handout else "report"}
-    with blaming(str(result_file(source))) if result else nullcontext(), adding(pages):
+    pages: dict[Path, Kind] = {out: "report"}
+    if handout:
+        pages[handout] = "hand-out"
+    with blaming(str(result_file(source))) if result else nullcontext(), ExitStack() as writing:
+        index = result._index(solution) if result else None  # refused before anything goes
+        writing.enter_context(adding(pages))
         if result and handout:
-            write_handout(result, handout, solution=solution)
+            write_handout(result, handout, solution=index)
             say(f"Wrote {handout}")
         if out != handout:
             write_report(result or study or source, out)

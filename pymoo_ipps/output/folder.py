@@ -227,8 +227,10 @@ def adding(files: Mapping[Path, Kind]) -> Iterator[None]:
         yield
         return
     with claimed(place) as folder:
-        for path, kind in files.items() if folder.run else ():
-            folder.admit(path.name, kind)
-        for path in [*files][:-1]:  # or a kill could leave the pages of two runs
-            path.unlink(missing_ok=True)
+        if folder.run:
+            for path, kind in files.items():
+                folder.admit(path.name, kind)
+        else:  # what is here may be of another run, and a kill would leave one file of each
+            for path in [*files][:-1]:
+                path.unlink(missing_ok=True)
         yield

@@ -83,7 +83,7 @@ def hand_out(result: Result, path: Path, index: int, is_chosen: bool = True) -> 
     content = handout_bytes(result, index)
     with replacing(path) as scratch:
         scratch.write_bytes(content)
-        result._hand_outs.add(path, index, is_chosen)
+    result._hand_outs.add(path, index, is_chosen)
 
 
 def result_file(source: str | PathLike[str]) -> Path:

@@ -208,6 +208,25 @@ def test_a_failure_of_the_second_process_is_told_and_costs_no_result(run, monkey
     assert Result.load("plan/result.json").solutions
 
 
+def test_a_hand_out_that_fails_is_not_followed_and_costs_no_page(run, monkeypatch):
+    run(f"{FRONT} plan")
+    before, knee = files(), Result.load("plan/result.json").choose()
+    run("report plan --solution 99 --out plan", 2)
+    run("report plan --solution 99 --out elsewhere.xlsx", 2)
+    replace = Path.replace
+
+    def held_open(path, target):
+        if target.name == "handout.xlsx":
+            raise PermissionError(13, "in use")
+        replace(path, target)
+
+    with monkeypatch.context() as patched:
+        patched.setattr(Path, "replace", held_open)
+        run(f"report plan --solution {int(knee == 0)} --out plan", 2)
+    assert files() == before
+    assert f"solution {knee}, the knee" in run(f"{REPLAN} --out next")
+
+
 def test_replanning_follows_what_was_handed_out(run):
     def followed():
         run(f"{REPLAN} --out next")
