@@ -199,6 +199,8 @@ def test_two_processes_write_what_one_does(run, monkeypatch):
     one, two = files("one"), files("two")
     timed = {"result.json", "report.html", "handout.xlsx", ".result.json.handed-out"}
     assert one.keys() == two.keys() and all(one[name] == two[name] for name in one.keys() - timed)
+    schedules = [name for name in two if name.startswith("schedules/")]
+    assert len(schedules) == len(Result.load("two/result.json").solutions)
 
 
 def test_a_failure_of_the_second_process_is_told_and_costs_no_result(run, monkeypatch):

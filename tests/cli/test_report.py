@@ -45,6 +45,8 @@ def test_the_result_is_never_replaced_by_its_page(tmp_path, capsys):
     before = (tmp_path / "run/result.json").read_bytes()
     assert run("run/result.json", "--out", "run/result.json") == 2
     assert "a file being read" in capsys.readouterr().err
+    assert run("run/result.json", "--out", "new.json") == 2
+    assert "must end in .html" in capsys.readouterr().err
     assert (tmp_path / "run/result.json").read_bytes() == before
 
 

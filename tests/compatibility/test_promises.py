@@ -17,6 +17,11 @@ from tests.support import assert_right
 HERE = Path(__file__).parent
 STORED = HERE / "version-1"
 STUDIES = [STORED / "study", HERE / "version-2" / "study"]
+# The exact values, by the approximate p-value that version 2 stored.
+EXACT = {
+    0.22067136191984682: {"p": 2 / 6, "p_holm": 1},  # 2 of the 6 splits of four runs are as extreme
+    0.36787944117144245: {"p": 1},  # on one instance, every ranking is as extreme
+}
 
 
 def test_the_public_surface_is_as_pinned():
@@ -38,11 +43,11 @@ def test_a_version_1_result_opens_whole_and_can_be_replanned(name):
         assert_right(solution)
 
 
-@pytest.mark.parametrize("folder", STUDIES)
-def test_a_stored_study_opens_whole(folder):
+@pytest.mark.parametrize(("folder", "runs"), [*zip(STUDIES, (4, 6), strict=True)])
+def test_a_stored_study_opens_whole(folder, runs):
     study = Study.load(folder)
     stored = _table(folder / "runs.csv")
-    assert len(study.rows) == len(stored) >= 4
+    assert len(study.rows) == len(stored) == runs
     for row, then in zip(study.rows, stored, strict=True):
         run = row["instance"], row["algorithm"], row["seed"]
         assert row["hv"] == pytest.approx(then["hv"])
@@ -55,8 +60,8 @@ def test_a_stored_study_gives_its_tables_again(folder, tmp_path):
     write_tables(Study.load(folder), tmp_path, figures=False)
     for name in ("summary.csv", "tests.csv", "scales.csv", "ranks.csv"):
         for old, new in zip(_table(folder / name), _table(tmp_path / name), strict=True):
-            kept = old.keys() - {"p", "p_holm"}  # which were approximate where runs tie
-            assert {k: new[k] for k in kept} == pytest.approx({k: old[k] for k in kept}, abs=1e-8)
+            old |= EXACT.get(old.get("p"), {})
+            assert {heading: new[heading] for heading in old} == pytest.approx(old, abs=1e-8)
 
 
 def _table(path):
