@@ -73,7 +73,8 @@ def report(
     if study and tables:
         write_tables(study, tables)
         say(f"Wrote summary.md, summary.tex and more to {tables}")
-    result = None if study else Result.load(result_file(source))
+    shown = study or Result.load(result_file(source))
+    result = shown if isinstance(shown, Result) else None
     pages: dict[Path, Kind] = {out: "report"}
     if handout:
         pages[handout] = "hand-out"
@@ -84,7 +85,7 @@ def report(
             write_handout(result, handout, solution=index)
             say(f"Wrote {handout}")
         if out != handout:
-            write_report(result or study or source, out)
+            write_report(shown, out)
             say(f"Wrote {out}")
     if result:
         show_warnings(result._sentences("warnings"))

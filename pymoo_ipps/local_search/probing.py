@@ -14,7 +14,7 @@ from pymoo_ipps.kernels.variation import change_branches, change_options
 from pymoo_ipps.objectives.criteria import Criteria
 from pymoo_ipps.objectives.evaluation import evaluate
 from pymoo_ipps.objectives.machine_code import unpacked
-from pymoo_ipps.objectives.schedule_arrays import ScheduleArrays
+from pymoo_ipps.objectives.schedule_arrays import ScheduleArrays, delayed
 from pymoo_ipps.problems.encoding import Encoding
 
 _SAMPLES, _JOBS_TRIED, _MUTANTS = 3, 8, 24
@@ -61,10 +61,8 @@ def probe(encoding: Encoding, criteria: Criteria, k: int) -> Probe:
 
 def _rise(function: Any, arrays: ScheduleArrays, job: int, delay: float) -> float:
     """By how much the function rises if all of one job comes later. It may refuse such a time."""
-    shift, job_end = delay * (arrays.performed & (arrays.job == job)), arrays.job_end.copy()
-    job_end[job] += delay
-    later = {"start": arrays.start + shift, "end": arrays.end + shift, "job_end": job_end}
-    delayed = arrays._replace(**later, makespan=job_end.max())
+    is_job = np.arange(len(arrays.job_end)) == job
+    later = delayed(arrays, delay * (arrays.performed & (arrays.job == job)), delay * is_job)
     with suppress(Exception), np.errstate(all="raise"):
-        return float(function(delayed) - function(arrays))
+        return float(function(later) - function(arrays))
     return 0.0

@@ -42,6 +42,13 @@ class ScheduleArrays(NamedTuple):
     makespan: float
 
 
+def delayed(arrays: ScheduleArrays, by_operation: Array, by_job: Array) -> ScheduleArrays:
+    """The arrays if operations, and the ends of jobs, come that much later."""
+    start, end = arrays.start + by_operation, arrays.end + by_operation
+    job_end = arrays.job_end + by_job
+    return arrays._replace(start=start, end=end, job_end=job_end, makespan=job_end.max())
+
+
 def arrays_of(schedule: Schedule) -> ScheduleArrays:
     """The arrays of a schedule, or of the part that is in the past."""
     shop, ends = schedule.instance, schedule.job_ends

@@ -16,7 +16,7 @@ from pymoo_ipps.kernels.open_work import WantedTimes
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.user_functions import is_compiled, names_in
 from pymoo_ipps.objectives.machine_code import machine_code
-from pymoo_ipps.objectives.schedule_arrays import arrays_of
+from pymoo_ipps.objectives.schedule_arrays import arrays_of, delayed
 from pymoo_ipps.shop.limits import FOREVER
 from pymoo_ipps.shop.numbering import places
 from pymoo_ipps.shop.schedule import Schedule, with_numbering
@@ -123,14 +123,7 @@ def _delaying(function: Any, base: Schedule) -> Callable[[_Rows], _Delayed]:
         moves, ends = np.zeros(len(keys)), np.zeros(len(everywhere))
         moves[[number[row[:2]] for row in group]] = 1
         ends[arrays.job[moves > 0]] = 1
-
-        def value_at(by: float) -> float:
-            start, end = (times + by * moves for times in (arrays.start, arrays.end))
-            job_end = arrays.job_end + by * ends
-            later = arrays._replace(start=start, end=end, job_end=job_end, makespan=job_end.max())
-            return code.value(later)
-
-        return value_at
+        return lambda by: code.value(delayed(arrays, by * moves, by * ends))
 
     return compiled
 

@@ -104,9 +104,10 @@ class OutputFolder:
             raise self._refusal(f"this folder holds {name}, of another kind of run; name another")
         ours = sorted(self.files.union(self._matching(layout.main) if self.run else ()))
         taken = sorted({*self._matching(writes)}.difference(ours))
-        for name in (layout.sign[0], *ours, *taken):
-            if name in ours or name in taken or not (self.path / name).exists():
-                refuse_input(self.path / name)
+        if not (sign := self.path / layout.sign[0]).exists():  # a new table may join a shop
+            refuse_input(sign)
+        for name in (*ours, *taken):
+            refuse_input(self.path / name)
         for name in taken:
             cause = "this is not from an earlier run, and the output would overwrite it"
             raise self._refusal(f"{cause}; move it, or name another folder", name)
@@ -135,10 +136,10 @@ class OutputFolder:
                 cause = f"cannot replace this: {error.strerror}. If it is open elsewhere, close it"
                 raise self._refusal(cause, name) from None
             self.files.discard(name)
-        for folder in {folder for name in gone for folder in Path(name).parents[:-1]}:
-            for one in (folder, *folder.parents[:-1]):
-                with suppress(OSError):  # it holds files of the user's
-                    (self.path / one).rmdir()
+        folders = {folder for name in gone for folder in Path(name).parents[:-1]}
+        for folder in sorted(folders, reverse=True):  # the inner ones first
+            with suppress(OSError):  # it holds files of the user's
+                (self.path / folder).rmdir()
         if self.run is PLAN:
             log_of(self.path / PLAN.main).unlink(missing_ok=True)
         self._save_list()

@@ -72,7 +72,7 @@ def _is_only_a_shop(path: Path) -> bool:
 
 
 def _content(data: bytes) -> list[bytes]:
-    """A workbook's parts, without the one that has the time of day."""
+    """Of a workbook only the sheets and their list, since another part has the time of day."""
     if not zipfile.is_zipfile(io.BytesIO(data)):
         return [data]
     with zipfile.ZipFile(io.BytesIO(data)) as book:

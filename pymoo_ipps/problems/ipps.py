@@ -334,12 +334,14 @@ class IPPSProblem(Problem):
         schedule = deferred_schedule(self.instance, timed.columns, timed.makespan, values)
         return with_numbering(schedule, self.encoding.past.numbering)
 
-    def _confirm(self, x: Array) -> None:
-        """Raise InputError if a compiled function has another value in Python for a checked row."""
+    def _confirmed(self, x: Array, F: Array | None = None) -> Schedule:
+        """Decode a checked row; InputError if a compiled function has another value in Python."""
+        schedule = self._decode(x, F)
         if self.criteria.users:
             decoder = DECODERS.index(self.decoder)
             values, _ = self.encoding.measure(x[None], decoder, self.theta, self.criteria)
-            confirm_values(self.criteria, values[0], self._decode(x))
+            confirm_values(self.criteria, values[0], schedule)
+        return schedule
 
     def schedule(self, x: ArrayLike) -> Schedule:
         """Decode one row of X.
@@ -368,8 +370,7 @@ class IPPSProblem(Problem):
             if self._is_overridden()
             else self.measure(rows)[0]
         )
-        self._confirm(rows[0])
-        return self._decode(rows[0], F[0])
+        return self._confirmed(rows[0], F[0])
 
     @property
     def operations(self) -> Sequence[tuple[Job, Operation]]:

@@ -192,7 +192,7 @@ def solve_problem(
         named = ", ".join(problem.objectives)
         raise InputError(f"{type(solver).__name__} takes one objective, not {named}")
     if problem.criteria.users:  # a refusal at the end would cost the whole run
-        problem._confirm(problem.encoding.encode([]))
+        problem._confirmed(problem.encoding.encode([]))
     run = Run(problem, solver, budget, clock)
     run.finish(seed, callback)
     best = run.best()

@@ -1,7 +1,7 @@
 """The algorithms of a study, from the ways in which a user may give them."""
 
 import copy
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any
@@ -43,10 +43,8 @@ class AlgorithmSpec:
         return copy.deepcopy(made)
 
 
-def specs_of(algorithms: Any, may_be_none: bool = False) -> list[AlgorithmSpec]:
+def specs_of(algorithms: Any) -> list[AlgorithmSpec]:
     """Read the ``algorithms`` argument of `compare`."""
-    if may_be_none and isinstance(algorithms, Collection) and not algorithms:
-        return []
     given = DEFAULT_ALGORITHMS if algorithms is None else algorithms
     return [_spec(*pair) for pair in labelled("algorithm", given, _name_of).items()]
 

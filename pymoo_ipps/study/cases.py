@@ -1,5 +1,6 @@
 """The instances of a study, each with its objectives and with what is known of it."""
 
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -155,20 +156,18 @@ def _by_name(sources: list[Any]) -> dict[str, Any]:
     """Label files by their stems, and by the ends of their paths where stems are alike."""
 
     def name(position: int, source: Any) -> str:
-        if isinstance(source, str | PathLike) and not file_and_member(source)[1]:
+        if _is_file(source) and not file_and_member(source)[1]:
             return Path(source).absolute().stem or f"shop {position}"
         shop = own_problem(source).instance if isinstance(source, Problem) else _shop(source)
         return shop.name or f"shop {position}"
 
     names = [name(*pair) for pair in enumerate(sources, 1)]
-    files = [(n, one) for n, one in zip(names, sources, strict=True) if _is_file(one)]
+    uses, files = Counter(names), defaultdict[str, list[Any]](list)
+    for stem, source in zip(names, sources, strict=True):
+        if _is_file(source):
+            files[stem].append(source)
     pairs = [
-        (
-            _told_apart(source, [one for n, one in files if n == stem])
-            if names.count(stem) > 1 and _is_file(source)
-            else stem,
-            source,
-        )
+        (_told_apart(source, files[stem]) if uses[stem] > 1 and _is_file(source) else stem, source)
         for stem, source in zip(names, sources, strict=True)
     ]
     return dict(labelled("instance", pairs, lambda pair: pair[0]).values())

@@ -1,6 +1,6 @@
 """The one door from instances and algorithms to a study."""
 
-from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Mapping, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import asdict
 from functools import partial
@@ -163,8 +163,9 @@ def compare(
     if workers is not None and count("workers", workers, 1) and scheduler is not None:
         raise InputError("give workers or a scheduler, not both")
     store = MemoryStore() if out is None else Store(Path(out).absolute())
-    has_fronts = bool(fronts or (not restart and stored_fronts(store.held() or {}, ())))
-    specs = specs_of(algorithms, may_be_none=has_fronts)
+    is_empty = isinstance(algorithms, Collection) and not algorithms
+    only_fronts = is_empty and (fronts or (not restart and stored_fronts(store.held() or {}, ())))
+    specs = [] if only_fronts else specs_of(algorithms)
     cases = cases_of(instances, objectives, specs, reading or {})
     references, imported = references_of(reference, cases), imported_runs(fronts, cases)
     with nullcontext() if out is None else claimed(store.folder) as folder:

@@ -50,20 +50,24 @@ def _changes(store: Store, earlier: Record, now: Record) -> Iterator[str]:
                 yield f"{label}: the shop has changed"
             for change in _changed("objectives", old["objectives"], new["objectives"]):
                 yield f"{label}: {change}"
+    left_out = sorted(set(earlier["seeds"]).difference(now["seeds"]))
     for old in earlier["cells"]:
-        if not (seeds := old.get("imported") or store.finished_runs(old["key"], earlier["seeds"])):
+        new = cells.get((old["instance"], old["algorithm"]))
+        goes_on = new and new["key"] == old["key"] and earlier["budget"] == now["budget"]
+        at_risk = left_out if goes_on else earlier["seeds"]
+        if not (lost := old.get("imported") or [*store.finished_runs(old["key"], at_risk)]):
             continue
-        if (new := cells.get((old["instance"], old["algorithm"]))) is None:
+        if new is None:
             kind = "algorithm" if old["instance"] in shops else "instance"
             yield from _changed("budget", earlier["budget"], now["budget"])
             yield f"the {kind} {old[kind]} is left out"
         elif "imported" in old:
             if not new.get("imported"):
                 yield f"the imported runs of {old['algorithm']} on {old['instance']} are left out"
-        elif new["key"] != old["key"] or earlier["budget"] != now["budget"]:
+        elif not goes_on:
             settings = new["settings"] | {"budget": now["budget"]}
             yield from _differences(old, json.loads(json.dumps(settings)))
-        elif lost := sorted(set(seeds).difference(now["seeds"])):
+        else:
             yield f"seed {lost[0]} is left out" + f", and {len(lost) - 1} more" * bool(lost[1:])
 
 

@@ -64,8 +64,8 @@ def _point_to_improve(guide: Guide, front: Array, kind: float, rng: np.random.Ge
     above = (front.min(axis=0) - guide.lower_bounds) / guide.units
     if kind > 0.4 and (near := np.flatnonzero((above > 0) & (above < 0.5))).size:
         return int(front[:, rng.choice(near)].argmin())
-    scaled = front / np.maximum(np.ptp(front, axis=0), guide.steps)
     if len(front) > _MOST_POINTS_COMPARED:  # each has neighbours so near that they differ little
         return int(rng.integers(len(front)))
+    scaled = front / np.maximum(np.ptp(front, axis=0), guide.steps)
     apart = np.sort(np.abs(scaled[:, None] - scaled).sum(axis=2))[:, :3].sum(axis=1) + 1e-9
     return int(rng.choice(len(front), p=apart / apart.sum()))
