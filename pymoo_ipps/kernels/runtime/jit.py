@@ -81,7 +81,7 @@ def _refuse(*_: Any) -> None:
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels may call."""
-    return cast(Function, numba.njit(**_INNER_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=False, **_INNER_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
