@@ -15,6 +15,7 @@ test-slow: .venv/.installed-extras
 # The kernels check no indices, unless they are compiled to. That code needs a cache of its own.
 test-bounds: .venv/.installed-extras
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=.venv/bounds-cache $(BIN)/python -m pytest \
+		-W error::pytest.PytestUnraisableExceptionWarning \
 		tests/kernels tests/local_search tests/operators tests/algorithms tests/replan
 
 lint: .venv/.installed-extras

@@ -20,6 +20,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+from pymoo_ipps import check
 from pymoo_ipps.datasets import generate
 from pymoo_ipps.formats import instance_json, write_instance
 from pymoo_ipps.formats.json_text import json_text
@@ -27,7 +28,7 @@ from pymoo_ipps.formats.registry import FORMATS, read_instance
 from pymoo_ipps.formats.result_file import read_schedules, result_to_dict
 from pymoo_ipps.formats.routing.table_writer import write_workbook
 from pymoo_ipps.formats.spreadsheet import workbook_bytes
-from pymoo_ipps.shop import InputError, Instance, Schedule, ScheduledOperation, check
+from pymoo_ipps.shop import InputError, Instance, Schedule, ScheduledOperation
 
 PROBLEMS = Path(__file__).parent.parent / "problems"
 IPPS = """2 2 12

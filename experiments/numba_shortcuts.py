@@ -37,18 +37,20 @@ else:
     from pymoo_ipps.kernels.runtime import cache, jit, pipelines
     {off}
 from pymoo_ipps.datasets import generate
-from pymoo_ipps.local_search.guide import guide_for
-from pymoo_ipps.local_search.searcher import Allowance, Searcher
+from pymoo_ipps.local_search import Allowance, Solution
+from pymoo_ipps.local_search.annealing.cooling import anneal
+from pymoo_ipps.local_search.scalarisation import scalarisation_of
+from pymoo_ipps.local_search.tabu.search import shorten
 from pymoo_ipps.problems import IPPSProblem
 problem = IPPSProblem(generate(jobs=15, machines=10, operations=15, transport=3))
-guide, x, one = guide_for(problem), problem.encoding.encode([]), np.ones(1)
-rng, goal = np.random.default_rng(1), guide.goal_beyond(one, one)
+x, one = problem.encoding.encode([]), np.ones(1)
+rng, goal = np.random.default_rng(1), scalarisation_of(problem).goal_beyond(one, one)
 def search(size):
     for _ in range(size):
         problem.measure(np.tile(x, (1000, 1)))
-    searcher = Searcher(guide, x, goal, rng, np.zeros((0, 1)), np.zeros(1, np.int64))
-    searcher.tabu_search(Allowance(size / 100), 0.5, False, 8)
-    searcher.anneal(Allowance(size / 100), 0.5, 0.1)
+    solution = Solution(problem, x, rng, goal)
+    shorten(solution, Allowance(size / 100), 0.5, False, 8)
+    anneal(solution, Allowance(size / 100), 0.5, 0.1)
 search(1)
 ready = time.process_time()
 search(40)

@@ -51,8 +51,10 @@ def _named(group, name):
     return next((one for one in group if one.id == name), None)
 
 
-def _calendar(shop, machine):
-    return _named(shop.calendars, _named(shop.machines, machine).calendar)
+def _calendar(shop, machine, worker=None):
+    holders = filter(None, (_named(shop.machines, machine), _named(shop.workers, worker)))
+    own = tuple(_named(shop.calendars, one.calendar) for one in holders if one.calendar)
+    return own if len(own) > 1 else own[0] if own else None
 
 
 def _sources(rows, job):
@@ -80,7 +82,7 @@ def _transition(shop, rows, job, op, way):
 
 def _placed(shop, past, rows, job, op, way, not_before):
     """The operation behind the rows, as early as it can start."""
-    machine, calendar = _named(shop.machines, way.machine), _calendar(shop, way.machine)
+    machine, calendar = _named(shop.machines, way.machine), _calendar(shop, way.machine, way.worker)
     travel, setup, change = _transition(shop, rows, job, op, way)
     sources, own = _sources(rows, job), _last(rows, "job", job.id)
     cut = _last(past.interrupted, "job", job.id) if past else None
@@ -114,7 +116,7 @@ def _explained(shop, rows):
     """Plain rows as `Placed`."""
     placed = []
     for row in rows:
-        job, calendar = _named(shop.jobs, row.job), _calendar(shop, row.machine)
+        job, calendar = _named(shop.jobs, row.job), _calendar(shop, row.machine, row.worker)
         op, means = _named(job.operations, row.operation), (row.tool, row.tad, row.worker)
         time = worked(calendar, row.end) - worked(calendar, row.start)
         ways = [w for w in op.options if (w.machine, w.tool, w.tad, w.worker) == (row[2], *means)]
@@ -197,7 +199,9 @@ def _energy(shop, rows, tight=()):
             r.way.time * (machine.power if r.way.power is None else r.way.power) for r in own
         )
         if own and not machine.unlimited:
-            on = worked(calendar, own[-1].end) - worked(calendar, own[0].start) + own[0].lead
+            first, hours = own[0], _calendar(shop, machine.id, own[0].worker)
+            begin = instant(hours, worked(hours, first.start) - first.lead, True)
+            on = worked(calendar, own[-1].end) - worked(calendar, min(begin, first.start))
             idle = on - sum(row.way.time for row in own)
             total += machine.idle_power * (
                 sum(r.lead for r in own) if machine.id in tight else idle
@@ -256,7 +260,9 @@ def _worth_waiting(shop, rows, past, objectives):
     their starts given, no objective gains if another operation is later than it must be.
     """
     windows = [w for one in (*shop.machines, *shop.workers) for w in one.downtime]
-    windows += [window for calendar in shop.calendars for window in calendar.closed]
+    windows += [
+        window for calendar in shop.calendars for window in (*calendar.closed, *calendar.extra)
+    ]
     dates = [time for window in windows for time in window if time < NEVER]
     dates += [job.due or 0 for job in shop.jobs] + [r.start for r in (past.planned if past else ())]
     cycle = math.lcm(*(int(calendar.period) for calendar in shop.calendars))
@@ -268,7 +274,7 @@ def _worth_waiting(shop, rows, past, objectives):
         switches_on = not (machine.unlimited or _last(rows[:k], "machine", row.machine))
         wishes = {
             "energy": far if switches_on and machine.idle_power else 0,
-            "total_earliness": due if due and row is _last(rows, "job", row.job) else 0,
+            "total_earliness": due if due and due > 0 and row is _last(rows, "job", row.job) else 0,
             "start_shift": planned.get(row[:2], 0),
         }
         if wish := max(wishes.get(name, 0) for name in objectives):

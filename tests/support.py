@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from hypothesis import strategies as st
 
+from pymoo_ipps import check
 from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.shop import (
     Calendar,
@@ -22,7 +23,6 @@ from pymoo_ipps.shop import (
     Schedule,
     Tool,
     Worker,
-    check,
 )
 from tests import brute_force
 
@@ -146,10 +146,11 @@ def shops(without=(), **sizes):
 
 
 REAL_FEATURES = ["setups", "calendars", "unlimited", "workers", "assembly", "deadlines", "power"]
+REAL_FEATURES += ["overtime", "workers' shifts", "overdue"]
 
 
 def real_shop(seed, without=(), **sizes):
-    """`random_shop` with the rules of version 2. `without` also drops any of REAL_FEATURES.
+    """`random_shop` with a plant's rules. `without` also drops any of REAL_FEATURES.
 
     Deadlines, like tool limits, may be impossible to meet.
     """
@@ -207,13 +208,23 @@ def real_shop(seed, without=(), **sizes):
     unlimited = {one.id for one in machines if one.unlimited}
     ranked = rng.sample(shop.jobs, len(shop.jobs))
     away = [[(begin, begin + time(8))] * has["downtime"] for begin in (time(30), time(50))]
-    return replace(
-        shop,
-        machines=machines,
-        jobs=[job(old, ranked[: ranked.index(old)]) for old in shop.jobs],
-        calendars=[calendar("C1"), calendar("C2")] if has["calendars"] else [],
-        workers=[Worker("W1", time(5), away[0]), Worker("W2", 0, away[1])] * has["workers"],
-    )
+    jobs = [job(old, ranked[: ranked.index(old)]) for old in shop.jobs]
+    calendars = [calendar("C1"), calendar("C2")] if has["calendars"] else []
+    workers = [Worker("W1", time(5), away[0]), Worker("W2", 0, away[1])] * has["workers"]
+    if has["overtime"] and calendars:
+        begin = time(30)
+        calendars[0] = replace(calendars[0], extra=[(begin, begin + time(12)), (50, 50 + time(5))])
+    if has["workers' shifts"] and calendars and workers and rng.random() < 0.4:
+        # Closed so briefly that it shares some hours with any other.
+        calendars.append(Calendar("C3", 8, [(0, 3), (4, 8)], [(9, 9 + time(4))], [(2, 4)]))
+        shifts = [(0, 12)] if rng.random() < 0.5 else [(1, 7), (7.5 if has["fractions"] else 8, 12)]
+        calendars.append(Calendar("C4", 12, shifts, [(20, 20 + time(6))]))
+        workers = [
+            replace(one, calendar=own) for one, own in zip(workers, ("C3", "C4"), strict=True)
+        ]
+    if has["overdue"] and jobs[-1].due is not None and rng.random() < 0.5:
+        jobs[-1] = replace(jobs[-1], due=-time(9))
+    return replace(shop, machines=machines, jobs=jobs, calendars=calendars, workers=workers)
 
 
 def real_shops(without=(), **sizes):
@@ -226,7 +237,7 @@ def real_shops(without=(), **sizes):
 
 
 def any_shops(without=(), **sizes):
-    """Shops of either version, since those of version 1 have quicker kernels of their own."""
+    """Shops with or without a plant's rules, since disjunctive ones have kernels of their own."""
     return shops(without, **sizes) | real_shops(without, **sizes)
 
 

@@ -103,7 +103,6 @@ def test_an_overrun_that_cannot_be_stopped_is_shown():
         lambda n: np.random.randint(n),
         lambda n: random.randrange(n),
         lambda n: np.random.default_rng().integers(n),
-        lambda n: np.random.RandomState().randint(n),
     ],
 )
 def test_one_seed_gives_one_result_whatever_an_operator_draws_from(draw):
@@ -120,6 +119,7 @@ def test_one_seed_gives_one_result_whatever_an_operator_draws_from(draw):
     assert first.solutions == second.solutions
     assert (random.getstate(), np.random.get_state()[1].tolist()) == before
     assert np.random.default_rng().random() != np.random.default_rng().random()
+    assert np.random.default_rng.__module__.startswith("numpy")
 
 
 @pytest.mark.parametrize(

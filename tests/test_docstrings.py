@@ -15,7 +15,8 @@ import matplotlib.pyplot as plt
 import pytest
 
 from pymoo_ipps.lazy import MissingExtraError
-from tests.compatibility.surface import PACKAGES, _members
+from pymoo_ipps.local_search import Search
+from tests.compatibility.surface import api_page
 
 WITH_EXAMPLES = """solve compiled check read Result ShopBuilder Instance Job Schedule IPPSProblem
     default_operators Memetic CPSAT MILP compare replan generate plot_front plot_gantt plot_network
@@ -23,19 +24,29 @@ WITH_EXAMPLES = """solve compiled check read Result ShopBuilder Instance Job Sch
 """
 
 
+# Used across our own modules, and left out of the API reference.
+INTERNAL = {"apply", "checked", "do", "exchanged", "first_plans_in_order_of", "past"}
+
+
+def own_members(cls):
+    """Those that it defines, but for what it only fills in of an interface of ours."""
+    for name in dir(cls):
+        owners = [base for base in cls.__mro__ if name in vars(base)]
+        is_own = owners[0] is cls or (issubclass(owners[0], tuple) and owners[0].__name__[0] == "_")
+        if name[0] != "_" and name not in INTERNAL and is_own and Search not in owners[1:]:
+            yield name, getattr(cls, name)
+
+
 def public_things():
     """Each public class and function by name, and the classes' own methods and properties."""
-    for package in ["", *PACKAGES.split()]:
-        module = import_module(f"pymoo_ipps.{package}".rstrip("."))
+    for module in (import_module(name) for name, _ in api_page()):
         for name in module.__all__:
             if callable(thing := getattr(module, name)):
                 yield name, thing
-            lines = _members(name, thing) if inspect.isclass(thing) else ()
-            for line in (line for line in lines if "(" not in line):
-                member = getattr(thing, line.partition(".")[2])
+            for own, member in own_members(thing) if inspect.isclass(thing) else ():
                 # The other members are fields, which are held against the class's parameters.
                 if callable(member) or isinstance(member, property | cached_property):
-                    yield line, member
+                    yield f"{name}.{own}", member
 
 
 PUBLIC = dict(public_things())

@@ -15,8 +15,8 @@ from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo_ipps.algorithms.base import scores
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.operators import default_operators
-from pymoo_ipps.operators.guards import count
 from pymoo_ipps.problems import IPPSProblem, RandomKeyProblem
+from pymoo_ipps.problems.arguments import count
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.shop.errors import suggestion
 

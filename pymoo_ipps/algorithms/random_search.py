@@ -6,9 +6,9 @@ from pymoo.core.population import Population
 from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from pymoo_ipps.algorithms.base import AlgorithmOptions, ShopAlgorithm, scores
-from pymoo_ipps.operators.guards import count
 from pymoo_ipps.operators.sampling import RandomSampling
 from pymoo_ipps.pareto import best_rows
+from pymoo_ipps.problems.arguments import count
 
 
 class RandomSearch(ShopAlgorithm):

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from pymoo.core.variable import Integer, Real, Variable, get
 
-from pymoo_ipps.operators.guards import count, number
+from pymoo_ipps.problems.arguments import count, number
 
 Value = TypeVar("Value")
 

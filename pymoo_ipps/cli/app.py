@@ -16,7 +16,10 @@ from pymoo_ipps.lazy import MissingExtraError, load
 from pymoo_ipps.shop import InputError, NoFeasibleScheduleError
 from pymoo_ipps.version import __version__
 
-COMMANDS = ("solve", "info", "check", "replan", "compare", "report", "convert", "generate", "fetch")
+COMMANDS = (
+    *("solve", "info", "check", "replan", "compare", "report"),
+    *("convert", "generate", "fetch", "compile"),
+)
 
 _BAD_INPUT, _UNEXPECTED = 2, 3
 

@@ -30,6 +30,7 @@ def check(
     """
     from pymoo_ipps.datasets import read
     from pymoo_ipps.formats.result_file import read_schedules
+    from pymoo_ipps.objectives.checking import check as faults_of
 
     if len(files) > 2:
         raise shop.InputError(f"give a result, or a shop and a result; got {len(files)} files")
@@ -40,7 +41,7 @@ def check(
     schedules = read_schedules(files[-1], instance)
     failed = 0
     for index, schedule in enumerate(schedules):
-        faults = shop.check(schedule)
+        faults = faults_of(schedule)
         failed += bool(faults)
         for fault in faults[:MOST_FAULTS_SHOWN]:
             say(f"solution {index}: {fault}")

@@ -75,7 +75,7 @@ class _Floor:
             away += worker.downtime
         setup = setup_time(machine, option, operation.family, self._family.get(machine.id))
         change = 0 if machine.unlimited else self._change(job, option, last, own)
-        clock = shop._open_time(machine.id)
+        clock = shop._open_time(machine.id, option.worker)
         worked = max(clock.worked(free) + setup, clock.worked(there)) + change
         for down, up in sorted(map(tuple, away)):
             if down < clock.reached(worked + option.time):

@@ -81,6 +81,7 @@ def _shops_in(file: str) -> dict[str, Any]:
 
 
 def content_digest(instance: Instance) -> str:
-    """A fingerprint of all that a shop holds but its name and source."""
-    content = instance_to_dict(replace(instance, name="", source=""))
+    """A fingerprint of all that a shop holds but its name, its source and its quantities."""
+    jobs = [job if job.quantity is None else replace(job, quantity=None) for job in instance.jobs]
+    content = instance_to_dict(replace(instance, jobs=jobs, name="", source=""))
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

@@ -33,10 +33,10 @@ from pymoo_ipps.exact.rows_of_x import (
 from pymoo_ipps.exact.waiting import closed_up, nearby
 from pymoo_ipps.kernels.decoders.decoding import APPEND
 from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.local_search.construction import dispatched
-from pymoo_ipps.operators.guards import number
+from pymoo_ipps.local_search.construction.dispatching import dispatched
 from pymoo_ipps.pareto import best_rows
 from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.problems.arguments import number
 from pymoo_ipps.shop import NoFeasibleScheduleError, ScheduledOperation
 from pymoo_ipps.shop.limits import FOREVER
 

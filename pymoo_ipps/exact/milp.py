@@ -13,8 +13,9 @@ from pymoo_ipps.exact.models.scaling import horizon_of
 from pymoo_ipps.exact.models.slot_model import SlotModel
 from pymoo_ipps.exact.models.steps import noise
 from pymoo_ipps.formats.atomic import write_text
-from pymoo_ipps.operators.guards import encoding_of, number
+from pymoo_ipps.operators.guards import encoding_of
 from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.problems.arguments import number
 from pymoo_ipps.shop import InputError
 
 

@@ -44,7 +44,7 @@ def modelled_shop(problem: IPPSProblem, solver: str, model_type: type[ShopModel]
 
 def _in_whole_times(problem: IPPSProblem) -> Iterator[str]:
     """All that a model can state only if its times are whole numbers."""
-    if calendars.NAME in problem.instance._version_2_rules:
+    if calendars.NAME in problem.instance._plant_rules:
         yield calendars.NAME
     for name in (name for name in problem.objectives if name in FORMULATIONS):
         if gains_by_waiting(problem.instance, FORMULATIONS[name].reads):

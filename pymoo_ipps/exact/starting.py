@@ -13,7 +13,7 @@ from pymoo_ipps.exact.models.tool_model import tool_excesses, why_hopeless
 from pymoo_ipps.exact.rows_of_x import closest
 from pymoo_ipps.kernels.decoders.decoding import APPEND
 from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.local_search.construction import dispatched
+from pymoo_ipps.local_search.construction.dispatching import dispatched
 from pymoo_ipps.problems import IPPSProblem
 
 _SHARE_TO_MEET = 0.5  # of the time, for a solve in which the deadlines hold

@@ -1,7 +1,7 @@
 """Our own JSON, the one format that holds every field of a shop."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import MISSING, fields
 from operator import attrgetter, countOf
@@ -28,7 +28,7 @@ from pymoo_ipps.shop import (
 )
 from pymoo_ipps.shop.parts import options_of
 
-FORMAT, VERSION = "pymoo-ipps/instance", 2
+FORMAT, VERSION = "pymoo-ipps/instance", 3
 RESULT_VERSION = 1  # the shop inside a result has a version of its own
 
 # The keys of each part, in the order written.
@@ -38,23 +38,29 @@ _KEYS: dict[type, tuple[str, ...]] = {
         *("tool_change", "setup_change", "job_change", "jobs"),
     ),
     Clock: ("start", "unit"),
-    Calendar: ("id", "period", "open", "closed"),
+    Calendar: ("id", "period", "open", "closed", "extra"),
     Machine: (
         *("id", "available", "downtime", "magazine"),
         *("calendar", "unlimited", "power", "idle_power", "changeover"),
     ),
-    Worker: ("id", "available", "downtime"),
+    Worker: ("id", "available", "downtime", "calendar"),
     Tool: ("id", "copies", "slots"),
-    Job: ("id", "after", "release", "due", "deadline", "weight", "operations", "choices"),
+    Job: (
+        *("id", "after", "quantity", "release", "due", "deadline", "weight"),
+        *("operations", "choices"),
+    ),
     Operation: ("id", "after", "family", "options"),
     Option: ("machine", "tool", "tad", "worker", "setup", "time", "cost", "power"),
 }
-_SINCE_VERSION_2: dict[type, tuple[str, ...]] = {
-    Instance: ("clock", "calendars", "workers"),
-    Machine: ("calendar", "unlimited", "power", "idle_power", "changeover"),
-    Job: ("after", "deadline"),
-    Operation: ("family",),
-    Option: ("worker", "setup", "power"),
+_SINCE: dict[int, dict[type, tuple[str, ...]]] = {
+    3: {Calendar: ("extra",), Worker: ("calendar",), Job: ("quantity",)},
+    2: {
+        Instance: ("clock", "calendars", "workers"),
+        Machine: ("calendar", "unlimited", "power", "idle_power", "changeover"),
+        Job: ("after", "deadline"),
+        Operation: ("family",),
+        Option: ("worker", "setup", "power"),
+    },
 }
 _DEFAULTS = {kind: {field.name: field.default for field in fields(kind)} for kind in _KEYS}
 _REQUIRED = {
@@ -71,7 +77,7 @@ _PARTS: dict[str, type] = {
 }
 _LISTS = {
     "after": (1, "a list of ids"),
-    **dict.fromkeys(("downtime", "open", "closed"), (2, "a list of [begin, end]")),
+    **dict.fromkeys(("downtime", "open", "closed", "extra"), (2, "a list of [begin, end]")),
     "choices": (3, "a list of choices, each a list of branches, each a list of operation ids"),
 }
 _ENVELOPE = ("format", "version", "$schema")
@@ -79,19 +85,32 @@ _ENVELOPE = ("format", "version", "$schema")
 
 def instance_to_dict(instance: Instance) -> dict[str, Any]:
     """The shop as its JSON file has it. Fields at their default are left out."""
-    return {"format": FORMAT, "version": 2 if version_2_keys(instance) else 1, **_plain(instance)}
+    return {"format": FORMAT, "version": version_of(instance)[0], **_plain(instance)}
 
 
-def version_2_keys(shop: Instance) -> list[str]:
-    """The fields that the shop uses and version 1 lacks."""
-    operations = [operation for job in shop.jobs for operation in job.operations]
-    parts: list[Any] = [[shop], shop.machines, shop.jobs, operations, list(options_of(shop))]
-    return [
-        key
-        for (kind, keys), group in zip(_SINCE_VERSION_2.items(), parts, strict=True)
-        for key in keys
-        if countOf(map(attrgetter(key), group), _DEFAULTS[kind][key]) < len(group)
-    ]
+def version_of(shop: Instance) -> tuple[int, list[str]]:
+    """The lowest version that holds the shop, and what it uses that came with that one."""
+    parts: dict[type, Sequence[Any]] = {
+        Instance: [shop],
+        Calendar: shop.calendars,
+        Machine: shop.machines,
+        Worker: shop.workers,
+        Job: shop.jobs,
+        Operation: [operation for job in shop.jobs for operation in job.operations],
+        Option: list(options_of(shop)),
+    }
+    for version, fields_since in _SINCE.items():
+        keys = [
+            key
+            for kind, own in fields_since.items()
+            for key in own
+            if countOf(map(attrgetter(key), parts[kind]), _DEFAULTS[kind][key]) < len(parts[kind])
+        ]
+        if version == 3 and any((job.due or 0) < 0 for job in shop.jobs):
+            keys.append("a negative due")
+        if keys:
+            return version, keys
+    return 1, []
 
 
 def _plain(value: Any) -> Any:
@@ -123,8 +142,11 @@ def instance_from_dict(data: Any, source: str | None = None) -> Instance:
         with reader.faults.collecting():
             shop = reader.part(Instance, content, "")
         reader.faults.raise_any()
-        if data.get("version", VERSION) < 2 and (keys := version_2_keys(shop)):
-            raise InputError(f"version is 1, but {', '.join(keys)} came with version 2; write 2")
+        if (given := data.get("version", VERSION)) < VERSION:
+            needed, keys = version_of(shop)
+            if given < needed:
+                came = f"{', '.join(keys)} came with version {needed}"
+                raise InputError(f"version is {given}, but {came}; write {needed}")
         return shop
 
 

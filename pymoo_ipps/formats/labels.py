@@ -1,4 +1,4 @@
-"""What a table says for people alone: items, quantities and descriptions of operations.
+"""What a table says for people alone: items, and descriptions of operations.
 
 They are no part of the problem, so a shop's own files do not hold them. A result does, beside it.
 """
@@ -16,7 +16,7 @@ def labels_of(shop: Instance) -> dict[str, dict[str, Any]]:
     found = {}
     for job in shop.jobs:
         described = {op.id: op.description for op in job.operations if op.description}
-        own = {"item": job.item, "quantity": job.quantity, "descriptions": described or None}
+        own = {"item": job.item, "descriptions": described or None}
         found[job.id] = {key: value for key, value in own.items() if value is not None}
     return {job: own for job, own in found.items() if own}
 
@@ -29,9 +29,8 @@ def with_labels(shop: Instance, labels: Any) -> Instance:
             raise InputError(f"{KEY}: job {job.id!r} and its descriptions must be objects")
         texts = own.get("descriptions", {})
         operations = [replace(op, description=texts.get(op.id)) for op in job.operations]
-        return replace(
-            job, operations=operations, item=own.get("item"), quantity=own.get("quantity")
-        )
+        quantity = own.get("quantity", job.quantity)  # here in results before version 3
+        return replace(job, operations=operations, item=own.get("item"), quantity=quantity)
 
     if not labels:
         return shop

@@ -26,7 +26,7 @@ def schedule_columns(schedule: Schedule) -> list[Sequence[object]]:
 
 def further_columns(schedule: Schedule) -> dict[str, Sequence[object]]:
     """Those behind `HEADER`, by heading: ``worker`` and ``setup``, each if the shop has any."""
-    rules, columns = schedule.instance._version_2_rules, dict[str, Sequence[object]]()
+    rules, columns = schedule.instance._plant_rules, dict[str, Sequence[object]]()
     if workers.NAME in rules:
         columns["worker"] = schedule._columns.worker
     if setups.NAME in rules:
@@ -36,7 +36,7 @@ def further_columns(schedule: Schedule) -> dict[str, Sequence[object]]:
 
 def dated_headings(shop: Instance) -> list[str]:
     """Those that come last if the shop has a clock: when set-up and work begin, and the end."""
-    names = ["setup_date"] * (setups.NAME in shop._version_2_rules) + ["start_date", "end_date"]
+    names = ["setup_date"] * (setups.NAME in shop._plant_rules) + ["start_date", "end_date"]
     return names if origin_of(shop.clock) else []
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.network import NONE
-from pymoo_ipps.kernels.rules.unlimited import option_loads
+from pymoo_ipps.kernels.resources import option_loads
 from pymoo_ipps.kernels.runtime.jit import Array, kernel
 
 _MOST_WORK = 6_000_000  # options looked at in the search for multipliers
@@ -102,7 +102,10 @@ def load_multipliers(shop: FlatShop, base: Array, of_workers: bool = False) -> t
     """A bound on the highest of ``base`` plus load, and the multipliers that prove it."""
     m, owners, times = len(base), shop.options["machine"].copy(), option_loads(shop)
     if of_workers:
-        owners, times = shop.worker_of.clip(0), shop.options["time"] * (shop.worker_of != NONE)
+        owners, times = (
+            (shop.worker_of - len(shop.machines)).clip(0),
+            shop.options["time"] * (shop.worker_of != NONE),
+        )
     rounds = int(np.clip(_MOST_WORK // max(1, len(shop.options)), 20, 600))
     x = np.zeros(shop.n_genes, np.int32)
     weights, scratch = np.zeros(m), (len(shop.options), len(shop.branches), len(shop.jobs), m)

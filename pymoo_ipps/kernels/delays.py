@@ -5,15 +5,16 @@ X picks one of them. Each serves some objectives and leaves others as they are.
 
 import numpy as np
 
+from pymoo_ipps.kernels.appending import append_places, clear
 from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.network import NONE
-from pymoo_ipps.kernels.placing import latest_times
-from pymoo_ipps.kernels.precision import slack
-from pymoo_ipps.kernels.rules.calendars import begin_before, worked
+from pymoo_ipps.kernels.placing import latest_begin, latest_times
+from pymoo_ipps.kernels.precision import tolerance
+from pymoo_ipps.kernels.resources import resource_of
+from pymoo_ipps.kernels.rules.calendars import worked
 from pymoo_ipps.kernels.rules.transport import travel_time
 from pymoo_ipps.kernels.runtime.jit import inline, routine
 from pymoo_ipps.kernels.timetable import Timetable
-from pymoo_ipps.kernels.timing import append_any, clear
 
 # How late a job may come to end.
 _AS_IT_DOES, _BY_MAKESPAN, _WHEN_DUE_BY_MAKESPAN, _WHEN_DUE = range(4)
@@ -35,8 +36,7 @@ def delay(shop: FlatShop, table: Timetable, length: int, kind: int, hold: bool) 
         _keep_from_ending_early(shop, table)
     if kind >= _NONE_EARLY:
         clear(shop, table)
-        for at in range(length):
-            append_any(shop, table, table.sequence[at], hold)
+        append_places(shop, table, 0, length, hold)
     if kind == _COMPACT:
         _shift_right(shop, table, length, _BY_MAKESPAN, True)
     elif 0 < kind < _NONE_EARLY:
@@ -74,24 +74,27 @@ def _shift_right(
     _set_limits(shop, table, limit, keeps_last)
     for at in range(length - 1, -1, -1):
         slot, lead = table.slots[table.sequence[at]], table.leads[table.sequence[at]]
-        o, before = slot.option, lead.setup + lead.change
-        j, m, worker = shop.work[o].job, shop.work[o].machine, shop.worker_of[o]
-        own = n_jobs + m if worker == NONE else n_jobs + len(shop.machines) + worker
-        latest = min(until[j], min(until[n_jobs + m], until[own]))
+        o, j, before = slot.option, shop.work[slot.option].job, lead.setup + slot.change
+        latest = until[j]
+        for lane in range(1 + shop.has_workers):
+            r = resource_of(shop, o, lane)
+            if r != NONE:
+                latest = min(latest, until[n_jobs + r])
         start, end = latest_times(shop, o, latest, before, slot.end)
-        if start > slot.start + slack(slot.start):
+        if start > slot.start + tolerance(slot.start):
             slot.start, slot.end = start, end
             table.jobs[j].free = max(table.jobs[j].free, end)
-        begin = begin_before(shop, m, slot.start, before)
-        if worker != NONE:
-            until[own] = begin
-        if shop.is_limited[m]:
-            until[n_jobs + m], table.machines[m].free = begin, max(table.machines[m].free, slot.end)
-        there = begin_before(shop, m, slot.start, lead.change) if lead.setup else begin
-        until[j] = there - travel_time(shop, lead.follows, o)
+        begin = latest_begin(shop, o, slot.start, before)
+        for lane in range(1 + shop.has_workers):
+            r = resource_of(shop, o, lane)
+            if r != NONE:
+                until[n_jobs + r] = begin
+                table.resources[r].free = max(table.resources[r].free, slot.end)
+        needed = latest_begin(shop, o, slot.start, slot.change) if lead.setup else begin
+        until[j] = needed - travel_time(shop, lead.follows, o)
         for k in range(shop.first_part[j], shop.first_part[j + 1] if lead.follows == NONE else 0):
             part = shop.parts[k]
-            until[part] = min(until[part], there - travel_time(shop, table.jobs[part].last, o))
+            until[part] = min(until[part], needed - travel_time(shop, table.jobs[part].last, o))
 
 
 @inline
@@ -111,7 +114,7 @@ def _keep_from_ending_early(shop: FlatShop, table: Timetable) -> None:
         o, due = table.jobs[j].last, min(shop.jobs[j].due, shop.deadlines[j])
         if o != NONE and shop.options[o].operation != NONE and shop.jobs[j].due < np.inf:
             op = shop.options[o].operation
-            start = begin_before(shop, shop.work[o].machine, due, shop.work[o].time)
+            start = latest_begin(shop, o, due, shop.work[o].time)
             table.not_before[op] = max(table.not_before[op], start)
 
 
@@ -124,7 +127,9 @@ def _add_up_idle_energy(shop: FlatShop, table: Timetable, length: int) -> None:
         slot, lead = table.slots[table.sequence[at]], table.leads[table.sequence[at]]
         m = shop.work[slot.option].machine
         if is_off[m]:
-            since = min(shop.on_since[m], worked(shop, m, slot.start) - lead.setup - lead.change)
+            c = shop.machine_calendar[m]
+            begin = latest_begin(shop, slot.option, slot.start, lead.setup + slot.change)
+            since = min(shop.on_since[m], worked(shop, c, begin))
             busy, is_off[m] = table.machines[m].load - shop.machines[m].load, 0.0
-            total += shop.idle_power[m] * (worked(shop, m, table.machines[m].free) - since - busy)
+            total += shop.idle_power[m] * (worked(shop, c, table.machines[m].free) - since - busy)
     table.totals[0].idle_energy = max(0.0, total)

@@ -2,14 +2,15 @@
 
 import numpy as np
 
+from pymoo_ipps.kernels.appending import clear
 from pymoo_ipps.kernels.decoders.ordering import sequence_performed
 from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.network import NONE
+from pymoo_ipps.kernels.resources import WORKER, resource_of
 from pymoo_ipps.kernels.rules.replanning import holds
 from pymoo_ipps.kernels.runtime.jit import Array, inline, kernel
 from pymoo_ipps.kernels.runtime.rng import scrambled
 from pymoo_ipps.kernels.timetable import Timetable, read_plan
-from pymoo_ipps.kernels.timing import clear
 
 
 @kernel
@@ -34,8 +35,9 @@ def fingerprint(shop: FlatShop, table: Timetable, X: Array, by_priority: bool, o
                 o = table.slots[table.sequence[k]].option
                 machine, job = table.machines[shop.work[o].machine], table.jobs[shop.work[o].job]
                 own = _joined(_joined(_joined(np.uint64(0), o), machine.last), job.last)
-                if shop.has_workers and shop.worker_of[o] != NONE:
-                    worker = table.workers[shop.worker_of[o]]
+                r = resource_of(shop, o, WORKER)
+                if r != NONE:
+                    worker = table.resources[r]
                     own, worker.last = _joined(own, worker.last), o
                 total += own
                 machine.last = job.last = o

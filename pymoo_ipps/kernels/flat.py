@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_ipps.kernels import resources
 from pymoo_ipps.kernels.network import GENE, Network, flatten_network
 from pymoo_ipps.kernels.open_work import OpenWork
 from pymoo_ipps.kernels.precision import EXACT_BELOW, FINEST, MOST_TICKS, common_step, ticks_of
@@ -13,74 +14,63 @@ from pymoo_ipps.kernels.rules import (
     calendars,
     changes,
     deadlines,
-    downtime,
     replanning,
     setups,
     tools,
     transport,
-    unlimited,
     waiting,
-    workers,
 )
 from pymoo_ipps.kernels.runtime.jit import Array, bundle
 from pymoo_ipps.kernels.timetable import (
     JOB_STATE,
     LANE_BLOCK,
     LEAD,
-    MACHINE_STATE,
     NEVER,
+    RESOURCE_STATE,
     SLOT,
     TOTALS,
-    WORKER_STATE,
     Timetable,
 )
 from pymoo_ipps.shop.limits import FOREVER, TOLERANCE
 
-_RULES = (
-    transport,
-    changes,
-    downtime,
-    tools,
-    replanning,
-    setups,
-    calendars,
-    unlimited,
-    workers,
-    assembly,
-    deadlines,
+_RULES = (resources, transport, changes, tools, replanning, setups, calendars, assembly, deadlines)
+# Without any of these, an operation holds its job and one machine for one unbroken span.
+_BEYOND_DISJUNCTIVE = (
+    *("has_workers", "has_unlimited", "has_setups"),
+    *("has_calendars", "has_assembly", "may_wait"),
 )
 _latest = threading.local()
 
 
 @bundle
 class FlatShop(
+    resources.Resources,
     transport.TransportRule,
     changes.ChangeRule,
-    downtime.DowntimeRule,
     tools.ToolRule,
     replanning.ReplanningRule,
     setups.SetupRule,
     calendars.CalendarRule,
-    unlimited.UnlimitedRule,
-    workers.WorkerRule,
     assembly.AssemblyRule,
     deadlines.DeadlineRule,
     waiting.WaitingRule,
 ):
-    """The network, and every rule's arrays."""
+    """The network, its resources, and every rule's arrays."""
 
     ticks: float  # a power of ten that makes every time whole, or 0
     time_step: float  # every time is a multiple of it, or it is 0
     snap: float  # the ticks, where times are so large and fine that each end must be snapped
     is_plain: bool  # no rule delays anything: a start is the later of two ends
-    is_basic: bool  # only the rules of version 1 do, and nothing waits
+    is_unbroken: bool  # no pause, downtime or snapping moves a time
+    is_disjunctive: bool  # the job shop's classical disjunctive graph describes its schedules
+    timing_work: float  # the nominal nanoseconds that timing one operation takes
 
     @property
     def constant_fields(self) -> tuple[str, ...]:
-        """Basic shops get kernels of their own, which are quicker to compile and to run."""
-        if not self.is_basic:
-            return "is_basic", "is_plain"
-        return "is_basic", "may_wait", "has_setups", "has_calendars", "has_workers", "has_assembly"
+        """Kernels come in three kinds: for disjunctive shops, those with workers, and others."""
+        if self.is_disjunctive:
+            return "is_disjunctive", *_BEYOND_DISJUNCTIVE
+        return "is_disjunctive", "is_plain", "has_workers"
 
 
 def flatten(work: OpenWork) -> FlatShop:
@@ -88,20 +78,29 @@ def flatten(work: OpenWork) -> FlatShop:
     fields = flatten_network(work)
     network = Network(**fields)
     rules = [rule.flatten(work, network) for rule in _RULES]
-    own = [network.options["time"], network.jobs["ready"], network.machines["ready"]]
-    parts = [*own, network.machines["load"], *(times for rule in rules for times in rule.times)]
+    own = [network.options["time"], network.jobs["ready"], network.machines["load"]]
+    parts = [*own, *(times for rule in rules for times in rule.times)]
     times = np.unique(np.concatenate([np.ravel(part) for part in parts]))
     times = times[times < FOREVER]
-    is_basic = all(rule.is_basic for rule in rules) and not work.n_passes
-    ticks, delays = ticks_of(times), any(rule.delays for rule in rules) or not is_basic
+    for rule in rules:
+        fields |= rule.fields
+    fields |= waiting.flatten(work, network, times, _longest_length(fields))
+    is_disjunctive = not any(fields[name] for name in _BEYOND_DISJUNCTIVE)
+    ticks, delays = ticks_of(times), any(rule.delays for rule in rules) or not is_disjunctive
     longest = times[-1] if delays else network.options["time"].max(initial=0)
     is_long = times[-1] + len(network.operations) * longest > EXACT_BELOW
     snap = ticks if ticks > 1 and is_long else 0.0
-    for rule in rules:
-        fields |= rule.fields
-    precision: dict[str, Any] = {"ticks": ticks, "time_step": common_step(times), "snap": snap}
-    fields |= waiting.flatten(work, network, times, _longest_length(fields))
-    return FlatShop(**fields, **precision, is_plain=not (delays or snap), is_basic=is_basic)
+    is_plain, pauses = not (delays or snap), fields["has_calendars"]
+    return FlatShop(
+        **fields,
+        ticks=ticks,
+        time_step=common_step(times),
+        snap=snap,
+        is_plain=is_plain,
+        is_unbroken=not (pauses or fields["has_downtime"] or snap),
+        is_disjunctive=is_disjunctive,
+        timing_work=7.0 if is_plain else 13.0 if is_disjunctive else 60.0 if pauses else 20.0,
+    )
 
 
 def _longest_length(fields: dict[str, Any]) -> float:
@@ -109,7 +108,7 @@ def _longest_length(fields: dict[str, Any]) -> float:
     leads = ("transport", "job_change", "tool_change", "setup_change", "changeover")
     each = sum(np.max(fields[name]) for name in leads) + fields["setups"]["time"].max(initial=0)
     each += fields["options"]["time"].max(initial=0)
-    period, open_time = fields["calendars"]["period"], fields["calendars"]["each"]
+    period, open_time = fields["span_lists"]["period"], fields["span_lists"]["each"]
     return float(len(fields["operations"]) * (period * (1 + each / open_time)).max(initial=each))
 
 
@@ -134,17 +133,18 @@ def new_timetable(
 ) -> Timetable:
     """Allocate the working memory for a shop, perhaps with the plan or the loads of others."""
     n = len(shop.operations)
+    states = loads_of.resources if loads_of else np.zeros(len(shop.resources), RESOURCE_STATE)
     return Timetable(
         taken=np.ones(len(shop.branches), np.uint8),
         performed=plan_of.performed if plan_of else np.zeros(n, np.uint8),
         slots=plan_of.slots if plan_of else np.zeros(n, SLOT),
         sequence=np.zeros(n + 1, GENE),
-        machines=loads_of.machines if loads_of else np.zeros(len(shop.machines), MACHINE_STATE),
+        resources=states,
+        machines=states[: len(shop.machines)],
         jobs=np.zeros(len(shop.jobs), JOB_STATE),
-        workers=np.zeros(len(shop.workers_ready), WORKER_STATE),
-        leads=np.zeros(0 if shop.is_basic else n, LEAD),
-        not_before=np.zeros(0 if shop.is_basic else n),
-        until=np.zeros(len(shop.jobs) + len(shop.machines) + len(shop.workers_ready)),
+        leads=np.zeros(0 if shop.is_disjunctive else n, LEAD),
+        not_before=np.zeros(n * shop.may_wait),
+        until=np.zeros(len(shop.jobs) + len(shop.resources)),
         mounted=np.zeros(len(shop.mounts), GENE),
         excess=np.zeros(len(shop.limits)),
         totals=np.zeros(1, TOTALS),

@@ -5,14 +5,15 @@ The rule looks at times, loads, transport and changes. It never times a row or s
 
 import numpy as np
 
+from pymoo_ipps.kernels.appending import clear
 from pymoo_ipps.kernels.decoders.ordering import sequence_performed, write_order
 from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.network import NONE, record
+from pymoo_ipps.kernels.placing import transition_between
 from pymoo_ipps.kernels.rules.tools import added_violation, measure_tools, swap_mounts
 from pymoo_ipps.kernels.runtime.jit import Array, bundle, inline, kernel, routine
 from pymoo_ipps.kernels.runtime.rng import below, other_than, uniform
 from pymoo_ipps.kernels.timetable import Timetable, read_plan
-from pymoo_ipps.kernels.timing import clear, transition_between
 from pymoo_ipps.kernels.variation import draw_choice, move_within
 
 # What an option is charged for its time, its price, the load above the mean that it adds to, its

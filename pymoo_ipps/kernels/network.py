@@ -7,7 +7,7 @@ the instance lists them. Fields named ``first_*`` and ``end_*`` bound a range of
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -39,7 +39,8 @@ OPTION = record("time", "job machine operation")
 JOB = record(
     "release due weight ready", "last first_operation end_operation first_branch end_branch"
 )
-MACHINE = record("ready load", "job")  # load is all its processing, even if it is unlimited
+# The state before anything is scheduled. load is all its processing, even if it is unlimited.
+MACHINE_READY = record("ready load", "job")
 CHOICE = record("", "job parent first_branch n_branches")
 # Branch 0 stands for the whole shop. Every branch comes after its parent.
 BRANCH = record("", "choice index parent first_member end_member")
@@ -63,6 +64,8 @@ class Network:
     topological: Array  # job by job, its operations in an order that keeps precedence
     parts_first: Array  # the same, but with the jobs in an order that keeps assembly
     n_genes: int
+    has_options: bool  # whether an operation has several
+    has_sequence_flexibility: bool  # whether any job's operations can change their order
 
 
 def flatten_network(work: OpenWork) -> dict[str, Any]:
@@ -79,9 +82,20 @@ def flatten_network(work: OpenWork) -> dict[str, Any]:
         "brief": repack_fields(operations[["branch", "first_option"]], align=True),
         "work": repack_fields(options[["time", "job", "machine"]], align=True),
         "jobs": jobs,
+        "has_options": bool((operations["n_options"] > 1).any()),
         "n_genes": (2 + bool(work.n_passes)) * len(operations) + len(fields["choices"]),
         "machines": _machines(work.history, work.past.time),
     }
+
+
+def performed(shop: Network, x: Array) -> Array:
+    """Whether each operation is on the routes of a row of X, or of each of many."""
+    branches, genes = shop.branches, x[..., 2 * len(shop.operations) :]
+    taken = np.ones((*x.shape[:-1], len(branches)), bool)
+    taken[..., 1:] = genes[..., branches["choice"][1:]] == branches["index"][1:]
+    while (taken != (inside := taken & taken[..., branches["parent"]])).any():
+        taken = inside
+    return np.asarray(taken[..., shop.operations["branch"]])
 
 
 def _ranges(sizes: Sequence[int], offset: int = 0) -> tuple[list[int], list[int]]:
@@ -107,8 +121,11 @@ def _precedence(jobs: Sequence[Job]) -> dict[str, Any]:
     rows["first_option"], _ = _ranges(counts)
     rows["first_before"], rows["end_before"] = _ranges([len(ops) for ops in before])
     rows["first_after"], rows["end_after"] = _ranges([len(ops) for ops in after], len(edges))
+    owners, direct = rows["job"].tolist(), set(edges)
+    unordered = (owners[a] == owners[b] and (a, b) not in direct for a, b in pairwise(topological))
     return {
         "operations": rows,
+        "has_sequence_flexibility": any(unordered),
         "neighbours": np.array([op for ops in before + after for op in ops], GENE),
         "edges": np.array(edges, np.uint32).reshape(-1, 2),
         "topological": np.array(topological, GENE),
@@ -181,7 +198,7 @@ def _machines(history: Schedule, now: float) -> Array:
     job_index = {job.id: j for j, job in enumerate(history.instance.jobs)}
     unlimited = unlimited_machines(history.instance)
     last = {row.machine: row for row in history.operations if row.machine not in unlimited}
-    rows = np.zeros(len(machines), MACHINE)
+    rows = np.zeros(len(machines), MACHINE_READY)
     rows["ready"] = [max(now, m.available, last[m.id].end if m.id in last else 0) for m in machines]
     rows["load"] = list(history._processing().values())
     rows["job"] = [job_index[last[m.id].job] if m.id in last else NONE for m in machines]

@@ -23,7 +23,6 @@ class RuleArrays(NamedTuple):
     fields: dict[str, Any]
     times: Sequence[Any] = ()
     delays: bool = False
-    is_basic: bool = True  # whether the quick timing of version 1 still suffices
 
 
 class WantedTimes(NamedTuple):
@@ -76,8 +75,8 @@ class OpenWork:
         return all_workers(self.instance) if self.uses(workers) else []
 
     def uses(self, rule: Any) -> bool:
-        """Whether the shop uses a module of ``shop.rules`` that came with version 2."""
-        return rule.NAME in self.instance._version_2_rules
+        """Whether the shop uses one of ``shop.rules.PLANT_RULES``."""
+        return rule.NAME in self.instance._plant_rules
 
     def numbering(self) -> Array:
         """As users' functions count: each operation, each option within its own, and each job."""

@@ -27,7 +27,7 @@ def common_step(values: Array) -> float:
 
 
 @inline
-def slack(time: float) -> float:
+def tolerance(time: float) -> float:
     """The rounding error that a comparison with this time forgives."""
     return 1 / FINEST + 1.5 * EPSILON * time
 

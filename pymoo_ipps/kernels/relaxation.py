@@ -7,14 +7,14 @@ import numpy as np
 
 from pymoo_ipps.kernels.cheapest_plans import cheapest_plan, load_multipliers
 from pymoo_ipps.kernels.flat import FlatShop
-from pymoo_ipps.kernels.network import NONE
+from pymoo_ipps.kernels.network import NONE, performed
 from pymoo_ipps.kernels.precision import EPSILON, common_step, ticks_of
+from pymoo_ipps.kernels.resources import option_loads
 from pymoo_ipps.kernels.rules.assembly import parts_of
 from pymoo_ipps.kernels.rules.calendars import reached, worked
 from pymoo_ipps.kernels.rules.changes import least_changes, typical_change
 from pymoo_ipps.kernels.rules.setups import typical_setup
 from pymoo_ipps.kernels.rules.transport import typical_transport
-from pymoo_ipps.kernels.rules.unlimited import option_loads
 from pymoo_ipps.kernels.runtime.jit import Array, kernel
 
 _MOST_HEADS = 50  # tried on one machine
@@ -106,12 +106,18 @@ class Relaxation:
         origin = base.min()
         busiest = max(load_multipliers(shop, base - origin)[0], _bottleneck(shop, origin))
         if shop.has_workers:
-            ready = np.clip(shop.workers_ready, origin, longest)
+            ready = np.clip(shop.resources["ready"][len(base) :], origin, longest)
             busiest = max(busiest, load_multipliers(shop, ready - origin, of_workers=True)[0])
         if shop.has_calendars and len(open_jobs):
             load = self.proven(load_multipliers(shop, np.zeros(len(base)))[0])
             longest = max(longest, _soonest_end(shop, first, float(load)) if load > 0 else 0)
         return float(max(longest, self.proven(busiest, origin)))
+
+    @cached_property
+    def typical_size(self) -> int:
+        """About how many operations a plan performs."""
+        times = self.shop.options["time"]
+        return max(1, int(performed(self.shop, cheapest_plan(self.shop, times)[0]).sum()))
 
     @cached_property
     def typical_time(self) -> float:
@@ -160,7 +166,8 @@ def _soonest_end(shop: FlatShop, first: Array, load: float) -> float:
     soonest = np.inf
     for m in range(len(first)):
         if shop.is_limited[m]:
-            soonest = min(soonest, reached(shop, m, worked(shop, m, first[m]) + load))
+            c = shop.machine_calendar[m]
+            soonest = min(soonest, reached(shop, c, worked(shop, c, first[m]) + load))
     return soonest
 
 

@@ -3,16 +3,15 @@
 from pymoo_ipps.kernels.network import Network, record
 from pymoo_ipps.kernels.runtime.jit import Array, bundle, inline, routine
 
-# before, change and stays serve the filling of gaps.
+# before, the machine's previous operation, and stays serve the filling of gaps.
 SLOT = record("start end change", "option before stays")
-MACHINE_STATE = record("free load", "job last family")
-WORKER_STATE = record("free", "last")
+RESOURCE_STATE = record("free load", "job last family")
 JOB_STATE = record("free", "last")
-# What comes before a start, beyond version 1. follows is the job's previous option; begin, that of
-# the set-up, and before, the worker's previous operation, serve the filling of gaps.
-LEAD = record("setup change begin", "follows before")
+# What a slot has besides, unless the shop is disjunctive. follows is the job's previous option;
+# begin, that of the set-up, and before, the worker's previous operation, serve the filling of gaps.
+LEAD = record("setup begin", "follows before")
 # Where a plan is judged by itself, a machine is taken to need stretch times its load.
-TOTALS = record("transition workload stretch idle_energy")
+TOTALS = record("transition workload stretch idle_energy overshoot")
 LANE_BLOCK = 16
 NEVER = 2**63 - 1  # loses every minimum
 
@@ -25,12 +24,12 @@ class Timetable:
     performed: Array  # by operation
     slots: Array  # by operation
     sequence: Array  # the performed operations
-    machines: Array
+    resources: Array
+    machines: Array  # the first of those
     jobs: Array
-    workers: Array
     leads: Array  # by operation
     not_before: Array  # by operation
-    until: Array  # scratch times: by job, then by machine, then by worker
+    until: Array  # scratch times: by job, then by resource
     mounted: Array  # users of each mount
     excess: Array  # use minus capacity, for each tool limit
     totals: Array  # one record

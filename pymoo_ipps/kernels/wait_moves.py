@@ -1,17 +1,17 @@
 """Changes to the wait genes of X, in place."""
 
+from pymoo_ipps.kernels.appending import append, clear, place_last
 from pymoo_ipps.kernels.decoders.ordering import sequence_performed
 from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.rules.waiting import another_wait, read_waits
-from pymoo_ipps.kernels.runtime.jit import Array, inline, kernel
+from pymoo_ipps.kernels.runtime.jit import Array, inline, kernel, routine
 from pymoo_ipps.kernels.runtime.rng import below, other_than, uniform
 from pymoo_ipps.kernels.timetable import Timetable, read_plan
-from pymoo_ipps.kernels.timing import append_any, clear, place_last
 
 OTHER_PASS = 0.3  # the share of moves that change the timing pass instead
 
 
-@inline
+@routine
 def _time_with_needed_waits(shop: FlatShop, table: Timetable, x: Array) -> int:
     read_plan(shop, table, x)
     read_waits(shop, table, x)
@@ -19,13 +19,13 @@ def _time_with_needed_waits(shop: FlatShop, table: Timetable, x: Array) -> int:
     length = sequence_performed(shop, table, x)
     for at in range(length):
         op = table.sequence[at]
-        floor, table.not_before[op] = table.not_before[op], 0.0
+        wait, table.not_before[op] = table.not_before[op], 0.0
         place_last(shop, table, op, False)
-        if floor > table.slots[op].start + 0.01 * shop.wait_step:
-            table.not_before[op] = floor
+        if wait > table.slots[op].start + 0.01 * shop.wait_step:
+            table.not_before[op] = wait
         else:
             x[shop.pass_gene + 1 + op] = 0
-        append_any(shop, table, op, False)
+        append(shop, table, op, False)
     return length
 
 

@@ -1,1 +1,48 @@
-"""Tabu search, annealing, load balancing and tool repair, for Memetic and `LocalSearch`."""
+"""The local searches of Memetic, and what it takes to write one."""
+
+from typing import TYPE_CHECKING
+
+from pymoo_ipps.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from pymoo_ipps.local_search.allowance import Allowance
+    from pymoo_ipps.local_search.annealing.searches import Annealing, JobAnnealing
+    from pymoo_ipps.local_search.assignment.searches import (
+        LoadBalancing,
+        LoadPacking,
+        Repacking,
+        ToolRepair,
+    )
+    from pymoo_ipps.local_search.registry import default_searches
+    from pymoo_ipps.local_search.search import Search
+    from pymoo_ipps.local_search.solution import Solution
+    from pymoo_ipps.local_search.tabu.search import TabuSearch
+
+__getattr__ = lazy_exports(
+    __name__,
+    {
+        "Allowance": "allowance",
+        **dict.fromkeys(("Annealing", "JobAnnealing"), "annealing.searches"),
+        **dict.fromkeys(
+            ("LoadBalancing", "LoadPacking", "Repacking", "ToolRepair"), "assignment.searches"
+        ),
+        "Search": "search",
+        "Solution": "solution",
+        "TabuSearch": "tabu.search",
+        "default_searches": "registry",
+    },
+)
+
+__all__ = [
+    "Allowance",
+    "Annealing",
+    "JobAnnealing",
+    "LoadBalancing",
+    "LoadPacking",
+    "Repacking",
+    "Search",
+    "Solution",
+    "TabuSearch",
+    "ToolRepair",
+    "default_searches",
+]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pymoo_ipps.kernels.appending import add_up_times, clear
 from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.network import NONE
 from pymoo_ipps.kernels.rules.tools import added_violation, measure_tools, mount, mount_in_use
@@ -9,12 +10,11 @@ from pymoo_ipps.kernels.rules.waiting import read_waits, time_of_gene
 from pymoo_ipps.kernels.runtime.jit import inline, routine
 from pymoo_ipps.kernels.runtime.rng import below, other_than, uniform
 from pymoo_ipps.kernels.timetable import Timetable, read_plan
-from pymoo_ipps.kernels.timing import add_up_times, clear
-from pymoo_ipps.local_search.state import Search
+from pymoo_ipps.local_search.state import SearchState
 
 
 @routine
-def load_plan(shop: FlatShop, table: Timetable, search: Search) -> None:
+def load_plan(shop: FlatShop, table: Timetable, search: SearchState) -> None:
     """Set the timetable's plan and all running totals from ``search.x``."""
     state, plan = search.state[0], search.plan
     read_plan(shop, table, search.x)
@@ -26,11 +26,11 @@ def load_plan(shop: FlatShop, table: Timetable, search: Search) -> None:
     for op in range(len(shop.operations)):
         if table.performed[op]:
             _count_work(shop, search, table.slots[op].option, 1.0)
-    state.edits, state.crowding, state.violation = 0, 0.0, measure_tools(shop, table)
+    state.edits, state.scatter, state.violation = 0, 0.0, measure_tools(shop, table)
 
 
 @inline
-def _count_work(shop: FlatShop, search: Search, o: int, sign: float) -> None:
+def _count_work(shop: FlatShop, search: SearchState, o: int, sign: float) -> None:
     plan, card, option = search.plan, search.card, shop.work[o]
     plan.machines[option.machine].load += sign * option.time
     plan.jobs[option.job].free += sign * option.time
@@ -40,18 +40,18 @@ def _count_work(shop: FlatShop, search: Search, o: int, sign: float) -> None:
 
 
 @inline
-def _count(shop: FlatShop, table: Timetable, search: Search, op: int, users: int) -> None:
+def _count(shop: FlatShop, table: Timetable, search: SearchState, op: int, users: int) -> None:
     _count_work(shop, search, table.slots[op].option, 1.0 * users)
     k = mount_in_use(shop, table, op) if shop.has_tool_limits else NONE
     if k != NONE:
         # A sum of roots falls as users gather on few mounts, long before a mount is freed.
-        search.state[0].crowding -= np.sqrt(table.mounted[k])
+        search.state[0].scatter -= np.sqrt(table.mounted[k])
         search.state[0].violation += mount(shop, table, k, users)
-        search.state[0].crowding += np.sqrt(table.mounted[k])
+        search.state[0].scatter += np.sqrt(table.mounted[k])
 
 
 @routine
-def _put_option(shop: FlatShop, table: Timetable, search: Search, op: int, index: int) -> None:
+def _put_option(shop: FlatShop, table: Timetable, search: SearchState, op: int, index: int) -> None:
     if table.performed[op]:
         _count(shop, table, search, op, -1)
     search.x[len(shop.operations) + op] = index
@@ -61,7 +61,9 @@ def _put_option(shop: FlatShop, table: Timetable, search: Search, op: int, index
 
 
 @routine
-def _put_branch(shop: FlatShop, table: Timetable, search: Search, choice: int, index: int) -> None:
+def _put_branch(
+    shop: FlatShop, table: Timetable, search: SearchState, choice: int, index: int
+) -> None:
     offset = 2 * len(shop.operations)
     search.x[offset + choice] = index
     for b in range(
@@ -77,14 +79,14 @@ def _put_branch(shop: FlatShop, table: Timetable, search: Search, choice: int, i
 
 
 @inline
-def _note(search: Search, gene: int) -> None:
+def _note(search: SearchState, gene: int) -> None:
     state = search.state[0]
     search.log[state.edits, 0], search.log[state.edits, 1] = gene, search.x[gene]
     state.edits += 1
 
 
 @inline
-def set_option(shop: FlatShop, table: Timetable, search: Search, o: int) -> None:
+def set_option(shop: FlatShop, table: Timetable, search: SearchState, o: int) -> None:
     """Make ``o`` its operation's option."""
     op = shop.options[o].operation
     _note(search, len(shop.operations) + op)
@@ -92,14 +94,14 @@ def set_option(shop: FlatShop, table: Timetable, search: Search, o: int) -> None
 
 
 @inline
-def set_wait(shop: FlatShop, table: Timetable, search: Search, op: int, gene: int) -> None:
+def set_wait(shop: FlatShop, table: Timetable, search: SearchState, op: int, gene: int) -> None:
     """Give an operation another wait gene."""
     _note(search, shop.pass_gene + 1 + op)
     search.x[shop.pass_gene + 1 + op], table.not_before[op] = gene, time_of_gene(shop, gene)
 
 
 @routine
-def undo(shop: FlatShop, table: Timetable, search: Search) -> None:
+def undo(shop: FlatShop, table: Timetable, search: SearchState) -> None:
     """Take back every edit in the log."""
     state, n = search.state[0], len(shop.operations)
     while state.edits:
@@ -115,7 +117,7 @@ def undo(shop: FlatShop, table: Timetable, search: Search) -> None:
 
 
 @inline
-def another_option(shop: FlatShop, table: Timetable, search: Search, op: int) -> int:
+def another_option(shop: FlatShop, table: Timetable, search: SearchState, op: int) -> int:
     """A random other option, or the current one if there is no other."""
     operation = shop.operations[op]
     if operation.n_options == 1:
@@ -125,7 +127,9 @@ def another_option(shop: FlatShop, table: Timetable, search: Search, op: int) ->
 
 
 @routine
-def choose_option(shop: FlatShop, table: Timetable, search: Search, op: int, banned: int) -> None:
+def choose_option(
+    shop: FlatShop, table: Timetable, search: SearchState, op: int, banned: int
+) -> None:
     """Give an operation a short option that suits the tool limits and avoids a mount."""
     operation, current = shop.operations[op], table.slots[op].option
     best, least = current, np.inf
@@ -140,7 +144,7 @@ def choose_option(shop: FlatShop, table: Timetable, search: Search, op: int, ban
 
 
 @routine
-def switch_branch(shop: FlatShop, table: Timetable, search: Search, c: int) -> int:
+def switch_branch(shop: FlatShop, table: Timetable, search: SearchState, c: int) -> int:
     """Take another branch at a choice; return the choice, or NONE if no route passes it."""
     choice, offset = shop.choices[c], 2 * len(shop.operations)
     if not table.taken[choice.parent] or choice.n_branches == 1:
@@ -159,7 +163,7 @@ def switch_branch(shop: FlatShop, table: Timetable, search: Search, c: int) -> i
 
 @routine
 def give_way(
-    shop: FlatShop, table: Timetable, search: Search, op: int, vacated: int, near: int
+    shop: FlatShop, table: Timetable, search: SearchState, op: int, vacated: int, near: int
 ) -> int:
     """Move another operation off ``op``'s machine, to the vacated one if it can; return it or NONE.
 

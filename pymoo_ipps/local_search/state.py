@@ -2,27 +2,28 @@
 
 import numpy as np
 
-from pymoo_ipps.kernels.decoders.ordering import write_order
+from pymoo_ipps.kernels.decoders.ordering import sequence_performed, write_order
 from pymoo_ipps.kernels.flat import FlatShop, new_timetable
 from pymoo_ipps.kernels.network import GENE, NONE, record
-from pymoo_ipps.kernels.precision import slack
+from pymoo_ipps.kernels.precision import tolerance
 from pymoo_ipps.kernels.runtime.jit import Array, bundle, inline, routine
 from pymoo_ipps.kernels.timetable import Timetable
 from pymoo_ipps.objectives.scorecard import Scorecard, reported
 
-# An objective costs weight for each unit above its target, and slope for each unit. Only where
-# relaxes is set can a plan be judged without timing it. value is the last one computed. The user's
+# An objective costs weight for each unit above its target, and slope for each unit. Only by a
+# regular one can a plan be judged without timing it. value is the last one computed. The user's
 # constraints come behind the objectives, with target 0.
-GOAL = record("target weight slope lower_bound value", "relaxes")
-# violation is that of the tool limits, and excess the cost of the user's constraints.
+GOAL = record("target weight slope lower_bound value", "is_regular")
+# violation is that of the tool limits, and excess the cost of the user's constraints. scatter
+# falls as the users of tools gather on fewer mounts.
 # The move in hand has changed the places from first to last. work is in nominal nanoseconds.
 STATE = record(
-    "evaluations violation excess crowding work", "length edits stamp found last_better first last"
+    "evaluations violation excess scatter work", "length edits stamp found last_better first last"
 )
 
 
 @bundle
-class Search:
+class SearchState:
     """Working memory for one thread's search, beside its Timetable."""
 
     x: Array  # the current solution; during a search its order is in Timetable.sequence
@@ -34,7 +35,7 @@ class Search:
     delayed: Timetable  # the schedule after the timing step
     log: Array  # (gene, old value) for each edit since the last accepted move
     place: Array  # of each performed operation in the sequence
-    seen: Array  # stamps: by operation, then by job, by machine and by worker
+    seen: Array  # stamps: by operation, by job, for no resource, and by resource
     stack: Array
     front_F: Array
     front_X: Array
@@ -43,13 +44,19 @@ class Search:
     stop: Array  # another thread sets it to end the search
 
 
-def new_search(
-    shop: FlatShop, table: Timetable, card: Scorecard, n_objectives: int, capacity: int, stop: Array
-) -> Search:
+def new_state(
+    shop: FlatShop,
+    table: Timetable,
+    card: Scorecard,
+    x: Array,
+    n_objectives: int,
+    capacity: int,
+    stop: Array,
+) -> SearchState:
     """Allocate the working memory, with room for ``capacity`` points of a front."""
     n, n_genes = len(shop.operations), shop.n_genes
-    return Search(
-        x=np.zeros(n_genes, GENE),
+    return SearchState(
+        x=x,
         best=np.zeros(n_genes, GENE),
         goal=np.zeros(len(card.columns), GOAL),
         state=np.zeros(1, STATE),
@@ -58,7 +65,7 @@ def new_search(
         delayed=new_timetable(shop) if shop.may_wait else table,
         log=np.zeros((2 * n_genes + 8, 2), GENE),
         place=np.zeros(n, GENE),
-        seen=np.zeros(n + len(shop.jobs) + len(shop.machines) + len(shop.workers_ready), GENE),
+        seen=np.zeros(n + len(shop.jobs) + 1 + len(shop.resources), GENE),
         stack=np.zeros(n + 1, GENE),
         front_F=np.zeros((capacity, n_objectives)),
         front_X=np.empty((capacity, n_genes), GENE),
@@ -69,14 +76,14 @@ def new_search(
 
 
 @inline
-def put(table: Timetable, search: Search, at: int, op: int) -> None:
+def put(table: Timetable, search: SearchState, at: int, op: int) -> None:
     """Give an operation a place in the sequence."""
     state, table.sequence[at], search.place[op] = search.state[0], op, at
     state.first, state.last = min(state.first, at), max(state.last, at)
 
 
 @routine
-def write_solution(shop: FlatShop, table: Timetable, search: Search, out: Array) -> None:
+def write_solution(shop: FlatShop, table: Timetable, search: SearchState, out: Array) -> None:
     """Store the current solution as a row of X."""
     for gene in range(len(shop.operations), len(out)):
         out[gene] = search.x[gene]
@@ -84,12 +91,12 @@ def write_solution(shop: FlatShop, table: Timetable, search: Search, out: Array)
 
 
 @inline
-def _exceeds(search: Search, k: int, value: float, other: float) -> bool:
-    return value > other + (0.0 if search.card.columns[k].address else 0.6 * slack(2 * other))
+def _exceeds(search: SearchState, k: int, value: float, other: float) -> bool:
+    return value > other + (0.0 if search.card.columns[k].address else 0.6 * tolerance(2 * other))
 
 
 @inline
-def _covers(search: Search, entry: int) -> bool:
+def _covers(search: SearchState, entry: int) -> bool:
     for k in range(search.front_F.shape[1]):
         if _exceeds(search, k, search.front_F[entry, k], search.goal[k].value):
             return False
@@ -97,7 +104,7 @@ def _covers(search: Search, entry: int) -> bool:
 
 
 @inline
-def offer(shop: FlatShop, table: Timetable, search: Search) -> None:
+def offer(shop: FlatShop, table: Timetable, search: SearchState) -> None:
     """Keep the measured solution if it is feasible and nothing found so far is as good."""
     state = search.state[0]
     if state.violation + state.excess != 0 or (state.found and _covers(search, state.last_better)):
@@ -110,7 +117,7 @@ def offer(shop: FlatShop, table: Timetable, search: Search) -> None:
 
 
 @routine
-def _keep(shop: FlatShop, table: Timetable, search: Search) -> None:
+def _keep(shop: FlatShop, table: Timetable, search: SearchState) -> None:
     state, rows = search.state[0], search.front_row
     for entry in range(state.found - 1, -1, -1):
         beaten = True
@@ -131,7 +138,7 @@ def _keep(shop: FlatShop, table: Timetable, search: Search) -> None:
 
 
 @inline
-def at_lower_bounds(search: Search) -> bool:
+def at_lower_bounds(search: SearchState) -> bool:
     """Whether the solution is feasible and no objective can get any lower."""
     for k in range(search.front_F.shape[1]):
         if _exceeds(search, k, search.goal[k].value, search.goal[k].lower_bound):
@@ -140,7 +147,9 @@ def at_lower_bounds(search: Search) -> bool:
 
 
 @routine
-def precedence_limit(shop: FlatShop, table: Timetable, search: Search, op: int, later: bool) -> int:
+def precedence_limit(
+    shop: FlatShop, table: Timetable, search: SearchState, op: int, later: bool
+) -> int:
     """The place of the last performed predecessor, or of the first performed successor."""
     state, depth = search.state[0], 1
     limit = state.length if later else NONE
@@ -160,3 +169,15 @@ def precedence_limit(shop: FlatShop, table: Timetable, search: Search, op: int, 
                 search.seen[other], search.stack[depth] = state.stamp, other
                 depth += 1
     return int(limit)
+
+
+@routine
+def sequence_from_x(shop: FlatShop, table: Timetable, search: SearchState, size: int) -> None:
+    """Take the order of the performed operations from the beginning of X, and mend precedence."""
+    for op in range(len(shop.operations)):
+        if not table.performed[op]:
+            search.x[size], size = op, size + 1
+    search.state[0].length = sequence_performed(shop, table, search.x)
+    for at in range(search.state[0].length):
+        search.place[table.sequence[at]] = at
+    search.state[0].work += 8 * len(shop.operations)

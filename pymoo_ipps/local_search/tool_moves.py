@@ -7,11 +7,11 @@ from pymoo_ipps.kernels.runtime.jit import routine
 from pymoo_ipps.kernels.runtime.rng import below
 from pymoo_ipps.kernels.timetable import Timetable
 from pymoo_ipps.local_search.plan_edits import choose_option
-from pymoo_ipps.local_search.state import Search
+from pymoo_ipps.local_search.state import SearchState
 
 
 @routine
-def unmount(shop: FlatShop, table: Timetable, search: Search, op: int) -> bool:
+def unmount(shop: FlatShop, table: Timetable, search: SearchState, op: int) -> bool:
     """Move every user off the mount of an operation; tell whether anything changed."""
     k, before = mount_in_use(shop, table, op), search.state[0].edits
     if k == NONE or shop.mounts[k].fixed:
@@ -23,7 +23,7 @@ def unmount(shop: FlatShop, table: Timetable, search: Search, op: int) -> bool:
 
 
 @routine
-def make_room(shop: FlatShop, table: Timetable, search: Search, op: int) -> None:
+def make_room(shop: FlatShop, table: Timetable, search: SearchState, op: int) -> None:
     """If the operation's mount breaks a limit, free another mount that counts against it."""
     own = mount_in_use(shop, table, op)
     if own == NONE:

@@ -28,7 +28,8 @@ def check(schedule: Schedule) -> list[str]:
 
     Examples
     --------
-    >>> from pymoo_ipps.shop import Schedule, ScheduledOperation, ShopBuilder, check
+    >>> from pymoo_ipps import Schedule, ShopBuilder, check
+    >>> from pymoo_ipps.shop import ScheduledOperation
     >>> builder = ShopBuilder(machines=["lathe"])
     >>> _ = builder.job("pin", release=2).operation("turn", {"lathe": 5})
     >>> shop = builder.build()

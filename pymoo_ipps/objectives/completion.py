@@ -5,25 +5,26 @@ from typing import Any
 from pymoo_ipps.objectives.objective import DependsOn, Objective
 
 
-def _makespan(shop: Any, table: Any, target: float) -> tuple[float, float]:
-    latest = crowd = 0.0
+def _makespan(shop: Any, table: Any, target: float) -> float:
+    latest = overshoot = 0.0
     for j in range(len(table.jobs)):
         latest = max(latest, table.jobs[j].free)
-        crowd += max(0.0, table.jobs[j].free - target)
+        overshoot += max(0.0, table.jobs[j].free - target)
     stretch = table.totals[0].stretch
     for m in range(len(table.machines) if stretch else 0):
         load = (table.machines[m].load - shop.machines[m].load) * shop.is_limited[m]
         busy = shop.machines[m].ready + stretch * load
         latest = max(latest, busy)
-        crowd += max(0.0, busy - target)
-    return latest, crowd
+        overshoot += max(0.0, busy - target)
+    table.totals[0].overshoot += overshoot
+    return latest
 
 
-def _flow_time(shop: Any, table: Any, target: float) -> tuple[float, float]:
+def _flow_time(shop: Any, table: Any, target: float) -> float:
     total = 0.0
     for j in range(len(table.jobs)):
         total += table.jobs[j].free - shop.jobs[j].release
-    return total, 0.0
+    return total
 
 
 MAKESPAN = Objective(

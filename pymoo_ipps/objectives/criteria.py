@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,14 +12,14 @@ from pymoo_ipps.kernels.network import NONE
 from pymoo_ipps.kernels.open_work import OpenWork
 from pymoo_ipps.kernels.precision import common_step, round_all
 from pymoo_ipps.kernels.relaxation import Relaxation
-from pymoo_ipps.kernels.rules.unlimited import option_loads
+from pymoo_ipps.kernels.resources import option_loads
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.user_functions import is_compiled
 from pymoo_ipps.objectives.machine_code import FAILED, machine_code, packed, unpacked
 from pymoo_ipps.objectives.objective import DependsOn, Objective
 from pymoo_ipps.objectives.registry import RECORDS, ObjectiveLike, name_of
 from pymoo_ipps.objectives.schedule_arrays import arrays_of
-from pymoo_ipps.objectives.scorecard import COLUMN, Scorecard, kernel_bits
+from pymoo_ipps.objectives.scorecard import COLUMN, Scorecard, address_of, call_users
 from pymoo_ipps.objectives.tardiness import DEADLINE_OVERRUN
 from pymoo_ipps.objectives.user import code_of, running_error
 from pymoo_ipps.shop.instance import Instance
@@ -72,23 +73,29 @@ class Criteria:
         """Each one's record. They are not kept, since their lambdas cannot be pickled."""
         return [record_of(one, self.work.instance) for one in self.given]
 
-    def scorecard(self) -> Scorecard:
-        """Working memory for the compiled ones, with the user's tables as they are now."""
+    def scorecard(self, is_blank: bool = False) -> Scorecard:
+        """Working memory for the compiled ones, with the user's tables as they are now.
+
+        A blank one has the same type, but computes nothing, and so needs nothing compiled.
+        """
         reals, integers, flags = arrays = [part.copy() for part in self._packed]
         columns, depends_on = np.zeros(len(self.compiled), COLUMN), DependsOn(0)
-        for column, k in zip(columns, self.compiled):
+        kernels = list[Any]()
+        for column, k in zip(columns, () if is_blank else self.compiled):
             one = self.given[k]
-            column["sum"] = self._sum_rows.get(k, NONE)
+            column["sum"], column["first"] = self._sum_rows.get(k, NONE), len(kernels)
             if isinstance(one, str):
                 record = record_of(one, self.work.instance)
-                column["kernels"], depends_on = kernel_bits(record), depends_on | record.depends_on
+                kernels, depends_on = [*kernels, *record.kernels], depends_on | record.depends_on
             else:
                 code = code_of(one, unpacked(*map(np.copy, arrays)))
                 column["address"], column["by_operation"] = code.entry.address, code.by_operation
-                depends_on |= code.depends_on
+                kernels, depends_on = [*kernels, call_users], depends_on | code.depends_on
+            column["end"] = len(kernels)
         needs_starts = DependsOn.STARTS in depends_on or self.relaxation.shop.may_wait
-        return Scorecard(
+        card = Scorecard(
             columns=columns,
+            kernels=np.zeros(len(kernels), np.int64),
             option_values=self.option_values,
             fixed_sums=self._fixed_sums,
             sums=self._fixed_sums.copy(),
@@ -100,6 +107,8 @@ class Criteria:
             addresses=np.array([part.ctypes.data for part in arrays], np.int64),
             numbering=self._numbering,
         )
+        card.kernels[:] = [address_of(each, self.relaxation.shop, card) for each in kernels]
+        return card
 
     def raise_failure(self, card: Scorecard) -> None:
         """Raise InputError if one of the user's functions has failed within a kernel."""
@@ -140,4 +149,5 @@ def record_of(objective: ObjectiveLike, shop: Instance) -> Objective:
     if isinstance(objective, str):
         return RECORDS[objective].simplified(RECORDS[objective], shop)
     depends_on = machine_code(objective).depends_on if is_compiled(objective) else DependsOn.ORDER
-    return Objective(name_of(objective), objective, depends_on, bound=lambda _: -math.inf)
+    known: Any = {"bound": lambda _: -math.inf, "is_regular": depends_on == DependsOn.PLAN}
+    return Objective(name_of(objective), objective, depends_on, **known)

@@ -14,12 +14,12 @@ def _start_shift(schedule: Schedule, past: Past) -> float:
     return sum(abs(starts.get(row[:2], row.start) - row.start) for row in past.planned)
 
 
-def _shift(shop: Any, table: Any, target: float) -> tuple[float, float]:
+def _shift(shop: Any, table: Any, target: float) -> float:
     total = 0.0
     for op in range(len(table.slots)):
         if table.performed[op] and shop.planned_start[op] >= 0:
             total += abs(table.slots[op].start - shop.planned_start[op])
-    return total, 0.0
+    return total
 
 
 def _machine_changes(schedule: Schedule, past: Past) -> int:
@@ -41,6 +41,7 @@ START_SHIFT = Objective(
     (_shift,),
     needs="an earlier plan",
     rewards_waiting=True,
+    is_regular=False,
 )
 MACHINE_CHANGES = Objective(
     "machine_changes",

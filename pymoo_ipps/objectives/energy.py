@@ -14,8 +14,8 @@ def _of_processing(shop: Instance, past: Past, job: Job, op: Operation, option: 
     return option.time * power_of(shop._machines_by_id[option.machine], option)
 
 
-def _of_idling(shop: Any, table: Any, target: float) -> tuple[float, float]:
-    return table.totals[0].idle_energy, 0.0
+def _of_idling(shop: Any, table: Any, target: float) -> float:
+    return table.totals[0].idle_energy
 
 
 def _scale_of_idling(relaxed: Any) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pymoo_ipps.kernels.appending import add_up_times
 from pymoo_ipps.kernels.decoders.decoding import APPEND, append_unrecorded, decode
 from pymoo_ipps.kernels.decoders.ordering import sort_by_time, write_order
 from pymoo_ipps.kernels.delays import delay
@@ -11,7 +12,6 @@ from pymoo_ipps.kernels.rules.replanning import holds
 from pymoo_ipps.kernels.rules.tools import measure_tools
 from pymoo_ipps.kernels.runtime.jit import Array, kernel
 from pymoo_ipps.kernels.timetable import Timetable
-from pymoo_ipps.kernels.timing import add_up_times
 from pymoo_ipps.objectives.scorecard import Scorecard, add_up_options, reported, score
 
 

@@ -14,23 +14,24 @@ def _gaps(schedule: Schedule) -> list[float]:
     return [abs(load - mean) for load in loads]
 
 
-def _total(shop: Any, table: Any, target: float) -> tuple[float, float]:
+def _total(shop: Any, table: Any, target: float) -> float:
     total = table.totals[0].workload
     for k in range(len(shop.unlimited)):
         total -= table.machines[shop.unlimited[k]].load
-    return total, 0.0
+    return total
 
 
-def _highest(shop: Any, table: Any, target: float) -> tuple[float, float]:
-    highest = crowd = 0.0
+def _highest(shop: Any, table: Any, target: float) -> float:
+    highest = overshoot = 0.0
     for m in range(len(table.machines)):
         load = table.machines[m].load * shop.is_limited[m]
         highest = max(highest, load)
-        crowd += max(0.0, load - target)
-    return highest, crowd
+        overshoot += max(0.0, load - target)
+    table.totals[0].overshoot += overshoot
+    return highest
 
 
-def _balance(shop: Any, table: Any, target: float) -> tuple[float, float]:
+def _balance(shop: Any, table: Any, target: float) -> float:
     total, squares = table.totals[0].workload, 0.0
     for k in range(len(shop.unlimited)):
         total -= table.machines[shop.unlimited[k]].load
@@ -38,17 +39,17 @@ def _balance(shop: Any, table: Any, target: float) -> tuple[float, float]:
     for m in range(len(table.machines)):
         gap = table.machines[m].load - mean
         squares += gap * gap * shop.is_limited[m]
-    return math.sqrt(squares), 0.0
+    return math.sqrt(squares)
 
 
-def _deviation(shop: Any, table: Any, target: float) -> tuple[float, float]:
+def _deviation(shop: Any, table: Any, target: float) -> float:
     total, gaps = table.totals[0].workload, 0.0
     for k in range(len(shop.unlimited)):
         total -= table.machines[shop.unlimited[k]].load
     mean = total / max(1, len(table.machines) - len(shop.unlimited))
     for m in range(len(table.machines)):
         gaps += abs(table.machines[m].load - mean) * shop.is_limited[m]
-    return gaps, 0.0
+    return gaps
 
 
 TOTAL_WORKLOAD = Objective(

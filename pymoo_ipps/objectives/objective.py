@@ -14,9 +14,9 @@ from pymoo_ipps.shop.parts import Job, Operation, Option
 from pymoo_ipps.shop.past import Past
 from pymoo_ipps.shop.schedule import Schedule
 
-# Given the flat shop, a filled timetable and a target, a kernel returns the value and the crowd.
-# A maximum has wide plateaus, so a search is also charged for all that lies above its target.
-Kernel: TypeAlias = Callable[[Any, Any, float], tuple[float, float]]
+# Given the flat shop, a filled timetable and a target, a kernel returns the value. A maximum has
+# wide plateaus, so it adds all that lies above the target to the totals' overshoot, for a search.
+Kernel: TypeAlias = Callable[[Any, Any, float], float]
 
 
 class DependsOn(Flag):
@@ -63,6 +63,8 @@ class Objective:
         Whether it is the sum of the processing times.
     rewards_waiting
         Whether starting later can lower it.
+    is_regular
+        Whether its value on a timetable in which nothing waits is a lower bound.
     simplified
         Given the record and a shop, the record for that shop.
     """
@@ -80,6 +82,7 @@ class Objective:
     caps_loads: bool = False
     sums_work: bool = False
     rewards_waiting: bool = False
+    is_regular: bool = True
     simplified: Callable[["Objective", Instance], "Objective"] = lambda record, shop: record
 
     def __call__(self, schedule: Schedule, past: Past | None = None) -> float:

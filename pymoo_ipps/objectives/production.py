@@ -7,12 +7,12 @@ from pymoo_ipps.shop.parts import options_of
 from pymoo_ipps.shop.rules import setups
 
 
-def _transition(shop: Any, table: Any, target: float) -> tuple[float, float]:
-    return table.totals[0].transition, 0.0
+def _transition(shop: Any, table: Any, target: float) -> float:
+    return table.totals[0].transition
 
 
-def _processing(shop: Any, table: Any, target: float) -> tuple[float, float]:
-    return table.totals[0].workload, 0.0
+def _processing(shop: Any, table: Any, target: float) -> float:
+    return table.totals[0].workload
 
 
 TRANSITION_TIME = Objective(

@@ -3,22 +3,26 @@
 import math
 from typing import Any
 
+import numba
 import numpy as np
 
-from pymoo_ipps.kernels.flat import FlatShop
+from pymoo_ipps.kernels.flat import FlatShop, scratch_timetable
 from pymoo_ipps.kernels.network import NONE
 from pymoo_ipps.kernels.precision import rounded
-from pymoo_ipps.kernels.runtime.jit import Array, bundle, inline, routine
-from pymoo_ipps.kernels.runtime.user_functions import call_address
+from pymoo_ipps.kernels.runtime.jit import Array, addressable, bundle, call_address, inline, routine
+from pymoo_ipps.kernels.runtime.units import Unit
 from pymoo_ipps.kernels.timetable import Timetable
 from pymoo_ipps.objectives.machine_code import FAILED
-from pymoo_ipps.objectives.objective import Kernel, Objective
 from pymoo_ipps.objectives.registry import RECORDS
 
-_KERNELS = list(dict.fromkeys(each for one in RECORDS.values() for each in one.kernels))
-# kernels has a bit for each of _KERNELS that counts; sum is a row of option_values, or NONE. A
-# user's function has an address, and by_operation if it reads such arrays.
-COLUMN = np.dtype([(name, "i8") for name in ("kernels", "sum", "address", "by_operation")])
+# Its kernels run from first to end of Scorecard.kernels; sum is a row of option_values, or NONE. A
+# user's function has an address, `call_users` as its kernel, and by_operation if it reads arrays
+# by operation.
+COLUMN = np.dtype([(name, "i8") for name in ("first", "end", "sum", "address", "by_operation")])
+_KERNELS = {
+    each: addressable(each) for each in {k for one in RECORDS.values() for k in one.kernels}
+}
+_addresses: dict[tuple[Any, Any], int] = {}
 
 
 @bundle
@@ -26,6 +30,7 @@ class Scorecard:
     """The objectives that one thread computes."""
 
     columns: Array
+    kernels: Array  # addresses
     option_values: Array  # a row for each objective that is a sum over the chosen options
     fixed_sums: Array  # what the past adds to each
     sums: Array
@@ -38,33 +43,14 @@ class Scorecard:
     numbering: Array  # as `OpenWork.numbering` gives it
 
 
-def _with_kernel(others: Any, bit: int, function: Kernel) -> Any:
-    compiled = inline(function)
-
-    def total(shop: FlatShop, table: Timetable, kernels: int, target: float) -> Any:
-        value, crowd = others(shop, table, kernels, target)
-        if kernels & bit:
-            own_value, own_crowd = compiled(shop, table, target)
-            return value + own_value, crowd + own_crowd
-        return value, crowd
-
-    total.__qualname__ += str(bit)  # numba names machine code by it
-    return inline(total)
-
-
-_run_kernels: Any = inline(lambda shop, table, kernels, target: (0.0, 0.0))
-for _place, _function in enumerate(_KERNELS):
-    _run_kernels = _with_kernel(_run_kernels, 1 << _place, _function)
-
-
 @inline
 def _shown(shop: FlatShop, time: float) -> float:
     """The time as the schedule will have it, so that 0.1 + 0.2 is not later than 0.3."""
     return time if shop.ticks == 1 else rounded(time)
 
 
-@routine
-def _call_users(shop: FlatShop, table: Timetable, card: Scorecard, k: int) -> float:
+@addressable
+def call_users(shop: FlatShop, table: Timetable, card: Scorecard, k: int) -> float:
     reals, integers, at = card.reals, card.integers, card.addresses
     if integers[FAILED]:  # the arrays stay as they were, for Python to find the cause
         return math.nan
@@ -81,7 +67,7 @@ def _call_users(shop: FlatShop, table: Timetable, card: Scorecard, k: int) -> fl
     for m in range(len(table.machines)):
         reals[2 * n + jobs + m] = _shown(shop, table.machines[m].load) * shop.is_limited[m]
     reals[2 * n + jobs + len(table.machines)] = latest
-    value = call_address(card.columns[k].address, at[0], at[1], at[2])
+    value = call_address(card.columns[k].address, (at[0], at[1], at[2]))
     integers[FAILED] *= k + 1
     return float(value)
 
@@ -90,15 +76,15 @@ def _call_users(shop: FlatShop, table: Timetable, card: Scorecard, k: int) -> fl
 def score(
     shop: FlatShop, table: Timetable, card: Scorecard, k: int, target: float
 ) -> tuple[float, float]:
-    """The value and the crowd of column k. The card's sums must be up to date."""
+    """The value and the overshoot of column k. The card's sums must be up to date."""
     column = card.columns[k]
     if column.address:
-        return _call_users(shop, table, card, k), 0.0
-    summed = 0.0 if column.sum == NONE else card.sums[column.sum]
-    if not column.kernels:
-        return summed, 0.0
-    value, crowd = _run_kernels(shop, table, column.kernels, target)
-    return summed + value, crowd
+        return call_address(card.kernels[column.first], (shop, table, card, k)), 0.0
+    value, totals = 0.0 if column.sum == NONE else card.sums[column.sum], table.totals[0]
+    totals.overshoot = 0.0
+    for at in range(column.first, column.end):
+        value += call_address(card.kernels[at], (shop, table, target))
+    return value, totals.overshoot
 
 
 @routine
@@ -110,9 +96,13 @@ def add_up_options(table: Timetable, card: Scorecard) -> None:
             card.sums[row] += card.option_values[row, table.slots[op].option] * table.performed[op]
 
 
-def kernel_bits(objective: Objective) -> int:
-    """The objective's kernels, as a column names them."""
-    return sum(1 << _KERNELS.index(function) for function in objective.kernels)
+def address_of(function: Any, shop: FlatShop, card: Scorecard) -> int:
+    """That of an objective's kernel or of `call_users`, which is compiled once it is needed."""
+    if (key := (function, numba.typeof(shop))) not in _addresses:
+        arguments = (card, 0) if function is call_users else (0.0,)
+        unit = Unit.of(None, shop, scratch_timetable(shop), *arguments)
+        _addresses[key] = unit.called_by_address(_KERNELS.get(function, function)).address
+    return _addresses[key]
 
 
 @inline

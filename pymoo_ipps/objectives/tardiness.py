@@ -11,38 +11,40 @@ from pymoo_ipps.shop.schedule import Schedule
 DUE_DATES = Data(lambda shop: shop.has_due_dates, "due dates, and no job of this shop has one")
 
 
-def _total(shop: Any, table: Any, target: float) -> tuple[float, float]:
+def _total(shop: Any, table: Any, target: float) -> float:
     total = 0.0
     for j in range(len(table.jobs)):
         total += shop.jobs[j].weight * max(0.0, table.jobs[j].free - shop.jobs[j].due)
-    return total, 0.0
+    return total
 
 
-def _longest(shop: Any, table: Any, target: float) -> tuple[float, float]:
-    longest = crowd = 0.0
+def _longest(shop: Any, table: Any, target: float) -> float:
+    longest = overshoot = 0.0
     for j in range(len(table.jobs)):
         late = table.jobs[j].free - shop.jobs[j].due
         longest = max(longest, late)
-        crowd += max(0.0, late - target)
-    return longest, crowd
+        overshoot += max(0.0, late - target)
+    table.totals[0].overshoot += overshoot
+    return longest
 
 
-def _count(shop: Any, table: Any, target: float) -> tuple[float, float]:
-    count = crowd = 0.0
+def _count(shop: Any, table: Any, target: float) -> float:
+    count = overshoot = 0.0
     for j in range(len(table.jobs)):
         late = table.jobs[j].free - shop.jobs[j].due
         if late > TOLERANCE:
             count += 1
-            crowd += late / (late + 0.1 * (table.jobs[j].free - shop.jobs[j].release))
-    return count, crowd * (count > target)
+            overshoot += late / (late + 0.1 * (table.jobs[j].free - shop.jobs[j].release))
+    table.totals[0].overshoot += overshoot * (count > target)
+    return count
 
 
-def _earliness(shop: Any, table: Any, target: float) -> tuple[float, float]:
+def _earliness(shop: Any, table: Any, target: float) -> float:
     total = 0.0
     for j in range(len(table.jobs)):
         if shop.jobs[j].due < math.inf:
             total += shop.jobs[j].weight * max(0.0, shop.jobs[j].due - table.jobs[j].free)
-    return total, 0.0
+    return total
 
 
 def _total_earliness(schedule: Schedule) -> float:
@@ -50,12 +52,12 @@ def _total_earliness(schedule: Schedule) -> float:
     return sum(job.weight * max(0, (job.due or 0) - ends[job.id]) for job in jobs if job.id in ends)
 
 
-def _overrun(shop: Any, table: Any, target: float) -> tuple[float, float]:
+def _overrun(shop: Any, table: Any, target: float) -> float:
     total = 0.0
     for j in range(len(table.jobs)):
         late = table.jobs[j].free - shop.deadlines[j]
         total += late if late > 1e-9 + 4e-16 * table.jobs[j].free else 0.0
-    return total, 0.0
+    return total
 
 
 TOTAL_TARDINESS = Objective(
@@ -92,6 +94,7 @@ TOTAL_EARLINESS = Objective(
     scale=lambda shop: (shop.typical_span * shop.jobs["weight"].mean(), 0),
     data=DUE_DATES,
     rewards_waiting=True,
+    is_regular=False,
 )
 DEADLINE_OVERRUN = Objective(
     "deadline_overrun",

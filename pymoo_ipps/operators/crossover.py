@@ -9,8 +9,9 @@ from pymoo_ipps.kernels.flat import jobs_of_genes
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.rng import rng_stream
 from pymoo_ipps.kernels.variation import cross_by_precedence
-from pymoo_ipps.operators.guards import encoding_of, probability, tunable_probability
+from pymoo_ipps.operators.guards import encoding_of, tunable_probability
 from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.problems.arguments import probability
 
 
 class PPX(Crossover):

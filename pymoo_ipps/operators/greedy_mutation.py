@@ -12,10 +12,12 @@ from pymoo_ipps.kernels.flat import scratch_timetable
 from pymoo_ipps.kernels.greedy_plans import GreedyRule, reassign, reroute, switch_branches
 from pymoo_ipps.kernels.network import NONE
 from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.local_search.construction import dispatched
-from pymoo_ipps.operators.guards import encoding_of, probability, tunable_probability
+from pymoo_ipps.kernels.timing import new_graph
+from pymoo_ipps.local_search.construction.dispatching import dispatched
+from pymoo_ipps.operators.guards import encoding_of, tunable_probability
 from pymoo_ipps.operators.preferences import preferences_of
 from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.problems.arguments import probability
 from pymoo_ipps.problems.meter import end_if_late
 
 _OPERATIONS_A_MOVE = 1000
@@ -121,7 +123,7 @@ class CriticalPathMutation(_GreedyMutation):
     ) -> None:
         flat, share = problem.encoding.flat, preferences_of(problem).last_job_share
         X[:] = problem.encoding.arrange(X, DECODERS.index(problem.decoder), problem.theta)
-        move_critical(flat, scratch_timetable(flat), X, moves, share, rule)
+        move_critical(flat, scratch_timetable(flat), new_graph(flat), X, moves, share, rule)
 
 
 class DispatchMutation(Mutation):

@@ -9,12 +9,13 @@ from pymoo_ipps.kernels.cheapest_plans import cheapest_plan
 from pymoo_ipps.kernels.flat import scratch_timetable
 from pymoo_ipps.kernels.greedy_plans import reroute
 from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.local_search.construction import by_priority_rule
+from pymoo_ipps.local_search.construction.dispatching import by_priority_rule
 from pymoo_ipps.operators.duplicates import fingerprints, show_problem
-from pymoo_ipps.operators.guards import encoding_of, probability
+from pymoo_ipps.operators.guards import encoding_of
 from pymoo_ipps.operators.preferences import Preferences, preferences_of
 from pymoo_ipps.operators.sampling import with_start
 from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.problems.arguments import probability
 from pymoo_ipps.problems.meter import seconds_left
 
 _WORK = 600_000  # about a second: operations in all rows, and 1,000 for each row itself
@@ -76,5 +77,6 @@ class HeuristicSampling(Sampling):
         # In the second pass, each job sees the loads that the others really make.
         jobs = np.tile(rng.permutation(len(flat.jobs)), (1, 2))
         reroute(flat, scratch_timetable(flat), x[None], jobs, rule)
-        picks = not flat.is_basic and rng.random() < _EARLIEST_SHARE
-        return by_priority_rule(preferences, x, rng, preferences.minds_transition, picks)
+        picks = not flat.is_disjunctive and rng.random() < _EARLIEST_SHARE
+        share, keeps_routes = preferences.makespan_share, preferences.minds_transition
+        return by_priority_rule(preferences.encoding, x, share, rng, keeps_routes, picks)

@@ -13,8 +13,9 @@ from pymoo_ipps.kernels.runtime.rng import rng_stream
 from pymoo_ipps.kernels.variation import change_branches, change_options, reinsert, swap_places
 from pymoo_ipps.kernels.wait_moves import change_waits
 from pymoo_ipps.operators.duplicates import show_problem
-from pymoo_ipps.operators.guards import encoding_of, probability
+from pymoo_ipps.operators.guards import encoding_of
 from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.problems.arguments import probability
 from pymoo_ipps.shop import InputError
 
 

@@ -8,8 +8,9 @@ from pymoo.core.crossover import Crossover
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.rng import rng_stream
 from pymoo_ipps.kernels.variation import cross_orders
-from pymoo_ipps.operators.guards import encoding_of, probability
+from pymoo_ipps.operators.guards import encoding_of
 from pymoo_ipps.problems import IPPSProblem, RandomKeyProblem
+from pymoo_ipps.problems.arguments import probability
 from pymoo_ipps.problems.encoding import Encoding
 from pymoo_ipps.shop import InputError
 

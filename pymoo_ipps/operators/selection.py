@@ -7,7 +7,7 @@ from pymoo.core.population import Population
 from pymoo.core.selection import Selection
 
 from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.operators.guards import count
+from pymoo_ipps.problems.arguments import count
 from pymoo_ipps.shop import InputError
 
 

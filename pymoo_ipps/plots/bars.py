@@ -117,7 +117,11 @@ def draw_closed_hours(ax: Axes, placed: Placed, rows: Rows, closed: ClosedHours)
     """Shade the closed hours, and hollow out the work that pauses in them."""
     if rows.by == "machine":
         word = "closed"
-        shaded = [(*span, *band) for m, band in rows.own.items() for span in closed.of_machine(m)]
+        shaded = [(*span, *band) for m, band in rows.own.items() for span in closed.of(m)]
+    elif rows.by == "worker" and (
+        off := [(*span, *band) for w, band in rows.own.items() for span in closed.of(None, w)]
+    ):
+        word, shaded = "off shift", off
     else:
         word, whole = "shop closed", Band((rows.height - 1) / 2, rows.height)
         shaded = [(*span, *whole) for span in closed.of_shop()]
@@ -128,7 +132,7 @@ def draw_closed_hours(ax: Axes, placed: Placed, rows: Rows, closed: ClosedHours)
         lead = step.change_begin if rows.by == "job" else step.setup_begin
         for begin, end, share in ((lead, row.start, _LEAD), (row.start, row.end, BAR)):
             hollow = Band(y, 0.76 * share * height)
-            pauses += [(*span, *hollow) for span in closed.pauses(row.machine, begin, end)]
+            pauses += [(*span, *hollow) for span in closed.pauses(row, begin, end)]
     shade(ax, pauses, closed, "pauses", zorder=3.5)
     legend: Legend = [(word, Patch(facecolor=CLOSED))] if shaded else []
     legend += [("paused", Patch(fc=CLOSED, ec="#777777", lw=1.6))] if pauses else []

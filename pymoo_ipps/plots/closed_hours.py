@@ -1,12 +1,13 @@
-"""When machines are closed, as far as a picture reaches."""
+"""When machines are closed and workers off, as far as a picture reaches."""
 
 from bisect import bisect_left, bisect_right
 from itertools import chain, islice
 from operator import itemgetter
 
-from pymoo_ipps.shop import Instance
+from pymoo_ipps.shop import Instance, ScheduledOperation
 from pymoo_ipps.shop.limits import tolerance_at
-from pymoo_ipps.shop.open_time import OpenTime, Span
+from pymoo_ipps.shop.open_time import Span
+from pymoo_ipps.shop.parts import options_of
 
 MOST_SHIFTS = 5000  # of one calendar; a short period may repeat a billion times
 MANY_SHIFTS = 100
@@ -18,7 +19,7 @@ class ClosedHours:
     Attributes
     ----------
     by_calendar
-        The spans of each calendar in use, but for those that are too fine.
+        The spans of each calendar or pair of calendars in use, but for those that are too fine.
     too_fine
         The calendars with more than `MOST_SHIFTS` shifts in the window.
     are_many
@@ -26,11 +27,14 @@ class ClosedHours:
     """
 
     def __init__(self, shop: Instance, window: Span) -> None:
-        self._calendars = {m.id: m.calendar for m in shop.machines}
-        self._limited = {m.calendar for m in shop.machines if not m.unlimited}
-        times: dict[str | None, OpenTime] = {
-            m.calendar: shop._open_time(m.id) for m in shop.machines if m.calendar is not None
-        }
+        self.hours = shop._calendars_of
+        self._limited = {self.hours(m.id) for m in shop.machines if not m.unlimited}
+        ways: list[tuple[str | None, str | None]] = [(m.id, None) for m in shop.machines]
+        if shop._worker_calendars:
+            ways += [(None, worker) for worker in shop._worker_calendars]
+            ways += [(option.machine, option.worker) for option in options_of(shop)]
+        times = {self.hours(*way): shop._open_time(*way) for way in dict.fromkeys(ways)}
+        times.pop((), None)
         self.too_fine = {
             name
             for name, time in times.items()
@@ -44,9 +48,9 @@ class ClosedHours:
         self.are_many = any(len(spans) > MANY_SHIFTS for spans in self.by_calendar.values())
         self._window = window
 
-    def of_machine(self, machine: str) -> list[Span]:
-        """When it is closed."""
-        return self.by_calendar.get(self._calendars.get(machine), [])
+    def of(self, machine: str | None, worker: str | None = None) -> list[Span]:
+        """When a machine is closed or a worker off."""
+        return self.by_calendar.get(self.hours(machine, worker), [])
 
     def of_shop(self) -> list[Span]:
         """When all machines are closed. Unlimited ones, such as outside services, may go on."""
@@ -60,9 +64,9 @@ class ClosedHours:
         edges = [self._window[0], *chain(*spans), self._window[1]]
         return [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
 
-    def pauses(self, machine: str, begin: float, end: float) -> list[Span]:
-        """The parts of that stretch in which the machine is closed."""
-        spans, tolerance = self.of_machine(machine), tolerance_at(end)
+    def pauses(self, row: ScheduledOperation, begin: float, end: float) -> list[Span]:
+        """The parts of that stretch in which an operation's machine is closed or its worker off."""
+        spans, tolerance = self.of(row.machine, row.worker), tolerance_at(end)
         first = bisect_right(spans, begin + tolerance, key=itemgetter(1))
         last = bisect_left(spans, end - tolerance, key=itemgetter(0))
         return [(max(a, begin), min(b, end)) for a, b in spans[first:last] if begin < end]

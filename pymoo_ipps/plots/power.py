@@ -16,7 +16,6 @@ from pymoo_ipps.plots.colours import CLOSED, INK
 from pymoo_ipps.plots.time_axis import set_time_axis
 from pymoo_ipps.shop import Schedule
 from pymoo_ipps.shop.power import draws
-from pymoo_ipps.shop.power import has_power as has_power
 from pymoo_ipps.shop.steps import tidy
 
 PROCESSING, IDLE = "#4878a8", "#d55e00"
@@ -85,10 +84,10 @@ def plot_power(schedule: Schedule, *, ax: Axes | None = None) -> Axes:
 
 def power_profile(schedule: Schedule, closed: ClosedHours) -> Profile:
     """Add up the draws. Where a calendar is too fine, each is spread evenly over its span."""
-    machines, groups = schedule.instance._machines_by_id, defaultdict(list)
-    for machine, begin, end, time, power, is_idle in draws(schedule):
+    groups = defaultdict(list)
+    for machine, begin, end, time, power, is_idle, worker in draws(schedule):
         if power and begin < end:
-            calendar = machines[machine].calendar
+            calendar = closed.hours(machine, worker)
             level = power * time / (end - begin) if calendar in closed.too_fine else power
             groups[calendar, is_idle].append((begin, end, level))
     tables = {key: np.array(rows, float) for key, rows in groups.items()}

@@ -42,8 +42,8 @@ def width_for(*schedules: Schedule) -> float:
     lengths = sorted(time_of(s.instance, row) for s in schedules for row in s.operations)
     typical = lengths[len(lengths) // 2] if lengths else 0
     begin, end = time_window(schedules)
-    # The rules of version 2 add marks, and so a column to the legend.
-    least = 11 if any(s.instance._version_2_rules for s in schedules) else 9
+    # A plant's rules add marks, and so a column to the legend.
+    least = 11 if any(s.instance._plant_rules for s in schedules) else 9
     return min(max(2 + 0.36 * (end - begin) / typical, least), 16) if typical else least
 
 
@@ -59,7 +59,7 @@ def dates_of(shop: Instance) -> list[float]:
 
 def first_begin(schedule: Schedule) -> float:
     """When the first set-up, change or operation begins."""
-    if schedule.instance._version_2_rules:
+    if schedule.instance._plant_rules:
         return min((step.setup_begin for step in schedule.steps), default=0)
     return min(map(sub, schedule._columns.start, schedule._changes), default=0)  # makes no objects
 

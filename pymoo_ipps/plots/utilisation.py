@@ -23,7 +23,7 @@ class Use(NamedTuple):
 
 def has_hours(shop: Instance) -> bool:
     """Whether its loads are better drawn as shares of the open time than as times."""
-    return bool(shop._open_times) or bool(shop.clock and shop.clock.start)
+    return bool(shop._machine_calendars) or bool(shop.clock and shop.clock.start)
 
 
 def open_times(schedule: Schedule) -> dict[str, float]:

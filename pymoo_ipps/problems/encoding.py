@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pymoo_ipps.kernels.flat import flatten, scratch_timetable, upper_genes
-from pymoo_ipps.kernels.network import GENE, NONE
+from pymoo_ipps.kernels.network import GENE, NONE, performed
 from pymoo_ipps.kernels.open_work import OpenWork
 from pymoo_ipps.kernels.rules.waiting import genes_for, wait_genes
 from pymoo_ipps.kernels.runtime.jit import Array
@@ -122,12 +122,7 @@ class Encoding:
 
     def performed(self, x: Array) -> Array:
         """Whether each operation is on the routes of a checked row, or of each of many."""
-        branches, genes = self.flat.branches, x[..., 2 * len(self.operations) :]
-        taken = np.ones((*x.shape[:-1], len(branches)), bool)
-        taken[..., 1:] = genes[..., branches["choice"][1:]] == branches["index"][1:]
-        while (taken != (inside := taken & taken[..., branches["parent"]])).any():
-            taken = inside
-        return np.asarray(taken[..., self.flat.operations["branch"]])
+        return performed(self.flat, x)
 
     def timed_rows(self, x: Array, decoder: int, theta: float) -> "TimedRows":
         """The schedule of one checked row, still as arrays."""

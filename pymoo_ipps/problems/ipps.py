@@ -138,7 +138,7 @@ class IPPSProblem(Problem):
         records = [record_of(one, instance) for one in (*wanted, *limits)]
         if decoder is None:
             by_starts = any(DependsOn.STARTS in one.depends_on for one in records)
-            by_order = instance.has_change_times or setups.NAME in instance._version_2_rules
+            by_order = instance.has_change_times or setups.NAME in instance._plant_rules
             decoder = "append" if by_order or by_starts or waiting else "insertion"
         if waiting not in (None, True, False):
             raise InputError(f"waiting must be True, False or None, not {waiting!r}")

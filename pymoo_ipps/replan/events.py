@@ -220,7 +220,7 @@ class NewOrder(Event):
 
     Their dates and units are brought to the shop's clock, and plain numbers are on it already.
     Machines, calendars, transport and change times remain the shop's; a tool or a worker that is
-    new to the shop brings its limits, and a new family its changeover times.
+    new to the shop brings its limits and shifts, and a new family its changeover times.
 
     Parameters
     ----------
@@ -269,6 +269,7 @@ class NewOrder(Event):
         tools = [tool for tool in self._order.tools if tool.id not in in_use]
         staff = {worker.id for worker in all_workers(shop)}
         workers = [*shop.workers, *(one for one in self._order.workers if one.id not in staff)]
+        shifts = {one.calendar for one in workers} - {calendar.id for calendar in shop.calendars}
         warnings = [*shop.warnings, *(f"the new order: {one}" for one in self._order.warnings)]
         try:
             return replace(
@@ -277,6 +278,7 @@ class NewOrder(Event):
                 jobs=[*shop.jobs, *jobs],
                 tools=[*shop.tools, *tools],
                 workers=workers,
+                calendars=[*shop.calendars, *(c for c in self._order.calendars if c.id in shifts)],
                 warnings=warnings,
             )
         except InputError as error:
@@ -361,9 +363,9 @@ def _end(begin: float, length: float | None) -> float:
 
 
 def _pauses(shop: Instance, row: ScheduledOperation, begin: float, end: float) -> bool:
-    """Whether the operation rests for all of a stop, however short, since its machine is closed."""
+    """Whether the operation rests for all of a stop, however short, since its hours are over."""
     end = max(end, begin + tolerance_at(begin))
-    return row.end > row.start and shop._open_time(row.machine).is_closed(begin, end)
+    return row.end > row.start and shop._open_time(row.machine, row.worker).is_closed(begin, end)
 
 
 def _recorded(value: Any) -> float | str | None:

@@ -20,7 +20,7 @@ def as_left_by(
 ) -> tuple[Instance, list[ScheduledOperation]]:
     """The shop, given the steps whose set-up or work stops then; and rows that this adds."""
     shop, added = plan.instance, list[ScheduledOperation]()
-    if not lost or setups.NAME not in shop._version_2_rules:
+    if not lost or setups.NAME not in shop._plant_rules:
         return shop, added
     steps = {step.row: step for step in plan.steps}
     used = dict(zip(plan.operations, plan._used, strict=True))

@@ -16,7 +16,7 @@ from pymoo_ipps.formats.spreadsheet import csv_text
 from pymoo_ipps.plots.closed_hours import ClosedHours
 from pymoo_ipps.plots.colours import fill_colours
 from pymoo_ipps.plots.front import objective_label, one_point_sentence
-from pymoo_ipps.plots.power import has_power, power_profile
+from pymoo_ipps.plots.power import power_profile
 from pymoo_ipps.plots.rows import downtime_within, lanes_of, workers_by_name
 from pymoo_ipps.plots.time_axis import TICK_STEPS, time_title
 from pymoo_ipps.plots.timeline import dates_of, require_known_names, time_window
@@ -25,7 +25,7 @@ from pymoo_ipps.shop import Instance, Schedule
 from pymoo_ipps.shop.clock import IN_TIME, date_at, origin_of
 from pymoo_ipps.shop.limits import TOLERANCE
 from pymoo_ipps.shop.open_time import Span
-from pymoo_ipps.shop.power import power_of
+from pymoo_ipps.shop.power import has_power, power_of
 from pymoo_ipps.shop.rules import assembly, calendars, unlimited
 from pymoo_ipps.shop.steps import tidy
 
@@ -114,12 +114,21 @@ def explorer_data(
                 "colour": machine_fills[machine.id],
                 "downtime": _floats(downtime_within(machine, widest)),
                 "unlimited": machine.unlimited,
-                "calendar": places.get(machine.calendar),
+                "calendar": places.get(closed.hours(machine.id)),
             }
             for machine in shop.machines
         ],
         "workers": [
-            {"name": worker.id, "downtime": _floats(downtime_within(worker, widest))}
+            {
+                "name": worker.id,
+                "downtime": _floats(downtime_within(worker, widest)),
+                "calendar": places.get(closed.hours(None, worker.id)),
+                "calendarWith": [
+                    places.get(closed.hours(m.id, worker.id))
+                    for m in shop.machines
+                    if worker.calendar
+                ],
+            }
             for worker in workers_by_name(shop)
         ],
         "closed": list(map(_floats, closed.by_calendar.values())),
@@ -159,11 +168,11 @@ def _columns(schedule: Schedule, is_powered: bool) -> dict[str, Sequence[object]
     """The schedule's table, and then what the page could not work out without the shop's rules."""
     shop = schedule.instance
     columns = dict(zip(HEADER, schedule_columns(schedule), strict=True)) | further_columns(schedule)
-    if calendars.NAME in shop._version_2_rules:
+    if calendars.NAME in shop._plant_rules:
         columns["time"] = [tidy(option.time) for _, option in schedule._used]
         columns["changeBegin"] = [tidy(step.change_begin) for step in schedule.steps]
         columns["setupBegin"] = [tidy(step.setup_begin) for step in schedule.steps]
-    if unlimited.NAME in shop._version_2_rules:
+    if unlimited.NAME in shop._plant_rules:
         columns["lane"] = lanes_of(schedule)
     if is_powered:
         machines = shop._machines_by_id
@@ -176,7 +185,7 @@ def _trips_of_parts(schedule: Schedule) -> list[tuple[str, str, float]]:
     shop = schedule.instance
     return [
         (step.row.job, part.job, tidy(shop.transport_time(part.machine, step.row.machine)))
-        for step in (schedule.steps if assembly.NAME in shop._version_2_rules else ())
+        for step in (schedule.steps if assembly.NAME in shop._plant_rules else ())
         for part in step.parts
     ]
 

@@ -22,9 +22,9 @@ from pymoo_ipps.datasets import read
 from pymoo_ipps.kernels.decoders.decoding import checked_decoder
 from pymoo_ipps.kernels.runtime.threads import thread_count, using_threads
 from pymoo_ipps.objectives.registry import ObjectiveLike, default_objectives, name_of
-from pymoo_ipps.operators.guards import count
 from pymoo_ipps.pareto import nondominated
 from pymoo_ipps.problems import IPPSProblem
+from pymoo_ipps.problems.arguments import count
 from pymoo_ipps.problems.random_key import RandomKeyProblem
 from pymoo_ipps.result import Result
 from pymoo_ipps.run.budget import Budget

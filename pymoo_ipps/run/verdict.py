@@ -73,7 +73,7 @@ def _why_endless(schedule: Schedule) -> str:
                 )
     return (
         "No schedule was found that ends before 1e15, the limit of all times. In the closest, "
-        f"{place_of(first)} ends at {first.end:.3g}; check its times and its calendar."
+        f"{place_of(first)} ends at {first.end:.3g}; check its times and calendars."
     )
 
 

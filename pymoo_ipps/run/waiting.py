@@ -6,7 +6,7 @@ import numpy as np
 
 from pymoo_ipps.kernels.decoders.decoding import DECODERS
 from pymoo_ipps.kernels.delays import N_PASSES
-from pymoo_ipps.local_search.construction import dispatched
+from pymoo_ipps.local_search.construction.dispatching import dispatched
 from pymoo_ipps.objectives.wanted_times import TIMES, names_read
 from pymoo_ipps.operators.mutation import WaitMutation
 from pymoo_ipps.problems import IPPSProblem

@@ -1,19 +1,11 @@
 """The shop as plain, immutable, validated data, and the rules that a schedule must keep."""
 
-from typing import TYPE_CHECKING
-
-from pymoo_ipps.lazy import lazy_exports
 from pymoo_ipps.shop.builder import JobBuilder, ShopBuilder
 from pymoo_ipps.shop.errors import InputError, NoFeasibleScheduleError
 from pymoo_ipps.shop.instance import Instance
 from pymoo_ipps.shop.parts import Calendar, Clock, Job, Machine, Operation, Option, Tool, Worker
 from pymoo_ipps.shop.schedule import Schedule
 from pymoo_ipps.shop.steps import ScheduledOperation
-
-if TYPE_CHECKING:
-    from pymoo_ipps.objectives.checking import check
-
-__getattr__ = lazy_exports("pymoo_ipps", {"check": "objectives.checking"})
 
 __all__ = [
     "Calendar",
@@ -31,5 +23,4 @@ __all__ = [
     "ShopBuilder",
     "Tool",
     "Worker",
-    "check",
 ]

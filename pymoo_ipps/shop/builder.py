@@ -194,7 +194,12 @@ class ShopBuilder:
         return self
 
     def worker(
-        self, id: str, *, available: float = 0, downtime: Sequence[Sequence[float]] = ()
+        self,
+        id: str,
+        *,
+        available: float = 0,
+        downtime: Sequence[Sequence[float]] = (),
+        calendar: str | None = None,
     ) -> Self:
         """Add a `Worker` who is not always there. Others need only be named by an option.
 
@@ -206,8 +211,10 @@ class ShopBuilder:
             The earliest time at which the worker can begin.
         downtime
             The ``(begin, end)`` windows in which the worker is away.
+        calendar
+            The id of the calendar of the worker's shifts.
         """
-        self._workers.append(Worker(id, available, downtime))
+        self._workers.append(Worker(id, available, downtime, calendar))
         return self
 
     def calendar(
@@ -216,13 +223,14 @@ class ShopBuilder:
         period: float,
         open: Sequence[Sequence[float]],
         closed: Sequence[Sequence[float]] = (),
+        extra: Sequence[Sequence[float]] = (),
     ) -> Self:
         """Add a `Calendar`: shifts that repeat, and holidays. Work pauses while it is closed.
 
         Parameters
         ----------
         id
-            The name by which machines refer to it.
+            The name by which machines and workers refer to it.
         period
             The time after which the shifts repeat, such as 24 for a day in hours.
         open
@@ -230,8 +238,10 @@ class ShopBuilder:
             overlap.
         closed
             The ``(begin, end)`` holidays, likewise. They count from time 0, and do not repeat.
+        extra
+            The ``(begin, end)`` overtime, likewise. It is open whatever the others say.
         """
-        self._calendars.append(Calendar(id, period, open, closed))
+        self._calendars.append(Calendar(id, period, open, closed, extra))
         return self
 
     def tool(self, id: str, *, copies: int | None = None, slots: int = 1) -> Self:
@@ -258,6 +268,7 @@ class ShopBuilder:
         weight: float = 1,
         after: str | Sequence[str] = (),
         deadline: float | None = None,
+        quantity: float | None = None,
     ) -> JobBuilder:
         """Add a `Job`, as yet without operations.
 
@@ -268,13 +279,15 @@ class ShopBuilder:
         release
             The earliest time at which work on it may begin.
         due
-            The time at which it should be finished, for the tardiness objectives.
+            The time at which it should be finished, for the tardiness objectives; it may be past.
         weight
             What each unit of time counts in ``total_tardiness`` and ``total_earliness``.
         after
             The id, or the ids, of the jobs that are assembled into it, and so must end first.
         deadline
             The time by which it must be finished. A schedule that misses it is infeasible.
+        quantity
+            The number of pieces in its lot. An option's time is that of the whole lot.
 
         Returns
         -------
@@ -282,7 +295,9 @@ class ShopBuilder:
             The builder to which the job's operations and choices are added.
         """
         self._jobs.append(
-            JobBuilder(Job(id, (), (), release, due, weight, _listed(after), deadline))
+            JobBuilder(
+                Job(id, (), (), release, due, weight, _listed(after), deadline, None, quantity)
+            )
         )
         return self._jobs[-1]
 

@@ -71,14 +71,14 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     return f"; did you mean {close[0]!r}?" if close else ""
 
 
-def number_faults(place: str, value: Any, whole: bool = False) -> Iterator[str]:
-    """Yield the fault of a value that should be a finite number from 0."""
+def number_faults(place: str, value: Any, whole: bool = False, least: float = 0) -> Iterator[str]:
+    """Yield the fault of a value that should be a finite number from the least."""
     if type(value) not in (int, float) and (isinstance(value, bool) or not isinstance(value, Real)):
         yield f"{place} must be a number, not {brief(value)}"
     elif value != value:
         yield f"{place} is NaN; it must be a finite number"
-    elif value < 0:
-        yield f"{place} is negative ({brief(value)})"
+    elif value < least:
+        yield f"{place} is {f'below {least:g}' if least else 'negative'} ({brief(value)})"
     elif value > MAX_NUMBER:
         yield f"{place} must be finite and at most {MAX_NUMBER:g}"
     elif whole and value != int(value):

@@ -10,7 +10,7 @@ from pymoo_ipps.display import Displayed
 from pymoo_ipps.shop.errors import InputError
 from pymoo_ipps.shop.open_time import ALWAYS_OPEN, OpenTime, ShiftTime
 from pymoo_ipps.shop.parts import Calendar, Clock, Job, Machine, Tool, Worker, freeze
-from pymoo_ipps.shop.rules import VERSION_2_RULES, changes, tools, transport
+from pymoo_ipps.shop.rules import PLANT_RULES, changes, tools, transport
 from pymoo_ipps.shop.tables import FromTo, FrozenMap, between
 from pymoo_ipps.shop.validation import find_faults
 
@@ -20,7 +20,7 @@ class Instance(Displayed):
     """A shop and its jobs: immutable, and valid once it exists.
 
     `read`, `generate` and `ShopBuilder` make one, and ``dataclasses.replace`` a changed copy. All
-    times are numbers from 0 in one unit of your choice.
+    times are numbers in one unit of your choice, and only a due date may be below 0.
 
     Parameters
     ----------
@@ -49,7 +49,7 @@ class Instance(Displayed):
     workers
         The workers who are not always there. An option may name one who is not listed.
     calendars
-        The shifts that machines refer to.
+        The shifts that machines and workers refer to.
     clock
         The date of time 0 and the unit of time, for showing dates.
     warnings
@@ -159,18 +159,34 @@ class Instance(Displayed):
         return same
 
     @cached_property
-    def _open_times(self) -> dict[str, OpenTime]:
-        """By machine, for those with a calendar."""
-        times = {calendar.id: ShiftTime(calendar) for calendar in self.calendars}
-        return {m.id: times[m.calendar] for m in self.machines if m.calendar is not None}
-
-    def _open_time(self, machine: str) -> OpenTime:
-        return self._open_times.get(machine, ALWAYS_OPEN)
+    def _machine_calendars(self) -> dict[str | None, str]:
+        return {one.id: one.calendar for one in self.machines if one.calendar is not None}
 
     @cached_property
-    def _version_2_rules(self) -> tuple[str, ...]:
+    def _worker_calendars(self) -> dict[str | None, str]:
+        return {one.id: one.calendar for one in self.workers if one.calendar is not None}
+
+    @cached_property
+    def _open_times(self) -> dict[tuple[str, ...], OpenTime]:
+        """By the ids of their calendars, as far as they have been asked for."""
+        return {}
+
+    def _calendars_of(self, machine: str | None, worker: str | None = None) -> tuple[str, ...]:
+        """The ids of the calendars that must be open for work on a machine, perhaps by a worker."""
+        names = {self._machine_calendars.get(machine), self._worker_calendars.get(worker)}
+        return tuple(sorted(name for name in names if name is not None))
+
+    def _open_time(self, machine: str | None, worker: str | None = None) -> OpenTime:
+        names = self._calendars_of(machine, worker) if self.calendars else ()
+        if names and names not in self._open_times:
+            own = (calendar for calendar in self.calendars if calendar.id in names)
+            self._open_times.setdefault(names, ShiftTime(*own))
+        return self._open_times.get(names, ALWAYS_OPEN)
+
+    @cached_property
+    def _plant_rules(self) -> tuple[str, ...]:
         """The names of the rules from set-ups to deadlines, as far as the shop uses them."""
-        return tuple(rule.NAME for rule in VERSION_2_RULES if rule.is_used(self))
+        return tuple(rule.NAME for rule in PLANT_RULES if rule.is_used(self))
 
     def transport_time(self, origin: str, target: str) -> float:
         """Look up the time to carry a part between two machines.

@@ -115,7 +115,7 @@ class Job:
         The earliest time at which work on it may begin. Only a set-up may be done before.
     due
         The time at which it should be finished, or None. It may end later, which the tardiness
-        objectives count.
+        objectives count. Below 0, the job is overdue from the beginning.
     weight
         What each unit of time after ``due`` counts in ``total_tardiness``, and each unit before it
         in ``total_earliness``.
@@ -125,8 +125,8 @@ class Job:
         The time by which it must be finished, or None. Unlike ``due`` it is hard: a schedule that
         misses it is infeasible.
     item, quantity
-        What it makes, and how many, for work lists. They change no time, and count in no
-        comparison.
+        What it makes, and the number of pieces in its lot. An option's time is that of the whole
+        lot, so they change no time, and count in no comparison.
 
     Examples
     --------
@@ -242,11 +242,15 @@ class Worker:
     downtime
         The ``(begin, end)`` windows in which the worker is away. No operation of the worker's lies
         across one.
+    calendar
+        The id of the `Calendar` of the worker's shifts. An operation pauses whenever its machine or
+        its worker is closed. Without one the worker keeps the hours of any machine.
     """
 
     id: str
     available: float = 0
     downtime: Sequence[Sequence[float]] = ()
+    calendar: str | None = None
 
     def __post_init__(self) -> None:
         freeze(self, "downtime", depth=2)
@@ -254,7 +258,7 @@ class Worker:
 
 @dataclass(frozen=True, slots=True)
 class Calendar:
-    """The shifts of some machines.
+    """The shifts of some machines or workers.
 
     Set-ups, changes and processing pause while it is closed, and go on when it opens. Transport
     does not pause.
@@ -262,7 +266,7 @@ class Calendar:
     Parameters
     ----------
     id
-        The name by which machines refer to it.
+        The name by which machines and workers refer to it.
     period
         The time after which the shifts repeat, such as 168 for a week in hours.
     open
@@ -271,16 +275,20 @@ class Calendar:
     closed
         The ``(begin, end)`` holidays, sorted and without overlap. They count from time 0, do not
         repeat, and override the shifts.
+    extra
+        The ``(begin, end)`` overtime, listed like the holidays. It is open whatever the shifts and
+        the holidays say.
     """
 
     id: str
     period: float
     open: Sequence[Sequence[float]]
     closed: Sequence[Sequence[float]] = ()
+    extra: Sequence[Sequence[float]] = ()
 
     def __post_init__(self) -> None:
-        freeze(self, "open", depth=2)
-        freeze(self, "closed", depth=2)
+        for name in ("open", "closed", "extra"):
+            freeze(self, name, depth=2)
 
 
 @dataclass(frozen=True, slots=True)

@@ -38,7 +38,7 @@ def time_of(shop: Instance, row: ScheduledOperation) -> float:
     """The row's processing time: the open time from its start to its end."""
     if not shop.calendars or row.end < row.start:
         return row.end - row.start
-    return shop._open_time(row.machine).between(row.start, row.end)
+    return shop._open_time(row.machine, row.worker).between(row.start, row.end)
 
 
 @dataclass(frozen=True, repr=False)
@@ -122,7 +122,7 @@ class Schedule(Displayed):
 
     @cached_property
     def _setups(self) -> list[float]:
-        if setups.NAME not in self.instance._version_2_rules:
+        if setups.NAME not in self.instance._plant_rules:
             return [0] * len(self._columns.job)
         return setups.setups_before(self.instance, self._used)
 
@@ -143,9 +143,12 @@ class Schedule(Displayed):
             )
         )
         steps = tuple(map(Step, rows, on_machine, in_job, self._transports, self._changes))
-        if shop._version_2_rules:
+        if shop._plant_rules:
             for step, setup in zip(steps, self._setups, strict=True):
-                step.setup, step.open_time = setup, shop._open_time(step.row.machine)
+                step.setup, step.open_time = (
+                    setup,
+                    shop._open_time(step.row.machine, step.row.worker),
+                )
             for k, parts in parts_before(shop, columns).items():
                 steps[k].parts = [rows[part] for part in parts]
         when = partial(instant_text, shop.clock)

@@ -10,12 +10,13 @@ from pymoo_ipps.shop.errors import InputError, is_id, label_faults, number_fault
 from pymoo_ipps.shop.limits import MAX_MACHINES, MAX_NUMBER, MAX_OPERATIONS, MAX_OPTIONS
 from pymoo_ipps.shop.network import cheapest_routes, in_precedence_order
 from pymoo_ipps.shop.parts import Calendar, Job, Machine, Operation, Option, ShopData, Tool, Worker
-from pymoo_ipps.shop.rules import RULES
+from pymoo_ipps.shop.rules import RULES, calendars
 
 
 def find_faults(shop: ShopData) -> list[str]:
     """Every fault of the shop. Those of its outline come alone, since the rest builds on it."""
-    return list(_outline_faults(shop)) or list(_size_faults(shop)) or list(_content_faults(shop))
+    checks = _outline_faults, _size_faults, _content_faults, calendars.pair_faults
+    return next((faults for check in checks if (faults := list(check(shop)))), [])
 
 
 def _part_faults(place: str, parts: Sequence[Any], kind: type) -> Iterator[str]:
@@ -83,7 +84,7 @@ def _job_faults(job: Job, machines: Collection[str]) -> Iterator[str]:
     yield from number_faults(f"{place}: release", job.release)
     yield from number_faults(f"{place}: weight", job.weight)
     if job.due is not None:
-        yield from number_faults(f"{place}: due", job.due)
+        yield from number_faults(f"{place}: due", job.due, least=-MAX_NUMBER)
     yield from label_faults(f"{place}: item", job.item)
     if job.quantity is not None:
         yield from number_faults(f"{place}: quantity", job.quantity)

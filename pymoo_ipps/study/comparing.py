@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from pymoo_ipps.formats.inputs import sparing_inputs
 from pymoo_ipps.kernels.runtime.threads import thread_count
 from pymoo_ipps.objectives.registry import ObjectiveLike
-from pymoo_ipps.operators.guards import count
 from pymoo_ipps.output.folder import STUDY, OutputFolder, claimed
+from pymoo_ipps.problems.arguments import count
 from pymoo_ipps.run.budget import Budget
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.study.algorithm_specs import specs_of

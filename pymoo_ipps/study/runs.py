@@ -11,6 +11,7 @@ from typing import Any
 
 from pymoo_ipps.formats.json_text import json_ready
 from pymoo_ipps.kernels.runtime.threads import using_threads
+from pymoo_ipps.local_search.readiness import waiting_for_all
 from pymoo_ipps.result import Result
 from pymoo_ipps.run.budget import Budget
 from pymoo_ipps.run.runner import Progress, on_ctrl_c
@@ -61,7 +62,7 @@ class Cell:
         """The same run as `solve` makes."""
         spec, problem = self.spec, self.case.problem(self.spec)
         algorithm, parameters = spec.algorithm, spec.parameters
-        with self.user_code.seeding(seed), using_threads(self.threads):
+        with self.user_code.seeding(seed), using_threads(self.threads), waiting_for_all():
             if not isinstance(algorithm, str):
                 algorithm, parameters = spec.make(problem), {}
                 problem = self.case.problem(spec, algorithm)

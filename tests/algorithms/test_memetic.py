@@ -8,7 +8,7 @@ from pymoo.optimize import minimize
 from pymoo_ipps import NoFeasibleScheduleError, ShopBuilder, compiled, read, solve
 from pymoo_ipps.algorithms import Memetic
 from pymoo_ipps.datasets import generate
-from pymoo_ipps.local_search.windows import Windows
+from pymoo_ipps.local_search.annealing.windows import Windows
 from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.pareto import nondominated
 from pymoo_ipps.problems import IPPSProblem
@@ -116,7 +116,9 @@ def test_it_finds_the_fronts_of_the_common_classes(objectives, shop):
 def test_a_large_shop_is_searched_in_windows(monkeypatch):
     sizes, settle = [], Windows.settle
     monkeypatch.setattr(
-        Windows, "settle", lambda self, part, x: (sizes.append(part.size), settle(self, part, x))
+        Windows,
+        "settle",
+        lambda self, part, x: (sizes.append(part.relaxation.typical_size), settle(self, part, x)),
     )
     # On one machine, the shortest job first is the optimum; the file has the longest first.
     shop, times = ShopBuilder(machines=["M"]), range(1000, 0, -1)

@@ -1,6 +1,6 @@
-"""The public surface as lines of text. Run this module to print them."""
+"""The names that the manual and the examples show. Run this module to print them."""
 
-import inspect
+import re
 from importlib import import_module
 
 import typer
@@ -8,49 +8,41 @@ import typer
 from pymoo_ipps.algorithms.registry import ALGORITHMS
 from pymoo_ipps.cli.app import app
 from pymoo_ipps.objectives.registry import DISRUPTION_OBJECTIVES, OBJECTIVES
+from tests.support import ROOT
 
-PACKAGES = "shop formats datasets problems operators algorithms exact replan study plots report"
-# Used across our own modules, and left out of the API reference.
-INTERNAL = {"apply", "checked", "do", "exchanged", "first_plans_in_order_of", "past"}
-
-
-def _parameters(name, function):
-    """A line for each parameter, so that a new optional one at the end breaks nothing."""
-    for place, p in enumerate(inspect.signature(function).parameters.values()):
-        where = "keyword" if p.kind in (p.KEYWORD_ONLY, p.VAR_KEYWORD) else place
-        plain = p.default is None or isinstance(p.default, str | int | float | tuple)
-        default = "" if p.default is p.empty else f"={p.default!r}" if plain else "=..."
-        if p.name != "self":
-            yield f"{name}({where}: {p.name}{default})"
+COMMANDS = typer.main.get_command(app).commands
+WORDS = {
+    "algorithm": ALGORITHMS,
+    "objective": [*OBJECTIVES, *DISRUPTION_OBJECTIVES],
+    "command": COMMANDS,
+    "flag": {f for one in COMMANDS.values() for p in one.params for f in p.opts if f[0] == "-"},
+}
+_PLACES = ["README.md", "docs/*.md", "docs/notebooks/*.ipynb", "problems/*.py", "operators/*.py"]
 
 
-def _members(name, cls):
-    for member in dir(cls):
-        owner = next(base for base in cls.__mro__ if member in vars(base))
-        is_own = owner is cls or (issubclass(owner, tuple) and owner.__name__.startswith("_"))
-        if not member.startswith("_") and member not in INTERNAL and is_own:
-            yield f"{name}.{member}"
-            if inspect.isroutine(getattr(cls, member)) and callable(getattr(cls, member)):
-                yield from _parameters(f"{name}.{member}", getattr(cls, member))
+def api_page():
+    """Each module that the API reference shows, with the names that it lists."""
+    page = (ROOT / "docs" / "api.md").read_text("utf-8")
+    for module, members in re.findall(r"(?m)^::: ([\w.]+)$(?:\n.*\n *members: \[(.*)\])?", page):
+        if module.count(".") < 2:
+            yield module, members.split(", ") if members else import_module(module).__all__
 
 
-def lines():
-    for package in ["", *PACKAGES.split()]:
-        module = import_module(f"pymoo_ipps.{package}".rstrip("."))
-        for public in module.__all__:
-            name, thing = f"{package}.{public}".lstrip("."), getattr(module, public)
-            yield name
-            if inspect.isfunction(thing):
-                yield from _parameters(name, thing)
-            elif inspect.isclass(thing):
-                if not issubclass(thing, Exception):
-                    yield from _parameters(name, thing)
-                yield from _members(name, thing)
-    for name, command in typer.main.get_command(app).commands.items():
-        yield from (f"command {name} {flag}" for p in command.params for flag in p.opts)
-    yield from (f"algorithm {name}" for name in ALGORITHMS)
-    yield from (f"objective {name}" for name in (*OBJECTIVES, *DISRUPTION_OBJECTIVES))
+def shown():
+    """What is imported, listed in the API reference, or named on a command line."""
+    text = "\n".join(file.read_text("utf-8") for place in _PLACES for file in ROOT.glob(place))
+    imports = re.findall(r"from (pymoo_ipps[\w.]*) import (\([^)]*\)|[\w, ]+)", text)
+    names = [*api_page(), *((module, re.findall(r"\w+", own)) for module, own in imports)]
+    words = set(re.findall(r"[\w-]+", text))
+    return {f"{module} {name}" for module, own in names for name in own} | {
+        f"{kind} {word}" for kind, known in WORDS.items() for word in known if word in words
+    }
+
+
+def exists(line):
+    home, name = line.split()
+    return name in WORDS[home] if home in WORDS else hasattr(import_module(home), name)
 
 
 if __name__ == "__main__":
-    print(*lines(), sep="\n")
+    print(*sorted(shown()), sep="\n")

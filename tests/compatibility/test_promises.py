@@ -11,7 +11,7 @@ from pymoo_ipps import InputError, Result, read
 from pymoo_ipps.formats.instance_json import instance_to_dict
 from pymoo_ipps.replan import replan
 from pymoo_ipps.study import Study, write_tables
-from tests.compatibility.surface import lines
+from tests.compatibility.surface import exists, shown
 from tests.support import assert_right
 
 HERE = Path(__file__).parent
@@ -24,10 +24,10 @@ EXACT = {
 }
 
 
-def test_the_public_surface_is_as_pinned():
-    pinned, present = set((HERE / "surface.txt").read_text("utf-8").splitlines()), set(lines())
-    assert pinned - present == set(), "these were promised"
-    assert present - pinned == set(), "pin these, or keep them private"
+def test_what_a_manual_has_shown_is_pinned_and_still_there():
+    pinned = set((HERE / "surface.txt").read_text("utf-8").splitlines())
+    assert {name for name in pinned if not exists(name)} == set(), "these were promised"
+    assert shown() - pinned == set(), "pin these, or do not show them"
 
 
 def test_a_version_1_instance_opens_whole():
@@ -83,6 +83,6 @@ def _number(cell):
 )
 def test_a_newer_version_is_refused(name, load, tmp_path):
     path = shutil.copytree(STORED, tmp_path / "copy") / name
-    path.write_text(json.dumps(json.loads(path.read_text("utf-8")) | {"version": 3}))
-    with pytest.raises(InputError, match=r"version.*3"):
+    path.write_text(json.dumps(json.loads(path.read_text("utf-8")) | {"version": 4}))
+    with pytest.raises(InputError, match=r"version.*4"):
         load(path)

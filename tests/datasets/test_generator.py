@@ -56,7 +56,7 @@ def test_a_seed_gives_the_same_shop_for_ever():
 
 def test_a_seed_gives_the_same_shop_with_every_rule():
     shop = generate(seed=7, **EVERYTHING, **REAL)
-    assert len(shop._version_2_rules) == 6
+    assert len(shop._plant_rules) == 6
     assert digest(shop) == "7ddea329721aa41c"
 
 

@@ -60,7 +60,8 @@ def tiny_real_shop(seed, without=()):
     """About five operations under most of the fourteen rules, often with a tight deadline."""
     rng = random.Random(f"tiny {seed}")
     jobs, operations = rng.choice([(2, 3), (2, 3), (3, 2), (4, 1)])
-    dropped = [name for name in (*FEATURES, *REAL_FEATURES[:-1]) if rng.random() < 0.2]
+    dropped = [name for name in (*FEATURES, *REAL_FEATURES) if rng.random() < 0.2]
+    dropped = [name for name in dropped if name != "power"]
     sizes = {"jobs": jobs, "operations": operations, "machines": rng.randint(2, 3), "options": 2}
     shop = real_shop(seed, (*without, *dropped), **sizes)
     if rng.random() < 0.4:
@@ -118,7 +119,8 @@ def retimed(shop, factor=1, by=0):
 
     def calendar(old):
         shifts = [(time(begin), time(end)) for begin, end in old.open]
-        return replace(old, period=time(old.period), open=shifts, closed=dates(old.closed))
+        once = {"closed": dates(old.closed), "extra": dates(old.extra)}
+        return replace(old, period=time(old.period), open=shifts, **once)
 
     tables = ("transport", "tool_change", "setup_change", "job_change")
     return replace(

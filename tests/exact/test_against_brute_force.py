@@ -65,6 +65,19 @@ def test_all_rules_and_memetic(seed):
         assert solved(Problem(shop, objectives), "memetic", generations=4)[0] == expected
 
 
+def with_workers_shifts(seeds):
+    shops = (tiny_real_shop(seed, ["fractions"]) for seed in seeds)
+    return [shop for shop in shops if any(worker.calendar for worker in shop.workers)]
+
+
+@pytest.mark.parametrize(
+    "shop", with_workers_shifts([*range(800, 840), 1273, 1448]), ids=lambda shop: shop.name
+)
+@pytest.mark.parametrize("objectives", [["makespan", "energy"], ["total_tardiness"]], ids="-".join)
+def test_workers_shifts_and_overtime(shop, objectives):
+    assert_all_agree(shop, objectives, algorithms=["cpsat"])
+
+
 @pytest.mark.parametrize("seed", range(600, 612))
 def test_replanning_under_all_rules(seed):
     shop, past = running_real_shop(seed)

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pymoo_ipps import check
 from pymoo_ipps.formats import write_instance
 from pymoo_ipps.formats.registry import read_instance
 from pymoo_ipps.shop import (
@@ -18,7 +19,6 @@ from pymoo_ipps.shop import (
     Schedule,
     ScheduledOperation,
     Worker,
-    check,
 )
 from tests.support import data_file
 

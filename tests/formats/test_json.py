@@ -67,7 +67,7 @@ def test_numpy_numbers_are_written_as_numbers():
         ('["x"]', '["y"]', "cycle"),
         ('"a"', '"\\ud800"', "lone surrogate"),
         ('"id": "a"', '"id": "a", "choices": [["x"], ["y"]]', "each a list of branches"),
-        ('{"machines"', '{"version": 3, "machines"', "version 3 of pymoo-ipps/instance is newer"),
+        ('{"machines"', '{"version": 4, "machines"', "version 4 of pymoo-ipps/instance is newer"),
         ('{"machines"', '{"format": "other", "machines"', "format is 'other'"),
         ("]}]}]}", "", "truncated"),
         ('"M1"}],', '"M1"}]', "line 1, column 29"),

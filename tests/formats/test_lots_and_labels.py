@@ -6,12 +6,12 @@ import shlex
 import openpyxl
 import pytest
 
-from pymoo_ipps import Result
+from pymoo_ipps import Result, check
 from pymoo_ipps.formats import registry
 from pymoo_ipps.formats.instance_json import instance_to_dict
 from pymoo_ipps.formats.read_options import ReadOptions
 from pymoo_ipps.report.handout import handout_bytes
-from pymoo_ipps.shop import InputError, Schedule, ScheduledOperation, check
+from pymoo_ipps.shop import InputError, Schedule, ScheduledOperation
 from tests.formats.test_planners_tables import routes, table
 from tests.formats.workbooks import book, saved
 

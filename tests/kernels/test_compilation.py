@@ -62,8 +62,9 @@ def test_a_constant_field_gives_each_value_its_own_code():
     on, off = reading(Switch(True)), reading(Switch(False))
     assert (on, off) == (1, 0.5)
     assert isinstance(on, int) == IS_TESTED  # with both branches left, it would be a float
-    assert not awaits_first_compilation(reading, Switch(True))
-    assert awaits_first_compilation(reading, Sample(np.zeros(1), np.zeros(1), 0.0, 0, True))
+    assert not awaits_first_compilation(reading, (numba.typeof(Switch(True)),))
+    other = numba.typeof(Sample(np.zeros(1), np.zeros(1), 0.0, 0, True))
+    assert awaits_first_compilation(reading, (other,))
 
 
 def test_the_cache_is_used_and_follows_a_change_to_a_callee(tmp_path):

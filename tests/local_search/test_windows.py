@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given, settings
 
 from pymoo_ipps import compiled
-from pymoo_ipps.local_search import windows
-from pymoo_ipps.local_search.guide import guide_for
-from pymoo_ipps.local_search.searcher import Allowance, Searcher
+from pymoo_ipps.local_search import Allowance, Solution
+from pymoo_ipps.local_search.annealing import windows
+from pymoo_ipps.local_search.annealing.cooling import anneal
+from pymoo_ipps.local_search.scalarisation import scalarisation_of
 from pymoo_ipps.problems import IPPSProblem
 from tests.support import assert_right, random_shop, shops
 
@@ -24,14 +25,14 @@ def rolled(shop, objective):
     problem, rng = IPPSProblem(shop, [objective], decoder="append"), np.random.default_rng(0)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(windows, "window_share", lambda _: 0.3)
-        parts, seen = windows.Windows(guide_for(problem), problem.encoding.encode([])), set()
+        parts, seen = windows.Windows(scalarisation_of(problem), problem.encoding.encode([])), set()
     while parts.left:
         window, x = parts.next()
         goal, stop = window.goal(window.lower_bounds, np.zeros(1), np.ones(1)), np.zeros(1, int)
-        searcher = Searcher(window, x, goal, rng, np.zeros((0, 1)), stop)
-        searcher.anneal(Allowance(math.inf, 100), 1.0, 0.1)
-        parts.settle(window, searcher.x)
-        seen.update(window.encoding.decode(searcher.x, 0, 0.0))
+        solution = Solution(problem, x, rng, goal, stop)
+        anneal(solution, Allowance(math.inf, 100), 1.0, 0.1)
+        parts.settle(window, solution.x)
+        seen.update(window.encoding.decode(solution.x, 0, 0.0))
     return problem.schedule(parts.solution()), seen
 
 

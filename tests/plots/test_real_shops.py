@@ -10,11 +10,12 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
+from pymoo_ipps import check
 from pymoo_ipps.plots import plot_gantt, plot_loads, plot_network, plot_power, plot_replan
 from pymoo_ipps.plots.colours import CLOSED
 from pymoo_ipps.plots.replan import FILLS
 from pymoo_ipps.problems import IPPSProblem
-from pymoo_ipps.shop import InputError, Schedule, ScheduledOperation, ShopBuilder, Worker, check
+from pymoo_ipps.shop import InputError, Schedule, ScheduledOperation, ShopBuilder, Worker
 from tests.plots.samples import (
     boxes,
     collection,

@@ -5,10 +5,11 @@ from hypothesis import given, settings
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
+from pymoo_ipps import check
 from pymoo_ipps.plots import plot_gantt, plot_loads, plot_replan
 from pymoo_ipps.plots.replan import FILLS
 from pymoo_ipps.replan import changes
-from pymoo_ipps.shop import InputError, Job, Operation, Option, Schedule, ScheduledOperation, check
+from pymoo_ipps.shop import InputError, Job, Operation, Option, Schedule, ScheduledOperation
 from tests.plots.samples import collection, dispatch, legend_of, small_schedule, spans, words_drawn
 from tests.support import assert_right, random_shop, shops
 

@@ -14,13 +14,14 @@ from pymoo.core.population import Population
 
 from pymoo_ipps import InputError, NoFeasibleScheduleError, compiled, read, solve
 from pymoo_ipps.kernels.decoders.decoding import DECODERS
-from pymoo_ipps.local_search.guide import guide_for
-from pymoo_ipps.local_search.searcher import Allowance
+from pymoo_ipps.local_search import Allowance
+from pymoo_ipps.local_search.annealing.cooling import anneal
+from pymoo_ipps.local_search.scalarisation import scalarisation_of
 from pymoo_ipps.operators import LocalSearch, RandomSampling
 from pymoo_ipps.problems import IPPSProblem, JobStringProblem, RandomKeyProblem
 from pymoo_ipps.replan import Breakdown, replan
 from pymoo_ipps.study import compare
-from tests.local_search.test_searcher import searcher_for
+from tests.local_search.test_searches import solution_for
 from tests.support import all_values, assert_right, random_shop, shops
 
 SHOP = read("sahraian2011")
@@ -88,19 +89,19 @@ def test_a_compiled_function_sees_the_schedule(shop, decoder):
 @settings(max_examples=30)
 @given(shops(jobs=4, operations=6))
 def test_the_search_believes_what_is_true(shop):
-    problem, _, searcher = searcher_for(shop, [everything, "makespan"])
-    searcher.anneal(Allowance(np.inf, 1000), 0.5, 0.02)
-    X, believed = searcher.finds()
+    problem, _, solution = solution_for(shop, [everything, "makespan"])
+    anneal(solution, Allowance(np.inf, 1000), 0.5, 0.02)
+    X, believed = solution._finds()
     assert believed == pytest.approx(problem.measure(X)[0])
 
 
 def test_probing_finds_a_twins_scale_and_whether_the_critical_path_helps():
     own, built_in = (
-        guide_for(IPPSProblem(SHOP, objectives))
+        scalarisation_of(IPPSProblem(SHOP, objectives))
         for objectives in ([flow_time, last_end], ["total_flow_time", "makespan"])
     )
     assert own.units == pytest.approx(built_in.units, rel=0.5)
-    assert own.makespan_share == built_in.makespan_share == 0.5
+    assert own.kinds.makespan_share == built_in.kinds.makespan_share == 0.5
 
 
 def test_a_changed_table_is_never_stale(monkeypatch):

@@ -6,11 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pymoo_ipps import check
 from pymoo_ipps.formats.instance_json import instance_to_dict
 from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.operators import RandomSampling
 from pymoo_ipps.problems import IPPSProblem
-from pymoo_ipps.shop import Option, Schedule, ScheduledOperation, ShopBuilder, check
+from pymoo_ipps.shop import Option, Schedule, ScheduledOperation, ShopBuilder
 from tests.support import referee, shops
 
 

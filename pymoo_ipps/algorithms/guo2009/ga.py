@@ -8,7 +8,6 @@ from pymoo_ipps.algorithms.base import AlgorithmOptions
 from pymoo_ipps.algorithms.mating import breed
 from pymoo_ipps.algorithms.single_objective import SingleObjectiveAlgorithm, as_decoded, ranks_in
 from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.operators.guards import count, probability
 from pymoo_ipps.operators.mutation import (
     CombinedMutation,
     PlanMutation,
@@ -18,6 +17,7 @@ from pymoo_ipps.operators.mutation import (
 from pymoo_ipps.operators.one_point_crossover import OnePointOrderCrossover
 from pymoo_ipps.operators.sampling import RandomSampling
 from pymoo_ipps.operators.selection import SuperiorSelection
+from pymoo_ipps.problems.arguments import count, probability
 
 
 class GuoGA(SingleObjectiveAlgorithm):

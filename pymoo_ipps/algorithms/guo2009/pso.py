@@ -11,11 +11,11 @@ from pymoo_ipps.algorithms.single_objective import SingleObjectiveAlgorithm, as_
 from pymoo_ipps.algorithms.swarm import fly, imitate, parts_of, positions_for, shift
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.rng import rng_stream
-from pymoo_ipps.operators.guards import count, number, probability
 from pymoo_ipps.operators.mutation import CombinedMutation, PlanMutation, ResourceMutation
 from pymoo_ipps.operators.one_point_crossover import ParticleCrossover
 from pymoo_ipps.operators.sampling import RandomSampling
 from pymoo_ipps.pareto import Scored
+from pymoo_ipps.problems.arguments import count, number, probability
 from pymoo_ipps.shop import InputError, Schedule
 
 ESCAPES = ("best", "swarm")

@@ -20,9 +20,9 @@ from pymoo_ipps.algorithms.single_objective import SingleObjectiveAlgorithm, as_
 from pymoo_ipps.kernels.flat import scratch_timetable
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.rng import rng_stream
-from pymoo_ipps.operators.guards import count, number
 from pymoo_ipps.operators.sampling import RandomSampling
 from pymoo_ipps.pareto import Scored
+from pymoo_ipps.problems.arguments import count, number
 from pymoo_ipps.problems.meter import count_evaluations
 
 _GENES_BETWEEN_LOOKS_AT_THE_CLOCK = 400_000

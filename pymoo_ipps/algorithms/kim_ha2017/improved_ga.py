@@ -11,10 +11,10 @@ from pymoo_ipps.algorithms.mating import breed
 from pymoo_ipps.algorithms.single_objective import SingleObjectiveAlgorithm, as_decoded
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.operators.crossover import PPX
-from pymoo_ipps.operators.guards import count, number, probability
 from pymoo_ipps.operators.mutation import CombinedMutation, FeasibleInsertion, PlanMutation
 from pymoo_ipps.operators.sampling import CircularQueueSampling
 from pymoo_ipps.operators.selection import InferiorSelection, SuperiorSelection
+from pymoo_ipps.problems.arguments import count, number, probability
 from pymoo_ipps.shop import InputError
 
 REPLACEMENTS = ("better", "always", "generation")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple, Unpack
 
@@ -10,7 +11,6 @@ from pymoo.core.population import Population
 from pymoo.termination.max_time import TimeBasedTermination
 
 from pymoo_ipps.algorithms.base import AlgorithmOptions, ShopAlgorithm, scores
-from pymoo_ipps.algorithms.memetic.chains import Chain, new_chains
 from pymoo_ipps.algorithms.memetic.effort import (
     FIRST_WORK,
     allowance_for,
@@ -18,23 +18,27 @@ from pymoo_ipps.algorithms.memetic.effort import (
     whole_allowance,
 )
 from pymoo_ipps.algorithms.memetic.offspring import aim, blind_children, offspring
-from pymoo_ipps.algorithms.memetic.strategies import Portfolio, Strategy
+from pymoo_ipps.algorithms.memetic.portfolio import Portfolio
 from pymoo_ipps.algorithms.memetic.survival import best_along, best_and_apart, directions, distances
 from pymoo_ipps.algorithms.memetic.tie_breaking import TieBreaker
 from pymoo_ipps.algorithms.tunable import whole
 from pymoo_ipps.kernels.decoders.decoding import APPEND
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.threads import thread_count
-from pymoo_ipps.local_search.construction import by_priority_rule, first_solutions
-from pymoo_ipps.local_search.guide import Guide, guide_for
-from pymoo_ipps.local_search.precompilation import load_searches, loading_annealing
-from pymoo_ipps.local_search.searcher import Allowance, Searcher
+from pymoo_ipps.local_search.allowance import Allowance
+from pymoo_ipps.local_search.construction.first_solutions import first_solutions
+from pymoo_ipps.local_search.readiness import Readiness
+from pymoo_ipps.local_search.registry import default_searches
+from pymoo_ipps.local_search.scalarisation import Goal, scalarisation_of
+from pymoo_ipps.local_search.search import Search
+from pymoo_ipps.local_search.solution import Solution
 from pymoo_ipps.local_search.tasks import run_all
 from pymoo_ipps.local_search.termination import time_limit
 from pymoo_ipps.operators.sampling import with_start
 from pymoo_ipps.pareto import MOST_POINTS, best_rows, most_points, nondominated, thin
 from pymoo_ipps.problems import IPPSProblem
-from pymoo_ipps.problems.meter import count_evaluations
+from pymoo_ipps.problems.meter import BudgetSpent, count_evaluations
+from pymoo_ipps.shop import InputError
 
 _SMALLEST_SEARCH = 60  # evaluations; with fewer left, plain mutation spends them
 _ROOM_FOR_FINDS = 100
@@ -42,11 +46,15 @@ _CHAINS_BEGIN = 4  # the generation
 _TIES_SHARE = 0.25
 _HURRIED_SHARE = 0.2
 _FIRST_SPACING = 0.4  # of the mean distance between early members
+_BEGUN_EARLY = (
+    "The run began while some searches were still being compiled, so a later one may find more. "
+    "`pymoo-ipps compile` compiles them all at once."
+)
 
 
 class _Child(NamedTuple):
     x: Array
-    goal: Array
+    goal: Goal
 
 
 class _Finds(NamedTuple):
@@ -55,14 +63,15 @@ class _Finds(NamedTuple):
     x: Array
     found_X: Array
     found_F: Array
+    measured_X: Array  # the best that went through `Solution.cost`
     evaluations: int
 
 
 class Memetic(ShopAlgorithm):
     """The default solver, for one or many objectives. It needs no tuning.
 
-    Each generation makes a child for every member and improves it by tabu search on the critical
-    path, by annealing, or by a search on loads alone, whichever has paid off lately. With several
+    Each generation makes a child for every member and improves it by one of its searches, such
+    as tabu search or annealing, mostly by one that has paid off lately. With several
     objectives each member has its own direction, and all feed one Pareto archive, which is ``opt``.
 
     ``n_eval`` counts every candidate, whether evaluated in full or incrementally. The run ends
@@ -76,6 +85,9 @@ class Memetic(ShopAlgorithm):
     archive_size
         The most non-dominated solutions kept, beyond which the most crowded go. A shop of over
         4,000 operations keeps no more than have 20 million operations in all.
+    searches
+        A list of `Search`; by default `default_searches()`. Those that do not support the problem
+        are left out. With none left, children are only crossed and mutated.
     **options
         The keywords of pymoo's Algorithm, such as ``seed`` and ``callback``.
 
@@ -85,6 +97,11 @@ class Memetic(ShopAlgorithm):
         With one built-in objective, a value that no schedule beats; else None.
     proven : bool
         Whether a schedule has reached the lower bound of every objective, and so is optimal.
+
+    Raises
+    ------
+    InputError
+        For an argument out of range, or an entry of ``searches`` that is no `Search`.
 
     Examples
     --------
@@ -105,41 +122,49 @@ class Memetic(ShopAlgorithm):
         pop_size: int = 8,
         *,
         archive_size: int = MOST_POINTS,
+        searches: Sequence[Search] | None = None,
         **options: Unpack[AlgorithmOptions],
     ) -> None:
         super().__init__(TimeBasedTermination(10), **options)
         self.pop_size, self.archive_size = pop_size, archive_size
+        if searches is not None and not (
+            isinstance(searches, Sequence) and all(isinstance(one, Search) for one in searches)
+        ):
+            raise InputError(f"searches must be a list of Search objects, not {searches!r:.80}")
+        self.searches = default_searches() if searches is None else list(searches)
 
     def _setup(self, problem: IPPSProblem, **kwargs: Any) -> None:
-        # Every kernel is compiled here, before pymoo starts its clock.
-        with loading_annealing(problem.encoding.flat):
-            self._guide = guide = guide_for(problem)
-            self._all_compiled, self._is_over = problem._is_compiled(), False
-            self._tie_breaker: TieBreaker | None = None
-            if guide.ignores_time and self._all_compiled:
-                self._tie_breaker = TieBreaker(problem)
-                load_searches(self._tie_breaker.guide, problem.encoding.encode([]))
-            rng = np.random.default_rng(0)
-            x = by_priority_rule(
-                guide, np.zeros_like(problem.encoding.upper), rng, picks_options=True
-            )
-            load_searches(guide, offspring(problem, x, x, rng))
-            if not self._all_compiled:
-                blind_children(problem, x[None], rng)
-        self._portfolio = Portfolio(guide)
-        self._directions = directions(problem.n_obj, self.pop_size, self.random_state)
-        self._tried: list[int] = []  # the strategy of each child
-        self._spacing = 0.0
-        self._chains: list[Chain] = []
+        self._aims = aims = scalarisation_of(problem)
+        self._all_compiled, self._is_over = problem._is_compiled(), False
+        searches = [one for one in self.searches if one.supports(problem)]
+        breaks_ties = aims.kinds.ignores_time and self._all_compiled and searches
+        self._tie_breaker = TieBreaker(problem) if breaks_ties else None
+        # Kernels are compiled here, before pymoo starts its clock.
+        wanted = [*searches, *filter(None, [self._tie_breaker])]
+        self._readiness: Readiness | None = Readiness(problem, wanted)
+        rng = np.random.default_rng(0)
+        aims.criteria.scorecard()
+        x = first_solutions(aims, 1, rng, keeps_plans=False)[0]
+        x, bounds = offspring(problem, x, x, rng), problem.criteria.lower_bounds
         if problem.n_obj == 1 and np.isfinite(problem.lower_bounds[0]):
-            self.bound = float(problem.lower_bounds[0])
+            self.bound = float(bounds[0])
+        if not (self._all_compiled and searches):
+            blind_children(problem, x[None], rng)
+        if not self._readiness.wait(is_timed=time_limit(self.termination) < math.inf):
+            self.notes.append(_BEGUN_EARLY)
+        self._repairs = [one for one in searches if one.is_repair]
+        self._portfolio = Portfolio(problem, [one for one in searches if not one.is_repair])
+        self._directions = directions(problem.n_obj, self.pop_size, self.random_state)
+        self._tried: list[int] = []  # the search of each child
+        self._spacing = 0.0
+        self._chains: list[Any] | None = None
 
     def _most_points(self, problem: IPPSProblem) -> int:
         return most_points(len(problem.operations), self.archive_size)
 
     def _initialize_infill(self) -> Population:
         rng = self.random_state
-        X = first_solutions(self._guide, self.pop_size, rng)
+        X = first_solutions(self._aims, self.pop_size, rng)
         # A start takes the places of the last, so the shortest routes stay.
         return self._within_budget(with_start(self.problem, X[::-1].copy(), rng))
 
@@ -151,38 +176,63 @@ class Memetic(ShopAlgorithm):
         (front, violation), allowance, self._tried = self._front(), self._allowance(), []
         if self._tie_breaker and not violation.any() and (self.proven or self._nears_the_end()):
             return self._ties_broken(self._tie_breaker)
-        strategies: Sequence[Strategy] = self._running_chains()
-        children = [_Child(chain.x, chain.goal) for chain in self._chains]
-        if strategies:
+        searches, X = self._running_chains(), list[Array]()
+        children = [_Child(chain.x, chain.goal) for chain in searches]
+        if children:
             allowance = allowance.part(0.5 * self.pop_size / len(children))
         else:
             children = [self._child(member, front) for member in range(self.pop_size)]
-        X = [child.x for child in children]
-        if searched := self._guide.compiled and allowance.evaluations >= _SMALLEST_SEARCH:
-            if not strategies:
-                self._tried = [self._portfolio.draw(self.random_state) for _ in children]
-                strategies = [self._portfolio.strategies[index] for index in self._tried]
-            known = front[violation == 0][:, self._guide.compiled]
-            searches = self._search_all(self._guide, strategies, children, allowance, known)
-            found_F = np.vstack([search.found_F for search in searches])
-            best = nondominated(found_F)
-            best = best[thin(found_F[best], 2 * self._most_points(self.problem))]
-            X = [search.x for search in searches]
-            X += list(np.vstack([search.found_X for search in searches])[best])
+        if allowance.evaluations >= _SMALLEST_SEARCH and not searches:
+            offered = self._portfolio.searches
+            are_ready = [self._is_ready(one) for one in offered]
+            self._tried = self._portfolio.draw(self.random_state, len(children), are_ready)
+            searches = [offered[index] for index in self._tried]
+        if searched := searches and allowance.evaluations >= _SMALLEST_SEARCH:
+            known = front[violation == 0][:, self._aims.compiled]
+            children = [_Child(x, goal._replace(known=known)) for x, goal in children]
+            X = self._best_of(self._search_all(searches, children, allowance))
+        X = X or [child.x for child in children]
         if not (self._all_compiled and searched):
             pool = Population.merge(self.opt, self.pop).get("X")
             X += list(blind_children(self.problem, pool, self.random_state))
         return self._within_budget(np.array(X if self.evaluations_left() else X[:1]))
 
-    def _running_chains(self) -> list[Chain]:
-        """The slow annealings, once the first quick searches have not solved the shop."""
-        if self.n_iter == _CHAINS_BEGIN and self._all_compiled and self.problem.start is None:
+    def _best_of(self, finds: Sequence[_Finds]) -> list[Array]:
+        """Where each search ended, and then the best that they met on the way."""
+        X = [one.x for one in finds]
+        if len(found_F := np.vstack([one.found_F for one in finds])):
+            best = nondominated(found_F)
+            best = best[thin(found_F[best], 2 * self._most_points(self.problem))]
+            X += list(np.vstack([one.found_X for one in finds])[best])
+        return X + [x for one in finds for x in one.measured_X]
+
+    def _is_ready(self, search: Search) -> bool:
+        if self._readiness and self._readiness.are_all_ready():
+            self._readiness = None
+        return not self._readiness or self._readiness.is_ready(search)
+
+    def _running_chains(self) -> list[Any]:
+        """The slow searches, once the first quick ones have not solved the shop."""
+        searches, may_begin = (
+            self._portfolio.searches,
+            self._all_compiled and self.problem.start is None,
+        )
+        if (
+            self._chains is None
+            and self.n_iter >= _CHAINS_BEGIN
+            and may_begin
+            and all(map(self._is_ready, searches))
+        ):
             is_timed = time_limit(self.termination) < math.inf
             count = min(self.pop_size, max(2, thread_count() * is_timed))
             each, (X, F) = whole_allowance(self.termination, count), self.opt.get("X", "F")
-            self._chains = new_chains(self._guide, X, F, count, each, self.random_state)
-        self._chains = [chain for chain in self._chains if chain.goes_on(self.termination.perc)]
-        return self._chains
+            made = (
+                one._chains(self.problem, X, F, count, each, self.random_state) for one in searches
+            )
+            self._chains = [chain for chains in made for chain in chains]
+        if self._chains:
+            self._chains = [chain for chain in self._chains if chain.goes_on(self.termination.perc)]
+        return self._chains or []
 
     def _nears_the_end(self) -> bool:
         """Whether one more generation would take from the share that is kept for ties."""
@@ -197,17 +247,17 @@ class Memetic(ShopAlgorithm):
         allowance = allowance._replace(evaluations=min(allowance.evaluations, spare))
         self._tie_breaker, self._is_over, X = None, True, self.opt.get("X")
         if allowance.evaluations >= _SMALLEST_SEARCH:
-            strategies, known = [tie_breaker] * len(children), np.zeros((0, 1))
-            searches = self._search_all(tie_breaker.guide, strategies, children, allowance, known)
+            finds = self._search_all([tie_breaker] * len(children), children, allowance)
             # Of rows with equal values, the archive takes the first.
-            searches.sort(key=lambda search: search.found_F.min(initial=np.inf))
-            X = np.array([search.x for search in searches])
+            X = np.array(
+                [one.x for one in sorted(finds, key=lambda one: one.found_F.min(initial=np.inf))]
+            )
         return self._within_budget(X)
 
     def _front(self) -> tuple[Array, Array]:
         """The archive's values as the kernels see them, which are not a subclass's own."""
         F, violation = scores(self.opt)
-        if (compiled := self._guide.compiled) and self.problem._is_overridden():
+        if (compiled := self._aims.compiled) and self.problem._is_overridden():
             own, _ = self.problem.encoding.measure(
                 self.opt.get("X"), APPEND, 0.0, self.problem.criteria
             )
@@ -225,9 +275,9 @@ class Memetic(ShopAlgorithm):
             n,
             self.problem.n_obj,
             spare,
-            self._guide.flat.is_basic,
+            self._aims.shop.is_disjunctive,
         )
-        if self._guide.sums_ends and self.n_iter > 2:
+        if len(self._aims.kinds.sums_of_ends) and self.n_iter > 2:
             least = least_work_for_sums(self.termination)
             allowance = allowance._replace(work=max(allowance.work, least))
         if self._hurried():
@@ -235,50 +285,66 @@ class Memetic(ShopAlgorithm):
         return allowance if self._all_compiled else allowance._replace(work=FIRST_WORK)
 
     def _child(self, member: int, front: Array) -> _Child:
-        rng, guide = self.random_state, self._guide
+        rng, aims = self.random_state, self._aims
         parent = self.pop[member % len(self.pop)]
         hurried = self._hurried()
         if self.problem.n_obj == 1:
-            best = front[0, guide.compiled]
-            mate, goal = rng.choice(self.pop), guide.goal_beyond(best, np.ones(len(best)))
+            best = front[0, aims.compiled]
+            mate, goal = rng.choice(self.pop), aims.goal_beyond(best, np.ones(len(best)))
             parent = self.opt[0] if hurried and member % 2 else parent
             crossed = rng.random() < (0.3 if hurried else 0.8) and self.n_iter > 2
         else:
-            index, goal = aim(guide, front, self._directions[member], rng)
+            index, goal = aim(aims, front, self._directions[member], rng)
             mate = self.opt[index]
-            from_front = 0.95 if guide.sums_ends or guide.repacks else 0.7
+            from_front = 0.95 if len(aims.kinds.sums_of_ends) or aims.kinds.loads.all_three else 0.7
             parent = mate if rng.random() < from_front else parent
             crossed = parent is not mate and rng.random() < 0.5
+            scale = np.ptp(front, axis=0) + 0.01 * np.abs(front).max(axis=0)
+            goal = goal._replace(
+                rates=(self._directions[member] + 1e-3) / np.where(scale, scale, 1)
+            )
         return _Child(offspring(self.problem, parent.X, mate.X, rng) if crossed else parent.X, goal)
 
     def _search_all(
-        self,
-        guide: Guide,
-        strategies: Sequence[Strategy],
-        children: Sequence[_Child],
-        allowance: Allowance,
-        known: Array,
+        self, searches: Sequence[Any], children: Sequence[_Child], allowance: Allowance
     ) -> list[_Finds]:
         # Cutting the others short at the optimum would let thread timing into the result.
         may_race = (
-            time_limit(self.termination) < math.inf and self._all_compiled and guide is self._guide
+            time_limit(self.termination) < math.inf and self._all_compiled and not self._is_over
         )
-        stop = np.zeros(1, np.int64)
+        stop, problem = np.zeros(1, np.int64), self.problem
 
-        def improve(strategy: Strategy, child: _Child, seed: int) -> _Finds:
-            searcher = Searcher(guide, *child, np.random.default_rng(seed), known, stop)
-            if not stop[0]:
-                strategy(searcher, searcher.repair(allowance))
-            found_X, found_F = searcher.finds()
-            if may_race and self.problem._is_at_bounds(found_F):
+        def improve(search: Any, child: _Child, seed: int) -> _Finds:
+            solution = Solution(problem, child.x, np.random.default_rng(seed), child.goal, stop)
+            solution.may_do_without, solution._meter.limit = (
+                bool(self._readiness),
+                allowance.evaluations,
+            )
+            with suppress(BudgetSpent):
+                left = allowance
+                for repair in self._repairs if not stop[0] else ():
+                    before = solution.evaluations
+                    repair.improve(solution, left)
+                    solution.state.x[:] = problem.encoding.checked(solution.x)[0]
+                    solution.x, used = solution.state.x, solution.evaluations - before
+                    left = Allowance(
+                        left.work - used * repair.work(problem), left.evaluations - used
+                    )
+                if not stop[0]:
+                    search.improve(solution, left)
+            (found_X, found_F), measured = solution._finds(), solution._meter.front()
+            if may_race and problem._is_at_bounds(found_F):
                 stop[0] = 1
-            return _Finds(searcher.x, found_X, found_F, searcher.evaluations)
+            x = problem.encoding.checked(solution.x)[0]
+            return _Finds(
+                x, found_X, found_F, measured.X if measured else found_X[:0], solution.evaluations
+            )
 
         seeds = self.random_state.integers(2**63, size=len(children))
-        tasks = [partial(improve, *task) for task in zip(strategies, children, seeds, strict=True)]
-        searches = run_all(tasks, stop, self.seconds_left)
-        count_evaluations(self.problem, self, sum(search.evaluations for search in searches))
-        return searches
+        tasks = [partial(improve, *task) for task in zip(searches, children, seeds, strict=True)]
+        finds = run_all(tasks, stop, self.seconds_left)
+        count_evaluations(problem, self, sum(one.evaluations for one in finds))
+        return finds
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         pool = Population.merge(infills, Population.merge(self.pop, self.opt))
@@ -290,10 +356,10 @@ class Memetic(ShopAlgorithm):
         else:
             members = np.array([best_along(F, violation, way, F[best]) for way in self._directions])
         old = slice(len(infills), None)
-        for child, strategy in enumerate(self._tried[: len(infills)]):
+        for child, search in enumerate(self._tried[: len(infills)]):
             matched = (F[old] <= F[child]).all(axis=1) & (violation[old] <= violation[child])
             stays = self.problem.n_obj == 1 and child in members
-            self._portfolio.credit(strategy, 0.5 * stays if matched.any() else 1.0)
+            self._portfolio.credit(search, 0.5 * stays if matched.any() else 1.0)
         self.pop, self.opt = pool[members], pool[best]
         self.proven = self.problem._is_at_bounds(F[violation == 0])
         if self._is_over or (self.proven and not self._tie_breaker):

@@ -5,7 +5,7 @@ from itertools import accumulate, count
 from typing import Any
 
 from pymoo_ipps.kernels.runtime.threads import thread_count
-from pymoo_ipps.local_search.searcher import Allowance
+from pymoo_ipps.local_search.allowance import Allowance
 from pymoo_ipps.local_search.termination import evaluation_limit, time_limit
 
 # Searches start short, so that easy shops are done at once, and grow to a share of the budget.
@@ -25,7 +25,7 @@ def allowance_for(
     operations: int,
     objectives: int,
     spare: float,
-    is_basic: bool = True,
+    is_disjunctive: bool = True,
 ) -> Allowance:
     """The allowance of each of a generation's searches, with ``spare`` evaluations among them."""
     seconds, evaluations = time_limit(termination), evaluation_limit(termination)
@@ -34,7 +34,7 @@ def allowance_for(
         generations = 110
     elif objectives == 1 and operations > 280:  # a search needs longer to get anywhere
         generations = 16
-    elif objectives == 1 and operations < 130 and not is_basic:
+    elif objectives == 1 and operations < 130 and not is_disjunctive:  # its searches settle early
         generations = 60
     in_all = searches * generations
     most = _MOST_WORK if evaluations < math.inf else _WORK_WITHOUT_A_BUDGET

@@ -18,10 +18,10 @@ from pymoo_ipps.kernels.decoders.decoding import DECODERS
 from pymoo_ipps.kernels.flat import jobs_of_genes
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.rng import rng_stream
-from pymoo_ipps.operators.guards import probability
 from pymoo_ipps.operators.heuristic_sampling import HeuristicSampling
 from pymoo_ipps.operators.local_search import LocalSearch
 from pymoo_ipps.pareto import Scored, best_rows, thin
+from pymoo_ipps.problems.arguments import probability
 
 _ESCAPE_LENGTH = 3  # times `stagnation`
 

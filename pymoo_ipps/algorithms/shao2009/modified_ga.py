@@ -19,8 +19,8 @@ from pymoo_ipps.algorithms.shao2009.string_operators import (
 )
 from pymoo_ipps.algorithms.single_objective import SingleObjectiveAlgorithm, as_decoded, ranks_in
 from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.operators.guards import count
 from pymoo_ipps.operators.selection import SuperiorSelection
+from pymoo_ipps.problems.arguments import count
 from pymoo_ipps.problems.meter import count_evaluations
 from pymoo_ipps.shop import InputError
 

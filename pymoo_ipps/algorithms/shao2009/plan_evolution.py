@@ -16,7 +16,7 @@ from pymoo_ipps.kernels.flat import jobs_of_genes, new_timetable, scratch_timeta
 from pymoo_ipps.kernels.network import NONE
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.rng import rng_stream
-from pymoo_ipps.local_search.tool_repair import repair_tools, seconds_a_step
+from pymoo_ipps.local_search.assignment.tool_repair import repair_tools, seconds_a_step
 from pymoo_ipps.operators.selection import SuperiorSelection
 from pymoo_ipps.problems.ipps import IPPSProblem
 

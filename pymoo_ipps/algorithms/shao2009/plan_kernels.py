@@ -4,11 +4,11 @@ import numpy as np
 
 from pymoo_ipps.kernels.decoders.ordering import sequence_performed
 from pymoo_ipps.kernels.flat import FlatShop
+from pymoo_ipps.kernels.placing import time_lost
 from pymoo_ipps.kernels.rules.tools import measure_tools, mount
 from pymoo_ipps.kernels.runtime.jit import Array, kernel
 from pymoo_ipps.kernels.runtime.rng import uniform
 from pymoo_ipps.kernels.timetable import Timetable, read_plan
-from pymoo_ipps.kernels.timing import time_lost
 
 
 @kernel

@@ -11,7 +11,8 @@ from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 
 from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.operators.guards import encoding_of, probability
+from pymoo_ipps.operators.guards import encoding_of
+from pymoo_ipps.problems.arguments import probability
 from pymoo_ipps.problems.encoding import Encoding
 from pymoo_ipps.problems.ipps import IPPSProblem
 

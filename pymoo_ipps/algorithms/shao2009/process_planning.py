@@ -10,7 +10,7 @@ from pymoo_ipps.algorithms.base import AlgorithmOptions
 from pymoo_ipps.algorithms.shao2009.plan_evolution import PlanEvolution, Rates
 from pymoo_ipps.algorithms.single_objective import SingleObjectiveAlgorithm, as_decoded
 from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.operators.guards import count, probability
+from pymoo_ipps.problems.arguments import count, probability
 from pymoo_ipps.shop import InputError
 
 

@@ -12,7 +12,7 @@ from pymoo_ipps.algorithms.shao2009.string_kernels import change_plans, cross_st
 from pymoo_ipps.kernels.network import GENE
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.rng import rng_stream
-from pymoo_ipps.operators.guards import probability
+from pymoo_ipps.problems.arguments import probability
 from pymoo_ipps.shop import InputError
 
 

@@ -29,14 +29,15 @@ class Downtime(Rule):
     def add_to(self, routes: RouteModel) -> None:
         scaled, horizon = self.scaled, routes.times.horizon
         for resource, blocked in routes.times.blocked.items():
-            machines = {name for op in resource.operations for name in op.least_time}
-            machines = {resource.id} if isinstance(resource, OpenMachine) else machines
-            clocks = [(name, scaled.shop._open_time(name)) for name in machines]
+            ways = {
+                (w.machine, w.worker) for op in resource.operations for w in op.operation.options
+            }
+            clocks = {way: scaled.shop._open_time(*way) for way in ways if _needs(resource, *way)}
             for window in sorted(map(tuple, resource.downtime)):
                 down, up = (min(max(-1, scaled.at(time)), horizon + 1) for time in window)
                 if up <= resource.ready or down >= horizon:
                     continue
-                if closed := {name for name, clock in clocks if clock.is_closed(*window)}:
+                if closed := {way for way, clock in clocks.items() if clock.is_closed(*window)}:
                     _bar_some(routes.times, resource, closed, down, up)
                 elif blocked and down < blocked[-1][1]:
                     blocked[-1] = blocked[-1][0], max(up, blocked[-1][1])
@@ -44,13 +45,19 @@ class Downtime(Rule):
                     blocked.append((down, up))
 
 
-def _bar_some(times: TimeModel, resource: Resource, closed: set[str], down: int, up: int) -> None:
-    """Keep from a window all options but those that pause then, since their machine is closed."""
-    model, role = times.model, "machine" if isinstance(resource, OpenMachine) else "worker"
+def _needs(resource: Resource, machine: str, worker: str | None) -> bool:
+    return resource.id == (machine if isinstance(resource, OpenMachine) else worker)
+
+
+def _bar_some(
+    times: TimeModel, resource: Resource, closed: set[tuple[str, str | None]], down: int, up: int
+) -> None:
+    """Keep from a window all options but those that pause then, by their machine and worker."""
+    model = times.model
     for op in resource.operations:
         ways = zip(op.operation.options, times.plan.picks[op], strict=True)
-        own = ((way, pick) for way, pick in ways if getattr(way, role) == resource.id)
-        if barred := [pick for way, pick in own if not (way.time and way.machine in closed)]:
+        own = ((way, pick) for way, pick in ways if _needs(resource, way.machine, way.worker))
+        if barred := [pick for w, pick in own if not (w.time and (w.machine, w.worker) in closed)]:
             ahead = model.flag("before_window")
             for pick in barred:
                 model.require(times.held[op].end <= down, pick, ahead)

@@ -15,7 +15,7 @@ Setup: TypeAlias = tuple[str, str | None, str | None]  # machine, tool and TAD
 class Rule(ABC):
     """One rule of one shop. It states its constraints once, for both solvers."""
 
-    name: ClassVar[str | None] = None  # as `shop.rules` has it, for a rule of version 2
+    name: ClassVar[str | None] = None  # as `shop.rules` has it, for one of `PLANT_RULES`
     period = 1  # the steps after which it repeats
     longest_delay = 0  # the most steps that it puts before one operation
     needs_routes = False  # whether it matters which operation directly follows which in a job

@@ -56,15 +56,15 @@ class OpenOperation:
             least[option.machine] = min(time, least.get(option.machine, time))
         return least
 
-    @property
+    @cached_property
     def may_pause(self) -> bool:
-        """Whether one of its machines has a calendar."""
-        return not self.shop._open_times.keys().isdisjoint(self.least_time)
+        """Whether one of its machines or workers has a calendar."""
+        return any(self.shop._calendars_of(o.machine, o.worker) for o in self.operation.options)
 
     def row(self, option: int, start: float = 0) -> ScheduledOperation:
         """The operation with the option of that index. Near 0, end - start is exact."""
         way, where = self.operation.options[option], (self.job.id, self.operation.id)
-        clock = self.shop._open_time(way.machine)
+        clock = self.shop._open_time(way.machine, way.worker)
         end = clock.reached(clock.worked(start) + way.time) if way.time else start
         return ScheduledOperation(*where, way.machine, start, end, way.tool, way.tad, way.worker)
 
@@ -139,7 +139,7 @@ class ScaledShop:
             for job in jobs
         }
         first = min([*ready.values(), *(row.start for row in planned_rows(past, reads))])
-        if setups.NAME in shop._version_2_rules:
+        if setups.NAME in shop._plant_rules:
             first = min(first, max(opening, _first_setup(shop, first)))
         self.origin = self.time.count(first)
         self._planned = {row[:2]: row for row in past.planned}
@@ -151,7 +151,7 @@ class ScaledShop:
             for machine in op.least_time:
                 self.machines[machine].operations.append(op)
         self.limited = [one for one in self.machines.values() if not one.machine.unlimited]
-        self.workers = self._open_workers() if workers.NAME in shop._version_2_rules else {}
+        self.workers = self._open_workers() if workers.NAME in shop._plant_rules else {}
         self.resources: list[Resource] = [*self.machines.values(), *self.workers.values()]
 
     @property
@@ -208,7 +208,8 @@ def _first_setup(shop: Instance, ready: float) -> float:
     """No set-up need begin earlier, if no job is ready before that time."""
     longest = max(option.setup for option in options_of(shop))
     longest += max(max(entries(machine.changeover), default=0) for machine in shop.machines)
-    return min(shop._open_time(m.id).begin_before(ready, longest) for m in shop.machines)
+    clocks = {shop._open_time(option.machine, option.worker) for option in options_of(shop)}
+    return min(clock.begin_before(ready, longest) for clock in clocks)
 
 
 def idles(shop: Instance, reads: Collection[Reads]) -> bool:

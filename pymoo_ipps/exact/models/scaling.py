@@ -32,8 +32,8 @@ RULES: tuple[type[Rule], ...] = (
     ToolLimits,
     Transport,
     ChangeTimes,
-    Downtime,
     Setups,
+    Downtime,
     Calendars,
     UnlimitedMachines,
     Workers,
@@ -46,7 +46,7 @@ _MOST_STEPS = 2**50  # solvers and decoders give floats, which must tell two ste
 
 def rules_of(shop: Instance) -> list[type[Rule]]:
     """The rules that a model of the shop needs."""
-    return [rule for rule in RULES if rule.name in (None, *shop._version_2_rules)]
+    return [rule for rule in RULES if rule.name in (None, *shop._plant_rules)]
 
 
 def in_steps(problem: IPPSProblem, reads: Collection[Reads], longest: int) -> ScaledShop:

@@ -42,9 +42,10 @@ JOB_FIELDS = {
     "weight": Column("job weight,tardiness weight", "factor", words.WEIGHT),
     "hard deadline": Column("deadline hard,hard due date,due date hard,due hard", "end"),
 }
-WORKER_FIELDS = {"available": Column("available from,available at,availability", "begin")}
+_AVAILABLE = {"available": Column("available from,available at,availability", "begin")}
+WORKER_FIELDS = _AVAILABLE | {"calendar": Column("shift calendar")}
 MACHINE_FIELDS = {
-    **WORKER_FIELDS,
+    **_AVAILABLE,
     "magazine": Column("magazine size,magazine slots,magazine capacity,slots", "count"),
     "calendar": Column("shift calendar", guesses=words.CALENDAR),
     "unlimited": Column("unlimited capacity,infinite capacity", "flag"),
@@ -127,6 +128,9 @@ _SHIFTS = {
     "closed": Column("holiday", "intervals"),
     "closed from": Column("holiday from,holiday start", "begin"),
     "closed to": Column("holiday to,holiday end,closed until", "end"),
+    "extra": Column("overtime", "intervals"),
+    "extra from": Column("overtime from,overtime start", "begin"),
+    "extra to": Column("overtime to,overtime end", "end"),
 }
 _CHOICE = {
     "job": Column(f"lot,order,{_ORDER},part,{_PART}"),

@@ -140,7 +140,10 @@ class Grid:
             if kind in TIMES:
                 number, own = self.length(cell, column)
                 unit = heading_of(self.headings.get(column)).unit if unit is None else unit
-                return _checked(self.reading.in_unit(_checked(number), own or unit or None))
+                is_overdue = number < 0 and JOBS.meaning(self.headings.get(column)) == "due"
+                sign = -1 if is_overdue else 1
+                length = self.reading.in_unit(_checked(sign * number), own or unit or None)
+                return sign * _checked(length)
             plain = _PIECES.sub("", cell) if isinstance(cell, str) and kind == "amount" else cell
             return _checked(as_number(plain, self.decimal_mark), kind == "count")
         except (CellError, InputError) as error:

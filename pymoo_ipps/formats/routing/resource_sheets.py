@@ -61,11 +61,12 @@ def read_workers(sheet: Sheet, reading: Reading) -> list[Worker]:
 
 
 def read_calendars(sheet: Sheet, reading: Reading) -> list[Calendar]:
-    """The calendars, with a row for each shift and each closed time, in any order."""
+    """The calendars, with a row for each shift, closed time and overtime, in any order."""
     table, calendars = Table(sheet, fields.CALENDARS, reading), []
     for name, (row, values) in _gathered(table, "calendar", fields.CALENDAR_FIELDS).items():
         period = values.get("period", 0)
-        calendars.append(Calendar(name, period, sorted(values["open"]), sorted(values["closed"])))
+        spans = (sorted(values[field]) for field in ("open", "closed", "extra"))
+        calendars.append(Calendar(name, period, *spans))
         if "period" not in values:
             cause = f"calendar {name!r} needs the time after which its shifts repeat"
             table.fault(row, "period", cause)

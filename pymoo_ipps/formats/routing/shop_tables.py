@@ -138,7 +138,7 @@ def _read_fields(sheets: list[Sheet], orders: Sheet | None, reading: Reading) ->
 
 def _loose_ends(fields: dict[str, Any], routing: Routing) -> Iterator[str]:
     """What the model allows, but is more often a slip."""
-    used = {machine.calendar for machine in fields["machines"]}
+    used = {one.calendar for one in (*fields["machines"], *fields["workers"])}
     if idle := [one.id for one in fields["calendars"] if one.id not in used]:
         yield (
             f"no machine works by the calendar {brief(idle)[1:-1]}; "

@@ -48,6 +48,9 @@ def write_workbook(instance: Instance) -> bytes:
         own = (calendar.id, calendar.period)
         tables["calendars"] += [(*own, *window) for window in calendar.open]
         tables["calendars"] += [(*own, None, None, *window) for window in calendar.closed]
+        tables["calendars"] += [(*own, *[None] * 4, *window) for window in calendar.extra]
+    if any(calendar.extra for calendar in instance.calendars):
+        tables["calendars"][0] += ("extra from", "extra to")
     for machine in instance.machines:
         for origin, row in machine.changeover.items():
             tables["changeovers"] += [(machine.id, origin, *entry) for entry in row.items()]

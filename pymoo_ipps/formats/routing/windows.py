@@ -21,6 +21,7 @@ WINDOWS = {
     "downtime": ("down", "downtime"),
     "open": ("open", "shift"),
     "closed": ("closed", "closed time"),
+    "extra": ("extra", "stretch of overtime"),
 }
 
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from pymoo_ipps.kernels.appending import append_places, clear
 from pymoo_ipps.kernels.decoders.hybrid import hybrid
-from pymoo_ipps.kernels.decoders.insertion import insert
+from pymoo_ipps.kernels.decoders.insertion import insert_places
 from pymoo_ipps.kernels.decoders.ordering import sequence_performed
 from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.rules.replanning import holds
 from pymoo_ipps.kernels.rules.waiting import read_waits
 from pymoo_ipps.kernels.runtime.jit import Array, inline
 from pymoo_ipps.kernels.timetable import Timetable, read_branches, read_plan
-from pymoo_ipps.kernels.timing import append, clear
 from pymoo_ipps.shop.errors import InputError
 
 DECODERS = ("append", "insertion", "hybrid")
@@ -28,19 +28,10 @@ def decode(
     hold = holds(shop, x)
     if decoder == HYBRID:
         return hybrid(shop, table, x, theta, hold)
-    length, transition = sequence_performed(shop, table, x), 0.0
-    is_usual = shop.is_basic and shop.snap == 0 and not (shop.is_resumed or shop.has_downtime)
-    if decoder == APPEND and is_usual and not hold:
-        # A loop of its own, from which the compiler drops the tests for the rarer rules.
-        for k in range(length):
-            transition += append(shop, table, table.sequence[k], False)
-    elif decoder == APPEND:
-        for k in range(length):
-            transition += append(shop, table, table.sequence[k], hold)
-    else:
-        for k in range(length):
-            transition += insert(shop, table, table.sequence[k], hold)
-    return length, transition
+    length = sequence_performed(shop, table, x)
+    if decoder == APPEND:
+        return length, append_places(shop, table, 0, length, hold)
+    return length, insert_places(shop, table, 0, length, hold)
 
 
 @inline

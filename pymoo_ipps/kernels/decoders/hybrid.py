@@ -6,13 +6,14 @@ looked at in whole blocks, and those not in use hold values that never win.
 
 import numpy as np
 
+from pymoo_ipps.kernels.appending import append, place_last
 from pymoo_ipps.kernels.flat import FlatShop
-from pymoo_ipps.kernels.precision import slack
-from pymoo_ipps.kernels.rules.calendars import begin_before
-from pymoo_ipps.kernels.rules.workers import same_worker
+from pymoo_ipps.kernels.network import NONE
+from pymoo_ipps.kernels.placing import latest_begin
+from pymoo_ipps.kernels.precision import tolerance
+from pymoo_ipps.kernels.resources import WORKER, resource_of
 from pymoo_ipps.kernels.runtime.jit import Array, inline, routine
 from pymoo_ipps.kernels.timetable import LANE_BLOCK, NEVER, Timetable
-from pymoo_ipps.kernels.timing import append, next_start, place_last
 from pymoo_ipps.shop.limits import MAX_MACHINES
 
 _MACHINE, _JOB, _RANK = range(3)  # rows of Timetable.lanes; a rank is the place in X, then the lane
@@ -22,7 +23,7 @@ _LANE_BITS = 32
 _MACHINE_MASK = 2 ** MAX_MACHINES.bit_length() - 1
 
 
-@inline
+@routine
 def hybrid(
     shop: FlatShop, table: Timetable, x: Array, theta: float, hold: bool
 ) -> tuple[int, float]:
@@ -54,7 +55,8 @@ def hybrid(
         rank = _choose(table, width, theta)
         op, lane = x[rank >> _LANE_BITS], rank & (2**_LANE_BITS - 1)
         machine, job = lanes[_MACHINE, lane], lanes[_JOB, lane]
-        transition += append(shop, table, op, hold)
+        lead, travel = append(shop, table, op, hold)
+        transition += lead + travel
         table.sequence[length] = op
         length, n_ready = length + 1, n_ready - 1
         # Only what shares that machine, job or worker has to be timed again.
@@ -64,41 +66,23 @@ def hybrid(
                 shares = (lanes[_MACHINE, k] == machine) | (lanes[_JOB, k] == job)
                 begins[k] = max(begins[k], end if shares else 0.0)
         else:
+            worker = resource_of(shop, table.slots[op].option, WORKER)
             for k in range(n_ready + 1):
-                if k != lane and (
-                    lanes[_MACHINE, k] == machine
-                    or lanes[_JOB, k] == job
-                    or (shop.has_workers and _shares_worker(shop, table, x, k, op))
-                ):
-                    _time_lane(shop, table, k, x[lanes[_RANK, k] >> _LANE_BITS], hold)
+                other = x[lanes[_RANK, k] >> _LANE_BITS]
+                shares = (lanes[_MACHINE, k] == machine) | (lanes[_JOB, k] == job)
+                if worker != NONE:
+                    shares |= resource_of(shop, table.slots[other].option, WORKER) == worker
+                if shares and k != lane:
+                    _time_lane(shop, table, k, other, hold)
         _close_lane(table, lane, n_ready)
         n_freed = _free_successors(shop, op, waiting, freed, n_freed)
 
 
 @inline
-def _shares_worker(shop: FlatShop, table: Timetable, x: Array, lane: int, op: int) -> bool:
-    other = x[table.lanes[_RANK, lane] >> _LANE_BITS]
-    return same_worker(shop, table.slots[op].option, table.slots[other].option)
-
-
-@inline
 def _time_lane(shop: FlatShop, table: Timetable, lane: int, op: int, hold: bool) -> None:
-    o = table.slots[op].option
-    if not shop.is_basic:
-        _time_any_lane(shop, table, lane, op, hold)
-        return
-    start, change, _ = next_start(shop, table, o, hold)
-    table.lane_times[_BEGIN, lane] = max(0.0, start - change)
-    table.lane_times[_SPAN, lane] = change + shop.options[o].time
-
-
-@routine
-def _time_any_lane(shop: FlatShop, table: Timetable, lane: int, op: int, hold: bool) -> None:
-    place_last(shop, table, op, hold)
-    slot, lead = table.slots[op], table.leads[op]
-    begin = begin_before(shop, shop.work[slot.option].machine, slot.start, lead.setup + lead.change)
-    table.lane_times[_BEGIN, lane] = max(0.0, begin)
-    table.lane_times[_SPAN, lane] = slot.end - max(0.0, begin)
+    slot, lead = table.slots[op], place_last(shop, table, op, hold)[0]
+    begin = max(0.0, latest_begin(shop, slot.option, slot.start, lead))
+    table.lane_times[_BEGIN, lane], table.lane_times[_SPAN, lane] = begin, slot.end - begin
 
 
 @inline
@@ -134,7 +118,7 @@ def _choose(table: Timetable, width: int, theta: float) -> int:
     for k in range(width):
         soonest = min(soonest, _unless(machines[k] != machine, _bits(begins[k])))
     begin, end = np.int64(soonest).view(np.float64), np.int64(first_end).view(np.float64)
-    latest = max(begin, theta * end + (1 - theta) * begin) + slack(end)
+    latest = max(begin, theta * end + (1 - theta) * begin) + tolerance(end)
     for k in range(width):
         is_out = (machines[k] != machine) | (begins[k] > latest)
         chosen = min(chosen, _unless(is_out, ranks[k]))

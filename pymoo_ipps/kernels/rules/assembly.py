@@ -4,7 +4,7 @@ import numpy as np
 
 from pymoo_ipps.kernels.network import GENE, Network
 from pymoo_ipps.kernels.open_work import OpenWork, RuleArrays
-from pymoo_ipps.kernels.runtime.jit import Array, bundle
+from pymoo_ipps.kernels.runtime.jit import Array, bundle, inline
 from pymoo_ipps.shop.network import predecessors_first
 from pymoo_ipps.shop.rules import assembly
 
@@ -34,12 +34,26 @@ def flatten(work: OpenWork, network: Network) -> RuleArrays:
         "job_order": np.array(order, GENE),
         "has_assembly": is_used,
     }
-    return RuleArrays(fields, is_basic=not is_used)
+    return RuleArrays(fields)
 
 
 def parts_of(shop: AssemblyRule, job: int) -> Array:
     """The jobs that it waits for."""
     return shop.parts[shop.first_part[job] : shop.first_part[job + 1]]
+
+
+@inline
+def has_parts(shop: AssemblyRule, job: int) -> bool:
+    """Whether it waits for other jobs."""
+    return bool(shop.first_part[job] < shop.first_part[job + 1])
+
+
+@inline
+def mark_linked_jobs(shop: AssemblyRule, job: int, later: bool, marks: Array, mark: int) -> None:
+    """Mark the jobs that wait for it, or else those that it waits for."""
+    bounds = shop.first_assembly if later else shop.first_part
+    for k in range(bounds[job], bounds[job + 1]):
+        marks[shop.assemblies[k] if later else shop.parts[k]] = mark
 
 
 def handed_down(shop: AssemblyRule, dates: Array, work: Array) -> Array:

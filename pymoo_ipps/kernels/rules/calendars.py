@@ -4,17 +4,22 @@ A lookup goes straight to a bucket, in which there is seldom more than one span.
 """
 
 import math
+from functools import cache
+from typing import Any
 
 import numpy as np
 
 from pymoo_ipps.kernels.network import GENE, NONE, Network, record
 from pymoo_ipps.kernels.open_work import OpenWork, RuleArrays
-from pymoo_ipps.kernels.precision import slack
+from pymoo_ipps.kernels.precision import tolerance
 from pymoo_ipps.kernels.runtime.jit import Array, bundle, inline, routine
-from pymoo_ipps.shop.open_time import ShiftTime, Spans
+from pymoo_ipps.shop.open_time import ALWAYS_OPEN, Shifts, ShiftTime
 
-_CALENDAR = record("period each", "has_holidays")  # each is the open time of a period
-_SPAN = record("begin end before")
+# A list of spans is a calendar's stretches, or a pattern of shifts; each is a period's open time,
+# and pace the period over that.
+# A calendar without holidays and overtime names its only shifts, and any other NONE.
+_LIST = record("period each pace", "shifts")
+_SPAN = record("begin end before skipped", "shifts")
 _INDEX = record("scale last_bucket", "first")
 _BUCKETS_A_SPAN = 32
 _MOST_BUCKETS = 2**16  # unless there are more spans
@@ -22,41 +27,65 @@ _MOST_BUCKETS = 2**16  # unless there are more spans
 
 @bundle
 class CalendarRule(Network):
-    calendar_of: Array  # by machine, or NONE
-    calendars: Array
-    spans: Array  # each calendar's shifts, then its workdays
-    span_indices: Array  # for each of those lists: one by begin, and one by before
+    calendar_of: Array  # by option: the hours that all its resources share, or NONE
+    machine_calendar: Array  # likewise, a machine's own
+    span_lists: Array  # the calendars, then the patterns of shifts
+    spans: Array
+    span_indices: Array  # for each list: one by begin, and one by before
     span_buckets: Array  # the last span that lies in an earlier bucket
     has_calendars: bool
 
 
 def flatten(work: OpenWork, network: Network) -> RuleArrays:
-    shop = work.instance
-    used = [one for one in shop.calendars if any(m.calendar == one.id for m in shop.machines)]
-    number = {calendar.id: c for c, calendar in enumerate(used)}
-    times = [ShiftTime(calendar) for calendar in used]
-    spans, indices, buckets = list[tuple[float, ...]](), list[tuple[float, ...]](), list[int]()
-    for listed in (one for time in times for one in (time.shifts, time.workdays)):
-        for keys in (listed.begins, listed.before[:-1]):
-            scale, lasts = _buckets(np.array(keys, float))
+    shop, numbers = work.instance, dict[Any, int]()
+
+    @cache
+    def number(machine: str, worker: str | None = None) -> int:
+        time = shop._open_time(machine, worker)
+        return NONE if time is ALWAYS_OPEN else numbers.setdefault(time, len(numbers))
+
+    fields: dict[str, Any] = {
+        "machine_calendar": np.array([number(machine.id) for machine in shop.machines], GENE),
+        "calendar_of": np.array([number(o.machine, o.worker) for *_, o in work.options], GENE),
+        "has_calendars": bool(numbers),
+    }
+    lists, spans = _lists(list(numbers))
+    indices, buckets, first = list[tuple[float, ...]](), list[int](), 0
+    for own in spans:
+        for key in ("begin", "before"):
+            scale, lasts = _buckets(own[key])
             indices.append((scale, len(lasts) - 2, len(buckets)))
-            buckets += (len(spans) + lasts).tolist()
-        spans += zip(listed.begins, listed.ends, listed.before, strict=False)
-    rows = [(t.period, t.shifts.before[-1], _has_gaps(t.workdays)) for t in times]
-    fields = {
-        "calendar_of": np.array([number.get(m.calendar or "", NONE) for m in shop.machines], GENE),
-        "calendars": np.array(rows, _CALENDAR),
-        "spans": np.array(spans, _SPAN),
+            buckets += (first + lasts).tolist()
+        first += len(own)
+    fields |= {
+        "span_lists": np.array(lists, _LIST),
+        "spans": np.concatenate([np.zeros(0, _SPAN), *spans]),
         "span_indices": np.array(indices, _INDEX),
         "span_buckets": np.array(buckets, GENE),
-        "has_calendars": bool(used),
     }
-    edges = [np.array(part, float) for one in used for part in (one.period, one.open, one.closed)]
-    return RuleArrays(fields, edges, is_basic=not used)
+    times = [fields["span_lists"]["period"], fields["spans"]["begin"], fields["spans"]["end"]]
+    return RuleArrays(fields, times)
 
 
-def _has_gaps(workdays: Spans) -> bool:
-    return workdays.begins != [0]
+def _lists(calendars: list[ShiftTime]) -> tuple[list[tuple[float, ...]], list[Array]]:
+    """The record and the spans of each list."""
+    patterns = dict.fromkeys(stretch.shifts for one in calendars for stretch in one.stretches)
+    number = {shifts: k for k, shifts in enumerate(patterns, len(calendars))}
+    lists, spans = list[tuple[float, ...]](), list[Any]()
+    for one in calendars:
+        last = one.stretches[-1]
+        only = number[last.shifts] if last.begin == 0 else NONE
+        lists.append((*_rates(last.shifts), only))
+        spans.append([(*stretch[:-1], number[stretch.shifts]) for stretch in one.stretches])
+    for shifts in patterns:
+        lists.append((*_rates(shifts), NONE))
+        own = zip(shifts.spans.begins, shifts.spans.ends, shifts.spans.before)
+        spans.append([(*span, 0, NONE) for span in own])
+    return lists, [np.array(own, _SPAN) for own in spans]
+
+
+def _rates(shifts: Shifts) -> tuple[float, float, float]:
+    return shifts.period, shifts.each, shifts.period / shifts.each
 
 
 def _buckets(keys: Array) -> tuple[float, Array]:
@@ -80,64 +109,80 @@ def _span_at(shop: CalendarRule, listed: int, by_amount: bool, value: float) -> 
 
 
 @inline
-def _passed(shop: CalendarRule, listed: int, time: float) -> float:
-    span = shop.spans[_span_at(shop, listed, False, time)]
-    return float(span.before + max(0.0, min(time, span.end) - span.begin))
+def _on_shift(shop: CalendarRule, listed: int, instant: float) -> float:
+    """The open time of a pattern of shifts, from 0 to the instant."""
+    shifts = shop.span_lists[listed]
+    periods = np.floor(instant / shifts.period)
+    rest = instant - periods * shifts.period
+    span = shop.spans[_span_at(shop, listed, False, rest)]
+    return float(periods * shifts.each + (span.before + max(0.0, min(rest, span.end) - span.begin)))
 
 
 @inline
 def _instant(shop: CalendarRule, listed: int, amount: float, error: float) -> float:
-    span = shop.spans[_span_at(shop, listed, True, amount + error)]
-    return float(min(span.begin + max(0.0, amount - span.before), span.end))
-
-
-@routine
-def _worked(shop: CalendarRule, c: int, instant: float) -> float:
-    if instant <= 0:
-        return instant
-    calendar = shop.calendars[c]
-    periods = np.floor(instant / calendar.period)
-    amount = periods * calendar.each + _passed(shop, 2 * c, instant - periods * calendar.period)
-    return _passed(shop, 2 * c + 1, amount) if calendar.has_holidays else float(amount)
-
-
-@routine
-def _when(shop: CalendarRule, c: int, amount: float, side: float) -> float:
-    calendar = shop.calendars[c]
-    error = side * slack(2 * calendar.period * (1 + abs(amount) / calendar.each))
-    if amount + error < 0:
-        return min(0.0, amount)
-    if calendar.has_holidays:
-        amount = _instant(shop, 2 * c + 1, amount, error)
-    periods = max(0.0, np.floor((amount + error) / calendar.each))
-    rest = amount - periods * calendar.each
-    return float(periods * calendar.period + _instant(shop, 2 * c, rest, error))
+    """When a pattern has been open so long: behind a gap if the error is positive, else before."""
+    shifts = shop.span_lists[listed]
+    periods = max(0.0, np.floor((amount + error) / shifts.each))
+    rest = amount - periods * shifts.each
+    span = shop.spans[_span_at(shop, listed, True, rest + error)]
+    return float(periods * shifts.period + min(span.begin + max(0.0, rest - span.before), span.end))
 
 
 @inline
-def worked(shop: CalendarRule, machine: int, instant: float) -> float:
-    """The machine's open time from 0 to the instant."""
-    c = shop.calendar_of[machine]
+def _worked(shop: CalendarRule, c: int, instant: float) -> float:
+    if instant <= 0:
+        return instant
+    shifts, before, skipped = shop.span_lists[c].shifts, 0.0, 0.0
+    if shifts == NONE:
+        at = shop.spans[_span_at(shop, c, False, instant)]
+        shifts, before, skipped, instant = at.shifts, at.before, at.skipped, min(instant, at.end)
+    return before + max(0.0, _on_shift(shop, shifts, instant) - skipped)
+
+
+@inline
+def _when(shop: CalendarRule, c: int, amount: float, side: float) -> float:
+    calendar = shop.span_lists[c]
+    error = side * tolerance(2 * (calendar.period + abs(amount) * calendar.pace))
+    if amount + error < 0:
+        return min(0.0, amount)
+    shifts, begin, end = calendar.shifts, 0.0, np.inf
+    if shifts == NONE:
+        at = shop.spans[_span_at(shop, c, True, amount + error)]
+        shifts, begin, end = at.shifts, at.begin, at.end
+        amount = max(0.0, amount - at.before) + at.skipped
+    return min(max(_instant(shop, shifts, amount, error), begin), end)
+
+
+@inline
+def worked(shop: CalendarRule, c: int, instant: float) -> float:
+    """The open time of calendar ``c``, which may be NONE, from 0 to the instant."""
+    if not shop.has_calendars:
+        return instant
     return instant if c == NONE or instant == math.inf else _worked(shop, c, instant)
 
 
 @inline
-def resumes(shop: CalendarRule, machine: int, amount: float) -> float:
+def resumes(shop: CalendarRule, c: int, amount: float) -> float:
     """The last instant with so much open time behind it: where further work would begin."""
-    c = shop.calendar_of[machine]
+    if not shop.has_calendars:
+        return amount
     return amount if c == NONE or amount == math.inf else _when(shop, c, amount, 1.0)
 
 
 @inline
-def reached(shop: CalendarRule, machine: int, amount: float) -> float:
+def reached(shop: CalendarRule, c: int, amount: float) -> float:
     """The first instant with so much open time behind it: where work would end."""
-    c = shop.calendar_of[machine]
+    if not shop.has_calendars:
+        return amount
     return amount if c == NONE else _when(shop, c, amount, -1.0)
 
 
 @inline
-def begin_before(shop: CalendarRule, machine: int, instant: float, span: float) -> float:
+def begin_before(shop: CalendarRule, c: int, instant: float, span: float) -> float:
     """The last instant from which so much open time fits before another."""
-    if shop.calendar_of[machine] == NONE or span == 0:
-        return instant - span
-    return min(instant, resumes(shop, machine, worked(shop, machine, instant) - span))
+    return instant - span if c == NONE or span == 0 else _begin_before(shop, c, instant, span)
+
+
+@routine
+def _begin_before(shop: CalendarRule, c: int, instant: float, span: float) -> float:
+    return min(instant, resumes(shop, c, worked(shop, c, instant) - span))

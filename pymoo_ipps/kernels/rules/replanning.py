@@ -1,10 +1,13 @@
 """What the past of a running shop adds: no start before now, nor, if X says so, before the plan."""
 
+from typing import Any
+
 import numpy as np
 
 from pymoo_ipps.kernels.network import NONE, Network
 from pymoo_ipps.kernels.open_work import OpenWork, RuleArrays
 from pymoo_ipps.kernels.runtime.jit import Array, bundle, inline
+from pymoo_ipps.kernels.timetable import Timetable
 
 
 @bundle
@@ -43,11 +46,13 @@ def holds(shop: ReplanningRule, x: Array) -> bool:
 @inline
 def resumed(shop: ReplanningRule, o: int, job_last: int, begin: float) -> float:
     """The begin of option ``o``, which is later if the job's last step lies in the past."""
-    is_first = job_last == NONE or shop.options[job_last].operation == NONE
-    return max(begin, shop.first_begin[o]) if is_first else begin
+    if shop.is_resumed and (job_last == NONE or shop.options[job_last].operation == NONE):
+        return float(max(begin, shop.first_begin[o]))
+    return begin
 
 
 @inline
-def held(shop: ReplanningRule, o: int, begin: float, change: float) -> float:
-    """The begin of the change, so that the operation starts no earlier than planned."""
-    return float(max(begin, shop.planned_start[shop.options[o].operation] - change))
+def earliest_allowed(shop: Any, table: Timetable, op: int, hold: bool) -> float:
+    """The time before which X lets an operation not start: by its wait, or by the earlier plan."""
+    wait = table.not_before[op] if shop.may_wait else 0.0
+    return float(max(wait, shop.planned_start[op]) if hold else wait)

@@ -17,13 +17,14 @@ class SetupRule(Network):
     setups: Array  # by option
     families: Array
     changeover: Array  # the machines' tables, each with a row and a column 0 for other families
-    first_family: Array  # by machine: that of its last fixed operation
+    first_family: Array  # by resource: that of its last fixed operation
     has_setups: bool
 
 
 def flatten(work: OpenWork, network: Network) -> RuleArrays:
     machines, is_used = work.instance.machines, work.uses(setups)
-    rows, firsts = np.full(len(work.options), NONE, _SETUP), np.full(len(machines), NONE, GENE)
+    n_resources = len(machines) + len(work.workers)
+    rows, firsts = np.full(len(work.options), NONE, _SETUP), np.full(n_resources, NONE, GENE)
     rows["time"], numbers = 0, {machine.id: dict[str, int]() for machine in machines}
     count = 0
 
@@ -47,7 +48,7 @@ def flatten(work: OpenWork, network: Network) -> RuleArrays:
     changeover = np.concatenate(tables)
     fields = {"setups": rows, "families": places, "changeover": changeover, "first_family": firsts}
     times = [np.unique(changeover), rows["time"]] if is_used else []
-    return RuleArrays(fields | {"has_setups": is_used}, times, is_basic=not is_used)
+    return RuleArrays(fields | {"has_setups": is_used}, times)
 
 
 def _table(machine: Machine, used: dict[str, int]) -> tuple[dict[str, int], Array]:

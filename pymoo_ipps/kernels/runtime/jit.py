@@ -14,6 +14,8 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast, dataclass_transform
 
 import numba
+from llvmlite import ir
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from pymoo_ipps.kernels.runtime.stopwatch import announce
@@ -58,15 +60,38 @@ def bundle(cls: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the code on disk."""
+    return _cached(function, _ENTRY_OPTIONS)
+
+
+def addressable(function: Function) -> Function:
+    """Likewise, for one that kernels call by its address, and so need not link: see `Unit`."""
+    return _cached(
+        function, _ENTRY_OPTIONS | {"no_cfunc_wrapper": False, "no_cpython_wrapper": True}
+    )
+
+
+@intrinsic
+def call_address(_context: Any, address: Any, arguments: Any) -> Any:
+    """Call the C function at an address with a tuple of arguments; it returns a double."""
+
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        given = [builder.extract_value(values[1], k) for k in range(len(arguments))]
+        kind = ir.FunctionType(ir.DoubleType(), [value.type for value in given])
+        return builder.call(builder.inttoptr(values[0], kind.as_pointer()), given)
+
+    return numba.float64(numba.int64, arguments), generate
+
+
+def _cached(function: Function, options: dict[str, Any]) -> Function:
     if numba.config.DISABLE_JIT:
         return cast(Function, _refuse)
     # numba's cache overlooks changes to a callee in another file, but it does go by name.
     function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename))}"
     announce(function)
     try:
-        entry = numba.njit(cache=True, **_ENTRY_OPTIONS)(function)
+        entry = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder is writable, so every process compiles for itself
-        return cast(Function, numba.njit(**_ENTRY_OPTIONS)(function))
+        return cast(Function, numba.njit(**options)(function))
     if IS_TESTED:
         entry._cache = CheckedCache(function)
     elif not all(map(_is_whole_pickle, files := _cache_files(entry))):
@@ -81,6 +106,7 @@ def _refuse(*_: Any) -> None:
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels may call."""
+    # Left unsaid, forceinline would be inherited from the first caller.
     return cast(Function, numba.njit(forceinline=False, **_INNER_OPTIONS)(function))
 
 
@@ -89,16 +115,15 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **_INNER_OPTIONS)(function))
 
 
-def awaits_first_compilation(entry: Any, argument: Any) -> bool:
-    """Whether there is a cache for a kernel, and it lacks the code for such a bundle."""
-    if entry is _refuse or entry.stats.cache_path is None:
-        return False
-    kind = str(getattr(argument, "_numba_type_", ""))
-    if any(kind in str(signature) for signature in entry.signatures):
+def awaits_first_compilation(entry: Any, types: tuple[Any, ...]) -> bool:
+    """Whether there is a cache for a kernel, and it lacks the code for such a first argument."""
+    if entry is _refuse:
+        _refuse()
+    if entry.stats.cache_path is None or types in entry.signatures:
         return False
     with suppress(OSError):
         indices = (file for file in _cache_files(entry) if file.suffix == ".nbi")
-        return not any(kind.encode() in index.read_bytes() for index in indices)
+        return not any(str(types[0]).encode() in index.read_bytes() for index in indices)
     return False
 
 

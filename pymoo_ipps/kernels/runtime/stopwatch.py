@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import numba
@@ -15,19 +16,20 @@ from pymoo_ipps.kernels.runtime.support import IS_TESTED, TESTED
 _ours: set[Any] = set()
 
 
+@cache
+def say_compiling() -> None:
+    """Say once why the first run pauses."""
+    said = "pymoo-ipps: compiling kernels for first use; later runs reuse them."
+    if not IS_TESTED:
+        said += f" With numba {numba.__version__} that takes longer, and they are slower"
+        said += f' than after: pip install "numba=={TESTED[1][0]}.{TESTED[1][1]}.*"'
+    print(said, file=sys.stderr)
+
+
 class _Announcer(event.Listener):
-    """Says once why the first run pauses."""
-
-    announced = False
-
     def on_start(self, started: event.Event) -> None:
-        if not self.announced and started.data["dispatcher"].py_func in _ours:
-            self.announced = True
-            said = "pymoo-ipps: compiling kernels for first use; later runs reuse them."
-            if not IS_TESTED:
-                said += f" With numba {numba.__version__} that takes longer, and they are slower"
-                said += f' than after: pip install "numba=={TESTED[1][0]}.{TESTED[1][1]}.*"'
-            print(said, file=sys.stderr)
+        if started.data["dispatcher"].py_func in _ours:
+            say_compiling()
 
     def on_end(self, ended: event.Event) -> None:
         pass

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
-from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, is_jitted
+from numba.extending import is_jitted
 
 _LIBRARIES = {"numpy", "numba", "math", "cmath", "operator", "random", "builtins", "scipy"}
 _DEPTH = 8
@@ -134,19 +133,6 @@ def read_only(element: Any) -> Any:
     """A compiled function that shows an array as one that cannot be written."""
     kind = types.Array(element, 1, "C", readonly=True)
     return numba.njit(kind(kind))(lambda array: array)
-
-
-@intrinsic
-def call_address(_context: Any, function: Any, a: Any, b: Any, c: Any) -> Any:
-    """Call the C function at an address with three other addresses; it returns a double."""
-
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        pointer = ir.IntType(8).as_pointer()
-        kind = ir.FunctionType(ir.DoubleType(), [pointer] * 3).as_pointer()
-        addresses = [builder.inttoptr(address, pointer) for address in arguments[1:]]
-        return builder.call(builder.inttoptr(arguments[0], kind), addresses)
-
-    return types.float64(*[types.int64] * 4), generate
 
 
 def is_compiled(function: Any) -> bool:

@@ -64,7 +64,7 @@ function showKey(coloured, spans, by, more) {
     spans.setup.length && [swatch(SETUP), "set-up"],
     spans.change.length && [swatch(CHANGE), "change"],
     spans.transport.length && [swatch(TRANSPORT, "line"), "transport"],
-    spans.closed.length && [swatch(CLOSED), by === "machine" ? "closed" : "shop closed"],
+    spans.closed.length && [swatch(CLOSED), spans.closedWord],
     spans.pauses.length && [swatch(CLOSED, "hollow"), "paused"],
     spans.downtime.length && [swatch("", "hatched"), "downtime"],
     spans.absence.length && [swatch("", "hatched mirrored"), "absence"],

@@ -73,6 +73,10 @@ function ganttSpans(shop, plan, rows) {
   const { by } = rows, { tolerance } = shop;
   const spans = { work: [], setup: [], change: [], transport: [], pauses: [], links: [] };
   const closedOf = new Map(shop.machines.map((m) => [m.name, shop.closed[m.calendar] ?? []]));
+  const placeOf = new Map(shop.machines.map((m, k) => [m.name, k]));
+  const staff = new Map(shop.workers.filter((w) => w.calendar !== null).map((w) => [w.name, w]));
+  const restsOf = ({ machine, worker }) => (
+    shop.closed[staff.get(worker)?.calendarWith[placeOf.get(machine)]] ?? closedOf.get(machine));
   for (const job of plan.jobs) {
     job.steps.forEach((step, k) => {
       if (step[by] === null) return;
@@ -96,15 +100,18 @@ function ganttSpans(shop, plan, rows) {
       }
       const lead = by === "job" ? changeBegin : setupBegin;
       for (const [from, to, share] of [[lead, start, LEAD], [start, end, BAR]]) {
-        for (const pause of pausesIn(closedOf.get(step.machine), from, to, tolerance)) {
+        for (const pause of pausesIn(restsOf(step), from, to, tolerance)) {
           spans.pauses.push({ ...pause, y: lane.y, height: share * lane.height });
         }
       }
     });
   }
   const across = (closed, band) => closed.map(([begin, end]) => ({ ...band, begin, end }));
-  spans.closed = by === "machine"
-    ? [...rows.own].flatMap(([name, band]) => across(closedOf.get(name), band))
+  const byRow = by === "machine" ? closedOf : by === "worker" && staff.size
+    && new Map([...staff].map(([name, w]) => [name, shop.closed[w.calendar]]));
+  spans.closedWord = !byRow ? "shop closed" : by === "machine" ? "closed" : "off shift";
+  spans.closed = byRow
+    ? [...rows.own].flatMap(([name, band]) => across(byRow.get(name) ?? [], band))
     : across(shop.shopClosed, { y: (rows.height - 1) / 2, height: rows.height });
   spans.downtime = rows.stops.filter(({ kind }) => kind === "machine");
   spans.absence = rows.stops.filter(({ kind }) => kind === "worker");

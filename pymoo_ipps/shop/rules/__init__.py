@@ -17,5 +17,6 @@ from pymoo_ipps.shop.rules import (
     workers,
 )
 
-VERSION_2_RULES = (setups, calendars, unlimited, workers, assembly, deadlines)
-RULES = (transport, changes, availability, tools, *VERSION_2_RULES)
+# Those that a plant has and the four papers lack. An Instance knows which of them it uses.
+PLANT_RULES = (setups, calendars, unlimited, workers, assembly, deadlines)
+RULES = (transport, changes, availability, tools, *PLANT_RULES)

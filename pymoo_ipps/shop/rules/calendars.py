@@ -1,30 +1,30 @@
-"""A machine with a calendar works only while that is open, and pauses in between."""
+"""Work goes on only while the calendars of its machine and its worker are open, and else pauses."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import pairwise
 
 from pymoo_ipps.shop.errors import number_faults, unknown_faults, window_faults
-from pymoo_ipps.shop.limits import FOREVER, tolerance_at
-from pymoo_ipps.shop.open_time import ShiftTime
+from pymoo_ipps.shop.limits import FOREVER, MAX_COMMON_SHIFTS, tolerance_at
+from pymoo_ipps.shop.open_time import ShiftTime, common_period
 from pymoo_ipps.shop.parts import Calendar, ShopData
 from pymoo_ipps.shop.steps import Step, place_of
 
 NAME = "calendars"
+_NEVER_BOTH = "are never open at the same time, and no other option can do it"
 
 
 def is_used(shop: ShopData) -> bool:
-    return any(machine.calendar is not None for machine in shop.machines)
+    return any(one.calendar is not None for group in (shop.machines, shop.workers) for one in group)
 
 
 def faults(shop: ShopData) -> Iterator[str]:
     for calendar in shop.calendars:
         yield from calendar_faults(calendar)
     known = dict.fromkeys(calendar.id for calendar in shop.calendars)
-    for machine in shop.machines:
-        if machine.calendar is not None:
-            yield from unknown_faults(
-                f"machine {machine.id!r}", "calendar", machine.calendar, known
-            )
+    for noun, group in (("machine", shop.machines), ("worker", shop.workers)):
+        for one in (one for one in group if one.calendar is not None):
+            yield from unknown_faults(f"{noun} {one.id!r}", "calendar", one.calendar, known)
 
 
 def calendar_faults(calendar: Calendar) -> list[str]:
@@ -37,6 +37,7 @@ def _number_faults(calendar: Calendar) -> Iterator[str]:
     yield from number_faults(f"{place}: period", calendar.period)
     yield from window_faults(f"{place}: open", calendar.open)
     yield from window_faults(f"{place}: closed", calendar.closed)
+    yield from window_faults(f"{place}: extra", calendar.extra)
 
 
 def _order_faults(calendar: Calendar) -> list[str]:
@@ -44,7 +45,7 @@ def _order_faults(calendar: Calendar) -> list[str]:
     found = [
         f"{place}: {field} {number} begins at {later[0]}, before the one before it ends at "
         f"{earlier[1]}; list them in order and without overlap"
-        for field in ("open", "closed")
+        for field in ("open", "closed", "extra")
         for number, (earlier, later) in enumerate(pairwise(getattr(calendar, field)), 2)
         if later[0] < earlier[1]
     ]
@@ -56,14 +57,45 @@ def _order_faults(calendar: Calendar) -> list[str]:
     ]
     if found:
         return found
-    has_shifts = any(end - begin > tolerance_at(end) for begin, end in calendar.open)
-    return [] if has_shifts and ShiftTime(calendar).worked(FOREVER) else [f"{place} is never open"]
+    spans = *calendar.open, *calendar.extra
+    has_time = calendar.period > 0 and any(end - begin > tolerance_at(end) for begin, end in spans)
+    return [] if has_time and ShiftTime(calendar).worked(FOREVER) else [f"{place} is never open"]
+
+
+def pair_faults(shop: ShopData) -> Iterator[str]:
+    """Those of a machine's hours with a worker's, in a shop that has no other faults."""
+    known = {calendar.id: calendar for calendar in shop.calendars}
+    machines = {one.id: one.calendar for one in shop.machines if one.calendar}
+    workers = {one.id: one.calendar for one in shop.workers if one.calendar}
+
+    @cache
+    def fault(first: str, second: str) -> str:
+        names, pair = f"the calendars {first!r} and {second!r}", (known[first], known[second])
+        period = common_period(pair)
+        if sum(max(1, len(one.open)) * period / one.period for one in pair) > MAX_COMMON_SHIFTS:
+            return (
+                f"{names} repeat together only after more than {MAX_COMMON_SHIFTS:,} shifts; give "
+                "one a period that is a multiple of the other's"
+            )
+        return "" if ShiftTime(*pair).worked(FOREVER) else f"{names} {_NEVER_BOTH}"
+
+    for job in shop.jobs if machines and workers else ():
+        for op in job.operations:
+            ways = [(machines.get(o.machine), workers.get(o.worker or "")) for o in op.options]
+            found = [fault(a, b) if a and b else "" for a, b in ways]
+            # One option that nobody can work is never picked, and does no harm.
+            for cause in [one for one in found if one and (all(found) or _NEVER_BOTH not in one)][
+                :1
+            ]:
+                yield f"job {job.id!r}, operation {op.id!r}: {cause}"
 
 
 def violations(shop: ShopData, steps: Sequence[Step]) -> Iterator[str]:
+    on_shifts = {worker.id for worker in shop.workers if worker.calendar}
     for step in steps if is_used(shop) else ():
         row, time, tolerance = step.row, step.open_time, tolerance_at(step.row.end)
         closed = f"while machine {row.machine!r} is closed"
+        closed += f" or worker {row.worker!r} is off" if row.worker in on_shifts else ""
         if row.end - row.start <= tolerance:
             continue
         if time.resumes(time.worked(row.start)) > row.start + tolerance:

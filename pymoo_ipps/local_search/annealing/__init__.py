@@ -1,0 +1,1 @@
+"""Simulated annealing: its moves, and its slow chains and windows."""

@@ -1,0 +1,1 @@
+"""Options and branches under loads and tool limits, with no timing."""

@@ -1,0 +1,1 @@
+"""Solutions that are built and not searched for."""

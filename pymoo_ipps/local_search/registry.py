@@ -1,0 +1,25 @@
+"""The table of searches."""
+
+from pymoo_ipps.local_search.annealing.searches import Annealing, JobAnnealing
+from pymoo_ipps.local_search.assignment.searches import (
+    LoadBalancing,
+    LoadPacking,
+    Repacking,
+    ToolRepair,
+)
+from pymoo_ipps.local_search.search import Search
+from pymoo_ipps.local_search.tabu.search import TabuSearch
+
+
+def default_searches() -> list[Search]:
+    """A new list of the searches that `Memetic` has by default."""
+    return [
+        ToolRepair(),
+        Annealing(),
+        Annealing(temperature=(0.7, 2.0)),
+        LoadBalancing(),
+        TabuSearch(),
+        LoadPacking(),
+        Repacking(),
+        JobAnnealing(),
+    ]

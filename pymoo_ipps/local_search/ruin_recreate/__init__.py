@@ -1,0 +1,1 @@
+"""Moves that take jobs out of the sequence and put them back."""
