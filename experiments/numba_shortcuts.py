@@ -27,15 +27,11 @@ WITHOUT = {
         "del cache.CheckedCache.load_overload, "
         "jit._ENTRY_OPTIONS['_nrt'], jit._INNER_OPTIONS['_nrt']"
     ),
-    "all, as with an unknown numba": "",
 }
 TRIAL = """
 import json, time, numba, numpy as np
-if {unknown}:
-    numba.version_info = numba.version_info._replace(short=(9, 0))
-else:
-    from pymoo_ipps.kernels.runtime import cache, jit, pipelines
-    {off}
+from pymoo_ipps.kernels.runtime import cache, jit, pipelines
+{off}
 from pymoo_ipps.datasets import generate
 from pymoo_ipps.local_search import Allowance, Solution
 from pymoo_ipps.local_search.annealing.cooling import anneal
@@ -60,10 +56,7 @@ print(json.dumps([ready, time.process_time() - ready]))
 
 def ratios(name: str) -> list[object]:
     """Until a first result, without and with a cache; and for a fixed search."""
-    codes = [
-        TRIAL.format(off="", unknown=False),
-        TRIAL.format(off=WITHOUT[name], unknown=name.startswith("all")),
-    ]
+    codes = [TRIAL.format(off=""), TRIAL.format(off=WITHOUT[name])]
 
     def seconds(code: str, cache: str) -> list[float]:
         environment = os.environ | {"NUMBA_CACHE_DIR": cache, "NUMBA_NUM_THREADS": "1"}

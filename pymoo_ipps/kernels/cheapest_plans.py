@@ -102,10 +102,8 @@ def load_multipliers(shop: FlatShop, base: Array, of_workers: bool = False) -> t
     """A bound on the highest of ``base`` plus load, and the multipliers that prove it."""
     m, owners, times = len(base), shop.options["machine"].copy(), option_loads(shop)
     if of_workers:
-        owners, times = (
-            (shop.worker_of - len(shop.machines)).clip(0),
-            shop.options["time"] * (shop.worker_of != NONE),
-        )
+        owners = (shop.worker_of - len(shop.machines)).clip(0)
+        times = shop.options["time"] * (shop.worker_of != NONE)
     rounds = int(np.clip(_MOST_WORK // max(1, len(shop.options)), 20, 600))
     x = np.zeros(shop.n_genes, np.int32)
     weights, scratch = np.zeros(m), (len(shop.options), len(shop.branches), len(shop.jobs), m)

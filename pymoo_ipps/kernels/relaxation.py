@@ -42,10 +42,8 @@ class Relaxation:
 
     def least_sum(self, by_option: Array, fixed: float) -> float:
         """A bound on ``fixed`` plus a sum over the chosen options."""
-        least, step = (
-            cheapest_plan(self.shop, by_option)[1],
-            common_step(abs(np.r_[by_option, fixed])),
-        )
+        least = cheapest_plan(self.shop, by_option)[1]
+        step = common_step(abs(np.r_[by_option, fixed]))
         return float(self.proven(least.sum(), fixed, step))
 
     @cached_property

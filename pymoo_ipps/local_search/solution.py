@@ -66,11 +66,9 @@ class Solution:
         room = len(known) + int(np.clip(_GENES_FOR_FINDS // len(self.x), 2, _MOST_FINDS))
         self.table = new_timetable(self.shop)
         self.state = state = new_state(self.shop, self.table, card, self.x, k, room, self.stop)
-        state.goal[:], state.rng[:], state.front_row[:] = (
-            goal.terms,
-            rng_stream(rng),
-            ~np.arange(room),
-        )
+        state.goal[:] = goal.terms
+        state.rng[:] = rng_stream(rng)
+        state.front_row[:] = ~np.arange(room)
         state.front_F[: len(known)], state.state["found"] = known, len(known)
         if len(goal.terms) > k:  # some searches may cross what constraints forbid, and some hardly
             state.goal["weight"][k:] *= _MOST_PENALTY ** rng.random()
@@ -103,10 +101,8 @@ class Solution:
         problem._meter = None  # another thread's count
         F, G = problem.measure(rows)
         self._meter.record(Scored(rows.copy(), F, violation := violation_of(G)))
-        goal, costs = (
-            self.state.goal[: F.shape[1]],
-            F @ (np.ones(F.shape[1]) if self._rates is None else self._rates),
-        )
+        goal = self.state.goal[: F.shape[1]]
+        costs = F @ (np.ones(F.shape[1]) if self._rates is None else self._rates)
         if problem._is_compiled():
             above = F - goal["target"]
             costs = np.maximum(above, 0) @ goal["weight"] + above @ goal["slope"]

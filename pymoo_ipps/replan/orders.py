@@ -10,7 +10,7 @@ from typing import Any
 from pymoo_ipps.datasets import read
 from pymoo_ipps.formats.dates import converted, instant
 from pymoo_ipps.formats.routing.machine_list import copies_among, on_copies
-from pymoo_ipps.shop import Clock, InputError, Instance, Job, Machine
+from pymoo_ipps.shop import Calendar, Clock, InputError, Instance, Job, Machine
 from pymoo_ipps.shop.clock import date_at, origin_of
 from pymoo_ipps.shop.rules.setups import families_of
 from pymoo_ipps.shop.steps import tidy
@@ -116,16 +116,30 @@ def _on_clock(order: Instance, clock: Clock) -> Instance:
             for operation in job.operations
         ]
         # Without a release of its own, a job can begin as soon as it arrives.
-        times = {"due": moment(job.due), "deadline": moment(job.deadline)}
-        return replace(
-            job, operations=operations, release=job.release and moment(job.release), **times
-        )
+        due = None if job.due is None else tidy(length(job.due) + shift)
+        times = {"release": job.release and moment(job.release), "deadline": moment(job.deadline)}
+        return replace(job, operations=operations, due=due, **times)
+
+    def moments(spans: Any) -> list[tuple[float, float]]:
+        return [(moment(begin), end) for begin, until in spans if (end := moment(until))]
+
+    def turned(calendar: Calendar) -> Calendar:
+        """Its periods begin at the plan's time 0, so a shift may fall into two."""
+        period = length(calendar.period)
+        spans = [
+            (max(0, tidy(length(begin) + turn)), min(period, tidy(length(end) + turn)))
+            for turn in (shift % period - period, shift % period)
+            for begin, end in calendar.open
+        ]
+        shifts = [(begin, end) for begin, end in spans if begin < end]
+        dates = moments(calendar.closed), moments(calendar.extra)
+        return Calendar(calendar.id, period, shifts, *dates)
 
     workers = [
         replace(
             worker,
             available=worker.available and moment(worker.available),
-            downtime=[tuple(map(moment, span)) for span in worker.downtime],
+            downtime=moments(worker.downtime),
         )
         for worker in order.workers
     ]
@@ -138,5 +152,5 @@ def _on_clock(order: Instance, clock: Clock) -> Instance:
         )
         for m in order.machines
     ]
-    jobs = list(map(moved, order.jobs))
-    return replace(order, machines=machines, jobs=jobs, workers=workers, clock=clock)
+    parts: Any = {"jobs": [*map(moved, order.jobs)], "calendars": [*map(turned, order.calendars)]}
+    return replace(order, machines=machines, workers=workers, clock=clock, **parts)

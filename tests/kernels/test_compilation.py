@@ -5,17 +5,12 @@ import pickle
 import shutil
 import subprocess
 import sys
-import textwrap
 
 import numba
 import numpy as np
-import pytest
 from numba.extending import overload
 
-from pymoo_ipps import read
 from pymoo_ipps.kernels.runtime.jit import Array, awaits_first_compilation, bundle, kernel
-from pymoo_ipps.kernels.runtime.support import IS_TESTED
-from pymoo_ipps.problems import IPPSProblem
 from tests.support import ROOT
 
 
@@ -61,7 +56,7 @@ def reading(switch):
 def test_a_constant_field_gives_each_value_its_own_code():
     on, off = reading(Switch(True)), reading(Switch(False))
     assert (on, off) == (1, 0.5)
-    assert isinstance(on, int) == IS_TESTED  # with both branches left, it would be a float
+    assert isinstance(on, int)  # with both branches left, it would be a float
     assert not awaits_first_compilation(reading, (numba.typeof(Switch(True)),))
     other = numba.typeof(Sample(np.zeros(1), np.zeros(1), 0.0, 0, True))
     assert awaits_first_compilation(reading, (other,))
@@ -116,38 +111,6 @@ def test_without_the_compiler_a_run_is_refused_by_name():
     done = in_new_process(code, NUMBA_DISABLE_JIT="1")
     assert done.returncode == 2
     assert done.stderr.startswith("Error: NUMBA_DISABLE_JIT")
-
-
-@pytest.mark.slow
-def test_an_unknown_numba_runs_without_its_internals(tmp_path):
-    code = """
-        import sys, numba
-        numba.version_info = numba.version_info._replace(short=(9, 0))
-        from pymoo_ipps import compiled, read
-        from pymoo_ipps.problems import IPPSProblem
-        problem = IPPSProblem(read("sundaram1988"), ["balance", compiled(lambda s: s.makespan)])
-        x = problem.encoding.encode([])
-        print(*problem.evaluate(x), [m for m in sys.modules if "kernels.runtime" in m])
-    """
-    done = in_new_process(textwrap.dedent(code), NUMBA_CACHE_DIR=str(tmp_path), NUMBA_OPT="0")
-    problem = IPPSProblem(read("sundaram1988"), ["balance", "makespan"])
-    assert done.stdout.startswith("{} {} ".format(*problem.evaluate(problem.encoding.encode([]))))
-    assert not any(name in done.stdout for name in ("rows", "pipelines", "cache"))
-    assert "pip install" in done.stderr
-
-
-def test_bundles_do_without_the_extension_interface_too(tmp_path):
-    code = """
-        import sys, numba, numpy as np
-        numba.version_info = numba.version_info._replace(short=(9, 0))
-        sys.modules["pymoo_ipps.kernels.runtime.pointers"] = None
-        from pymoo_ipps import read
-        from pymoo_ipps.problems import IPPSProblem
-        print(*IPPSProblem(read("sundaram1988"), ["total_workload"]).lower_bounds)
-    """
-    done = in_new_process(textwrap.dedent(code), NUMBA_CACHE_DIR=str(tmp_path))
-    operations = [op for job in read("sundaram1988").jobs for op in job.operations]
-    assert float(done.stdout) == sum(min(o.time for o in op.options) for op in operations)
 
 
 def test_other_peoples_numba_code_is_left_alone():

@@ -97,6 +97,18 @@ def test_a_new_order_comes_onto_the_clock_of_the_plan():
         replan(running(None), 60, NewOrder(order.build()), **QUICK)
 
 
+def test_a_new_worker_keeps_their_hours_and_an_overdue_order_its_lateness():
+    order = ShopBuilder(clock=Clock("2027-01-10T20:00", "h")).machine("Saw")
+    order.calendar("night", 24, [(2, 12)], closed=[(0, 3), (26, 36)], extra=[(40, 41)])
+    order.worker("Ines", calendar="night", downtime=[(1, 2)])
+    order.job("B", due=-2).operation("cut", [Option("Saw", 1, worker="Ines")])
+    shop = replan(running(), 60, NewOrder(order.build()), **QUICK).instance
+    night = shop.calendars[-1]  # 22:00 to 8:00, and the plan begins on Monday at 6:00
+    assert (night.period, night.open) == (1440, ((0, 120), (960, 1440)))
+    assert (night.closed, night.extra) == (((960, 1560),), ((1800, 1860),))
+    assert (shop.job("B").due, shop.workers[-1].downtime) == (-720, ())
+
+
 @pytest.mark.parametrize(
     ("heading", "cells", "time", "due"),
     [

@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple, Unpack
+from typing import Any, TypeAlias, Unpack
 
 import numpy as np
 from pymoo.core.population import Population
@@ -17,6 +16,7 @@ from pymoo_ipps.algorithms.memetic.effort import (
     least_work_for_sums,
     whole_allowance,
 )
+from pymoo_ipps.algorithms.memetic.improvement import Finds, best_of, improve
 from pymoo_ipps.algorithms.memetic.offspring import aim, blind_children, offspring
 from pymoo_ipps.algorithms.memetic.portfolio import Portfolio
 from pymoo_ipps.algorithms.memetic.survival import best_along, best_and_apart, directions, distances
@@ -27,7 +27,6 @@ from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.threads import thread_count
 from pymoo_ipps.local_search.allowance import Allowance
 from pymoo_ipps.local_search.construction.first_solutions import first_solutions
-from pymoo_ipps.local_search.readiness import Readiness
 from pymoo_ipps.local_search.registry import default_searches
 from pymoo_ipps.local_search.scalarisation import Goal, scalarisation_of
 from pymoo_ipps.local_search.search import Search
@@ -35,9 +34,9 @@ from pymoo_ipps.local_search.solution import Solution
 from pymoo_ipps.local_search.tasks import run_all
 from pymoo_ipps.local_search.termination import time_limit
 from pymoo_ipps.operators.sampling import with_start
-from pymoo_ipps.pareto import MOST_POINTS, best_rows, most_points, nondominated, thin
+from pymoo_ipps.pareto import MOST_POINTS, best_rows, most_points, thin
 from pymoo_ipps.problems import IPPSProblem
-from pymoo_ipps.problems.meter import BudgetSpent, count_evaluations
+from pymoo_ipps.problems.meter import count_evaluations
 from pymoo_ipps.shop import InputError
 
 _SMALLEST_SEARCH = 60  # evaluations; with fewer left, plain mutation spends them
@@ -50,21 +49,7 @@ _BEGUN_EARLY = (
     "The run began while some searches were still being compiled, so a later one may find more. "
     "`pymoo-ipps compile` compiles them all at once."
 )
-
-
-class _Child(NamedTuple):
-    x: Array
-    goal: Goal
-
-
-class _Finds(NamedTuple):
-    """What one child's search brought back."""
-
-    x: Array
-    found_X: Array
-    found_F: Array
-    measured_X: Array  # the best that went through `Solution.cost`
-    evaluations: int
+_Child: TypeAlias = tuple[Array, Goal]
 
 
 class Memetic(ShopAlgorithm):
@@ -140,8 +125,7 @@ class Memetic(ShopAlgorithm):
         breaks_ties = aims.kinds.ignores_time and self._all_compiled and searches
         self._tie_breaker = TieBreaker(problem) if breaks_ties else None
         # Kernels are compiled here, before pymoo starts its clock.
-        wanted = [*searches, *filter(None, [self._tie_breaker])]
-        self._readiness: Readiness | None = Readiness(problem, wanted)
+        self._portfolio = Portfolio(problem, searches, self._tie_breaker)
         rng = np.random.default_rng(0)
         aims.criteria.scorecard()
         x = first_solutions(aims, 1, rng, keeps_plans=False)[0]
@@ -150,10 +134,8 @@ class Memetic(ShopAlgorithm):
             self.bound = float(bounds[0])
         if not (self._all_compiled and searches):
             blind_children(problem, x[None], rng)
-        if not self._readiness.wait(is_timed=time_limit(self.termination) < math.inf):
+        if not self._portfolio.wait(self._is_timed):
             self.notes.append(_BEGUN_EARLY)
-        self._repairs = [one for one in searches if one.is_repair]
-        self._portfolio = Portfolio(problem, [one for one in searches if not one.is_repair])
         self._directions = directions(problem.n_obj, self.pop_size, self.random_state)
         self._tried: list[int] = []  # the search of each child
         self._spacing = 0.0
@@ -177,62 +159,40 @@ class Memetic(ShopAlgorithm):
         if self._tie_breaker and not violation.any() and (self.proven or self._nears_the_end()):
             return self._ties_broken(self._tie_breaker)
         searches, X = self._running_chains(), list[Array]()
-        children = [_Child(chain.x, chain.goal) for chain in searches]
+        children = [(chain.x, chain.goal) for chain in searches]
         if children:
             allowance = allowance.part(0.5 * self.pop_size / len(children))
         else:
             children = [self._child(member, front) for member in range(self.pop_size)]
         if allowance.evaluations >= _SMALLEST_SEARCH and not searches:
-            offered = self._portfolio.searches
-            are_ready = [self._is_ready(one) for one in offered]
-            self._tried = self._portfolio.draw(self.random_state, len(children), are_ready)
-            searches = [offered[index] for index in self._tried]
+            self._tried = self._portfolio.draw(self.random_state, len(children))
+            searches = [self._portfolio.searches[index] for index in self._tried]
         if searched := searches and allowance.evaluations >= _SMALLEST_SEARCH:
             known = front[violation == 0][:, self._aims.compiled]
-            children = [_Child(x, goal._replace(known=known)) for x, goal in children]
-            X = self._best_of(self._search_all(searches, children, allowance))
-        X = X or [child.x for child in children]
+            children = [(x, goal._replace(known=known)) for x, goal in children]
+            finds = self._search_all(searches, children, allowance)
+            X = best_of(finds, 2 * self._most_points(self.problem))
+        X = X or [x for x, _ in children]
         if not (self._all_compiled and searched):
             pool = Population.merge(self.opt, self.pop).get("X")
             X += list(blind_children(self.problem, pool, self.random_state))
         return self._within_budget(np.array(X if self.evaluations_left() else X[:1]))
 
-    def _best_of(self, finds: Sequence[_Finds]) -> list[Array]:
-        """Where each search ended, and then the best that they met on the way."""
-        X = [one.x for one in finds]
-        if len(found_F := np.vstack([one.found_F for one in finds])):
-            best = nondominated(found_F)
-            best = best[thin(found_F[best], 2 * self._most_points(self.problem))]
-            X += list(np.vstack([one.found_X for one in finds])[best])
-        return X + [x for one in finds for x in one.measured_X]
-
-    def _is_ready(self, search: Search) -> bool:
-        if self._readiness and self._readiness.are_all_ready():
-            self._readiness = None
-        return not self._readiness or self._readiness.is_ready(search)
-
     def _running_chains(self) -> list[Any]:
         """The slow searches, once the first quick ones have not solved the shop."""
-        searches, may_begin = (
-            self._portfolio.searches,
-            self._all_compiled and self.problem.start is None,
-        )
-        if (
-            self._chains is None
-            and self.n_iter >= _CHAINS_BEGIN
-            and may_begin
-            and all(map(self._is_ready, searches))
-        ):
-            is_timed = time_limit(self.termination) < math.inf
-            count = min(self.pop_size, max(2, thread_count() * is_timed))
-            each, (X, F) = whole_allowance(self.termination, count), self.opt.get("X", "F")
-            made = (
-                one._chains(self.problem, X, F, count, each, self.random_state) for one in searches
-            )
-            self._chains = [chain for chains in made for chain in chains]
+        may_begin = self._all_compiled and self.problem.start is None
+        if self._chains is None and self.n_iter >= _CHAINS_BEGIN and may_begin:
+            count = min(self.pop_size, max(2, thread_count() * self._is_timed))
+            each, rng = whole_allowance(self.termination, count), self.random_state
+            X, F = self.opt.get("X", "F")
+            self._chains = self._portfolio.chains(self.problem, X, F, count, each, rng)
         if self._chains:
             self._chains = [chain for chain in self._chains if chain.goes_on(self.termination.perc)]
         return self._chains or []
+
+    @property
+    def _is_timed(self) -> bool:
+        return time_limit(self.termination) < math.inf
 
     def _nears_the_end(self) -> bool:
         """Whether one more generation would take from the share that is kept for ties."""
@@ -241,7 +201,7 @@ class Memetic(ShopAlgorithm):
     def _ties_broken(self, tie_breaker: TieBreaker) -> Population:
         """The last generation: the archive, with its jobs finished sooner."""
         members = [*self.opt] * (2 if len(self.opt) == 1 else 1)
-        children = [_Child(one.X, tie_breaker.goal(one.F)) for one in members]
+        children = [(one.X, tie_breaker.goal(one.F)) for one in members]
         allowance = whole_allowance(self.termination, len(children)).part(0.8 * _TIES_SHARE)
         spare = self.evaluations_left() / len(children) - 1
         allowance = allowance._replace(evaluations=min(allowance.evaluations, spare))
@@ -249,34 +209,26 @@ class Memetic(ShopAlgorithm):
         if allowance.evaluations >= _SMALLEST_SEARCH:
             finds = self._search_all([tie_breaker] * len(children), children, allowance)
             # Of rows with equal values, the archive takes the first.
-            X = np.array(
-                [one.x for one in sorted(finds, key=lambda one: one.found_F.min(initial=np.inf))]
-            )
+            finds.sort(key=lambda one: one.found_F.min(initial=np.inf))
+            X = np.array([one.x for one in finds])
         return self._within_budget(X)
 
     def _front(self) -> tuple[Array, Array]:
         """The archive's values as the kernels see them, which are not a subclass's own."""
         F, violation = scores(self.opt)
         if (compiled := self._aims.compiled) and self.problem._is_overridden():
-            own, _ = self.problem.encoding.measure(
-                self.opt.get("X"), APPEND, 0.0, self.problem.criteria
-            )
+            X, problem = self.opt.get("X"), self.problem
+            own, _ = problem.encoding.measure(X, APPEND, 0.0, problem.criteria)
             F[:, compiled] = own[:, : len(compiled)]
         return F, violation
 
     def _allowance(self) -> Allowance:
         # Some evaluations stay in hand, for pymoo to evaluate what the searches find.
-        left, n = self.evaluations_left(), len(self.problem.operations)
+        left = self.evaluations_left()
         spare = left - self.pop_size - min(0.1 * left, 2 * max(_ROOM_FOR_FINDS, len(self.opt)))
-        allowance = allowance_for(
-            self.termination,
-            self.n_iter - 2,
-            self.pop_size,
-            n,
-            self.problem.n_obj,
-            spare,
-            self._aims.shop.is_disjunctive,
-        )
+        size = self.pop_size, len(self.problem.operations), self.problem.n_obj
+        is_disjunctive = self._aims.shop.is_disjunctive
+        allowance = allowance_for(self.termination, self.n_iter - 2, *size, spare, is_disjunctive)
         if len(self._aims.kinds.sums_of_ends) and self.n_iter > 2:
             least = least_work_for_sums(self.termination)
             allowance = allowance._replace(work=max(allowance.work, least))
@@ -300,50 +252,27 @@ class Memetic(ShopAlgorithm):
             parent = mate if rng.random() < from_front else parent
             crossed = parent is not mate and rng.random() < 0.5
             scale = np.ptp(front, axis=0) + 0.01 * np.abs(front).max(axis=0)
-            goal = goal._replace(
-                rates=(self._directions[member] + 1e-3) / np.where(scale, scale, 1)
-            )
-        return _Child(offspring(self.problem, parent.X, mate.X, rng) if crossed else parent.X, goal)
+            rates = (self._directions[member] + 1e-3) / np.where(scale, scale, 1)
+            goal = goal._replace(rates=rates)
+        return offspring(self.problem, parent.X, mate.X, rng) if crossed else parent.X, goal
 
     def _search_all(
         self, searches: Sequence[Any], children: Sequence[_Child], allowance: Allowance
-    ) -> list[_Finds]:
+    ) -> list[Finds]:
         # Cutting the others short at the optimum would let thread timing into the result.
-        may_race = (
-            time_limit(self.termination) < math.inf and self._all_compiled and not self._is_over
-        )
-        stop, problem = np.zeros(1, np.int64), self.problem
+        may_race = self._is_timed and self._all_compiled and not self._is_over
+        stop, portfolio = np.zeros(1, np.int64), self._portfolio
 
-        def improve(search: Any, child: _Child, seed: int) -> _Finds:
-            solution = Solution(problem, child.x, np.random.default_rng(seed), child.goal, stop)
-            solution.may_do_without, solution._meter.limit = (
-                bool(self._readiness),
-                allowance.evaluations,
-            )
-            with suppress(BudgetSpent):
-                left = allowance
-                for repair in self._repairs if not stop[0] else ():
-                    before = solution.evaluations
-                    repair.improve(solution, left)
-                    solution.state.x[:] = problem.encoding.checked(solution.x)[0]
-                    solution.x, used = solution.state.x, solution.evaluations - before
-                    left = Allowance(
-                        left.work - used * repair.work(problem), left.evaluations - used
-                    )
-                if not stop[0]:
-                    search.improve(solution, left)
-            (found_X, found_F), measured = solution._finds(), solution._meter.front()
-            if may_race and problem._is_at_bounds(found_F):
-                stop[0] = 1
-            x = problem.encoding.checked(solution.x)[0]
-            return _Finds(
-                x, found_X, found_F, measured.X if measured else found_X[:0], solution.evaluations
-            )
+        def task(search: Any, x: Array, goal: Goal, seed: int) -> Finds:
+            solution = Solution(self.problem, x, np.random.default_rng(seed), goal, stop)
+            solution.may_do_without = portfolio.is_compiling
+            return improve(solution, portfolio.repairs, search, allowance, may_race)
 
         seeds = self.random_state.integers(2**63, size=len(children))
-        tasks = [partial(improve, *task) for task in zip(searches, children, seeds, strict=True)]
+        each = zip(searches, children, seeds, strict=True)
+        tasks = [partial(task, search, *child, seed) for search, child, seed in each]
         finds = run_all(tasks, stop, self.seconds_left)
-        count_evaluations(problem, self, sum(one.evaluations for one in finds))
+        count_evaluations(self.problem, self, sum(one.evaluations for one in finds))
         return finds
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:

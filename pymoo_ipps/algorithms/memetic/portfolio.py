@@ -1,9 +1,11 @@
-"""The choice among searches."""
+"""The choice among a run's searches, as far as they are compiled."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from pymoo_ipps.local_search.readiness import Readiness
 from pymoo_ipps.local_search.search import Search
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.problems.arguments import number
@@ -13,19 +15,45 @@ _BENEFIT_OF_DOUBT = 0.15  # added to its rate of success
 
 
 class Portfolio:
-    """Draws each search by its weight and by its recent success."""
+    """Draws each search by its weight and by its recent success.
 
-    def __init__(self, problem: IPPSProblem, searches: Sequence[Search]) -> None:
-        self.searches = searches
+    A second process begins to compile them at once, and one that is only ``also_compiled``.
+    """
+
+    def __init__(
+        self, problem: IPPSProblem, searches: Sequence[Search], also_compiled: Search | None
+    ) -> None:
+        self._readiness = Readiness(problem, [*searches, *filter(None, [also_compiled])])
+        self.repairs = [one for one in searches if one.is_repair]
+        self.searches = drawn = [one for one in searches if not one.is_repair]
         self._weights = np.array(
-            [number(f"the weight of {type(one).__name__}", one.weight(problem)) for one in searches]
+            [number(f"the weight of {type(one).__name__}", one.weight(problem)) for one in drawn]
         )
-        self._tries, self._wins = np.ones(len(searches)), np.full(len(searches), 0.5)
+        self._tries, self._wins = np.ones(len(drawn)), np.full(len(drawn), 0.5)
 
-    def draw(self, rng: np.random.Generator, count: int, are_ready: Sequence[bool]) -> list[int]:
+    def wait(self, is_timed: bool) -> bool:
+        """Wait until a run can begin, and tell whether all searches are ready."""
+        return self._readiness.wait(is_timed)
+
+    @property
+    def is_compiling(self) -> bool:
+        """Whether any kernel is still missing."""
+        return bool(self._readiness) and not self._readiness.are_all_ready()
+
+    def _are_ready(self) -> list[bool]:
+        return [not self._readiness or self._readiness.is_ready(one) for one in self.searches]
+
+    def draw(self, rng: np.random.Generator, count: int) -> list[int]:
         """The indices of so many searches; none if there is none to draw."""
-        odds = self._weights * (self._wins / self._tries + _BENEFIT_OF_DOUBT) ** 2 * are_ready
+        success = self._wins / self._tries + _BENEFIT_OF_DOUBT
+        odds = self._weights * success**2 * self._are_ready()
         return rng.choice(len(odds), count, p=odds / odds.sum()).tolist() if odds.any() else []
+
+    def chains(self, *arguments: Any) -> list[Any] | None:
+        """What `Search._chains` gives for all; None until they are ready."""
+        if not all(self._are_ready()):
+            return None
+        return [chain for one in self.searches for chain in one._chains(*arguments)]
 
     def credit(self, index: int, won: float) -> None:
         """Record how a try went, from 0 to 1."""

@@ -37,11 +37,9 @@ class TieBreaker(Search):
         super().compile(problem)
 
     def improve(self, solution: Solution, budget: Allowance) -> None:
-        aims, limits, share = (
-            self._aims,
-            solution.state.goal["target"],
-            solution.kinds.makespan_share,
-        )
+        aims = self._aims
+        limits = solution.state.goal["target"]
+        share = solution.kinds.makespan_share
         work = min(budget.work, _MOST_WORK_AN_OPERATION * len(aims.shop.operations))
 
         def take_best(X: list[Array]) -> None:

@@ -56,11 +56,9 @@ def _disturbs(shop: FlatShop, table: Timetable, o: int, follower: int) -> bool:
 def _first_gap(shop: FlatShop, table: Timetable, op: int, hold: bool) -> tuple[int, int, int, int]:
     """The gap, between operations a and b of the machine, and between c and d of the worker."""
     slots, slot = table.slots, table.slots[op]
-    o, time, worker = (
-        slot.option,
-        shop.work[slot.option].time,
-        resource_of(shop, slot.option, WORKER),
-    )
+    o = slot.option
+    time = shop.work[slot.option].time
+    worker = resource_of(shop, slot.option, WORKER)
     arrival = arrival_for(shop, table, o)[0]
     soonest_end = arrival + time - tolerance(arrival + time)
     a = table.resources[shop.work[o].machine].last + 0  # as int64

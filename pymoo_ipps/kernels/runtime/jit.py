@@ -4,9 +4,7 @@ No kernel allocates. Without numba's reference counting, arrays pass between ker
 """
 
 import hashlib
-import pickletools
 import re
-from collections import namedtuple
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -18,25 +16,19 @@ from llvmlite import ir
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from pymoo_ipps.kernels.runtime.cache import CheckedCache
+from pymoo_ipps.kernels.runtime.pipelines import EntryCompiler, RoutineCompiler
+from pymoo_ipps.kernels.runtime.pointers import as_pointer
+from pymoo_ipps.kernels.runtime.rows import Rows
 from pymoo_ipps.kernels.runtime.stopwatch import announce
-from pymoo_ipps.kernels.runtime.support import IS_TESTED
 from pymoo_ipps.shop import InputError
 
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_ENTRY_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-_INNER_OPTIONS = dict(_ENTRY_OPTIONS)
-if IS_TESTED:
-    from pymoo_ipps.kernels.runtime.cache import CheckedCache
-    from pymoo_ipps.kernels.runtime.pipelines import EntryCompiler, RoutineCompiler
-    from pymoo_ipps.kernels.runtime.rows import Rows
-
-    _ENTRY_OPTIONS |= {"_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": EntryCompiler}
-    _INNER_OPTIONS = _ENTRY_OPTIONS | {
-        "no_cpython_wrapper": True,
-        "pipeline_class": RoutineCompiler,
-    }
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_ENTRY_OPTIONS: dict[str, Any] = _OPTIONS | {"pipeline_class": EntryCompiler}
+_INNER_OPTIONS = _ENTRY_OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": RoutineCompiler}
 _PACKAGE = Path(__file__).parents[2]
 _IMPORT = re.compile(
     r"^from pymoo_ipps\.((?:kernels|objectives|local_search|shop\.limits)[\w.]*) import (.+)", re.M
@@ -49,13 +41,7 @@ def bundle(cls: Function) -> Function:
 
     Kernels are compiled anew for each value of the bools that its ``constant_fields`` names.
     """
-    with suppress(ImportError, AttributeError):  # should the extension interface ever change
-        from pymoo_ipps.kernels.runtime.pointers import as_pointer
-
-        return cast(Function, as_pointer(cls, Rows if IS_TESTED else numba.types.Array))
-    inherited = (name for base in cls.__bases__ for name in getattr(base, "_fields", ()))  # type: ignore[attr-defined]
-    names = dict.fromkeys([*inherited, *cls.__annotations__])
-    return cast(Function, namedtuple(cls.__name__, names, module=cls.__module__))
+    return cast(Function, as_pointer(cls, Rows))
 
 
 def kernel(function: Function) -> Function:
@@ -92,11 +78,7 @@ def _cached(function: Function, options: dict[str, Any]) -> Function:
         entry = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder is writable, so every process compiles for itself
         return cast(Function, numba.njit(**options)(function))
-    if IS_TESTED:
-        entry._cache = CheckedCache(function)
-    elif not all(map(_is_whole_pickle, files := _cache_files(entry))):
-        for file in files:
-            file.unlink(missing_ok=True)
+    entry._cache = CheckedCache(function)
     return cast(Function, entry)
 
 
@@ -122,20 +104,8 @@ def awaits_first_compilation(entry: Any, types: tuple[Any, ...]) -> bool:
     if entry.stats.cache_path is None or types in entry.signatures:
         return False
     with suppress(OSError):
-        indices = (file for file in _cache_files(entry) if file.suffix == ".nbi")
+        indices = Path(entry.stats.cache_path).glob(f"*.{entry.py_func.__qualname__}-*.nbi")
         return not any(str(types[0]).encode() in index.read_bytes() for index in indices)
-    return False
-
-
-def _cache_files(entry: Any) -> list[Path]:
-    return list(Path(entry.stats.cache_path).glob(f"*.{entry.py_func.__qualname__}-*.nb[ic]"))
-
-
-def _is_whole_pickle(file: Path) -> bool:
-    with suppress(ValueError, OSError), file.open("rb") as stream:
-        while list(pickletools.genops(stream)) and stream.peek(1):
-            pass
-        return True
     return False
 
 
@@ -149,4 +119,4 @@ def _digest(path: Path) -> str:
         for part in [(), *zip(re.findall(r"\w+", names))]
     )
     imported = "".join(_digest(other) for other in paths if other.is_file())
-    return hashlib.sha256(f"{IS_TESTED}{source}{imported}".encode()).hexdigest()[:10]
+    return hashlib.sha256(f"{source}{imported}".encode()).hexdigest()[:10]

@@ -8,10 +8,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-import numba
 from numba.core import event
-
-from pymoo_ipps.kernels.runtime.support import IS_TESTED, TESTED
 
 _ours: set[Any] = set()
 
@@ -19,11 +16,7 @@ _ours: set[Any] = set()
 @cache
 def say_compiling() -> None:
     """Say once why the first run pauses."""
-    said = "pymoo-ipps: compiling kernels for first use; later runs reuse them."
-    if not IS_TESTED:
-        said += f" With numba {numba.__version__} that takes longer, and they are slower"
-        said += f' than after: pip install "numba=={TESTED[1][0]}.{TESTED[1][1]}.*"'
-    print(said, file=sys.stderr)
+    print("pymoo-ipps: compiling kernels for first use; later runs reuse them.", file=sys.stderr)
 
 
 class _Announcer(event.Listener):

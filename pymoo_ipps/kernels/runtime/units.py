@@ -102,7 +102,7 @@ class _Compiler:
         same_package = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
         command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
         start: Any = partial(subprocess.Popen, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
-        with suppress(OSError), start(command, env=same_package) as other:
+        with suppress(Exception), start(command, env=same_package) as other:
             while unit := self._next():
                 function = unit.kernel.py_func
                 pickle.dump((function.__module__, function.__name__, unit.signature), other.stdin)

@@ -127,10 +127,8 @@ def new_chains(
 ) -> list[Chain]:
     """Chains from the best rows, each of which could have that allowance in all."""
     flat, n_obj, kind = aims.shop, F.shape[1], Chain
-    moves, enough = (
-        moves_each(aims, each),
-        _ENOUGH_TO_TRAVEL * (aims.relaxation.typical_size / 200) ** 2,
-    )
+    moves = moves_each(aims, each)
+    enough = _ENOUGH_TO_TRAVEL * (aims.relaxation.typical_size / 200) ** 2
     share = _SHARE_ALONE if n_obj == 1 else min(_SHARE_OF_A_FRONT, enough / (1 + moves))
     firsts, lasts = np.geomspace(4, 1, count), np.geomspace(0.3, 0.03, count)
     # A window knows nothing of the tools, the constraints and the parts of later jobs.

@@ -114,10 +114,8 @@ def wait(shop: FlatShop, table: Timetable, search: SearchState, forest: Forest) 
     """Take another timing pass, or change how long an operation waits."""
     if uniform(search.rng) < OTHER_PASS:
         return switch_branch(shop, table, search, len(shop.choices) - 1) != NONE
-    op, latest = (
-        drawn_to_wait(shop, forest.order, search.state[0].length, search.x, search.rng),
-        0.0,
-    )
+    op = drawn_to_wait(shop, forest.order, search.state[0].length, search.x, search.rng)
+    latest = 0.0
     for j in range(len(shop.jobs)):
         latest = max(latest, forest.ends.jobs[j].free)
     old = search.x[shop.pass_gene + 1 + op]

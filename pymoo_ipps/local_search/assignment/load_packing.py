@@ -117,11 +117,9 @@ def _allow(shop: FlatShop, table: Timetable, packing: Packing, most: float) -> t
         for o in range(first, first + shop.operations[op].n_options):
             if _priced(shop, packing, o) <= least + most:
                 packing.allowed[first + size], size = o, size + 1
-        table.slots[op].option, packing.n_allowed[op], total = (
-            best,
-            size,
-            total + packing.prices[best],
-        )
+        table.slots[op].option = best
+        packing.n_allowed[op] = size
+        total += packing.prices[best]
         packing.machines[shop.work[best].machine].load += shop.work[best].time
         packing.movable[count], count = op, count + (size > 1)
         for k in range(size if size > 1 else 0):
@@ -230,14 +228,10 @@ def pack_loads(
         for m in range(len(machines) if move % 64 == 0 else 0):
             factor = 1.2 if machines[m].load > cap else 0.97
             machines[m].penalty = min(100 * rate, max(0.04 * rate, machines[m].penalty * factor))
-        op, most = (
-            packing.movable[below(rng, count)],
-            -heat * (1 - 0.9 * move / moves) * math.log(1 - uniform(rng)),
-        )
+        op = packing.movable[below(rng, count)]
+        most = -heat * (1 - 0.9 * move / moves) * math.log(1 - uniform(rng))
         has_moved, dearer = _eject(shop, table, packing, rng, op, cap, most)
-        price, state.evaluations, state.work = (
-            price + dearer,
-            state.evaluations + 1,
-            state.work + 110,
-        )
+        price += dearer
+        state.evaluations += 1
+        state.work += 110
     return found

@@ -151,12 +151,10 @@ class LoadPacking(Search):
         return _EJECTION_WORK
 
     def improve(self, solution: Solution, budget: Allowance) -> None:
-        rng, aims, shop, loads = (
-            solution.rng,
-            solution.scalarisation,
-            solution.shop,
-            solution.kinds.loads,
-        )
+        rng = solution.rng
+        aims = solution.scalarisation
+        shop = solution.shop
+        loads = solution.kinds.loads
         k, step = rng.choice(loads.priced), shop.time_step or aims.steps[loads.cap]
         prices, fixed = aims.criteria.prices(aims.compiled[k])
         packing = new_packing(shop, prices, aims.least_steps[k])
@@ -213,10 +211,8 @@ class Repacking(LoadPacking):
     def improve(self, solution: Solution, budget: Allowance) -> None:
         rng, aims, shop = solution.rng, solution.scalarisation, solution.shop
         step = shop.time_step or aims.steps[aims.kinds.loads.cap]
-        packing, (workload, highest) = (
-            new_packing(shop, shop.options["time"], step),
-            load_limits(solution),
-        )
+        packing = new_packing(shop, shop.options["time"], step)
+        workload, highest = load_limits(solution)
         to_beat = workload - shop.machines["load"].sum() + packing.step
         rounds = int(min(self.rounds, budget.evaluations / 4))  # timing takes two in each
         each = budget._replace(evaluations=budget.evaluations - rounds).part(1 / max(1, rounds))

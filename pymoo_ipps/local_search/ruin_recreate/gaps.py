@@ -52,10 +52,8 @@ def time_the_rest(
         op, lag = table.sequence[at], gaps.lags[at]
         lag.change, lag.travel = append(shop, table, op, hold)
     for at in range(begin):  # near enough for operations that are long past
-        gaps.lags[at].change, gaps.lags[at].travel = (
-            0.0,
-            forest.nodes[table.sequence[at]].transition,
-        )
+        gaps.lags[at].change = 0.0
+        gaps.lags[at].travel = forest.nodes[table.sequence[at]].transition
     state.work += shop.timing_work * (state.length - begin) + begin
 
 
@@ -106,10 +104,8 @@ def find_gaps(
         if not machine.is_complete:
             machine.gap -= 1
             gap = gaps.gaps[machine.gap]
-            gap.free, gap.job, gap.price = (
-                shop.machines[m].ready,
-                shop.machines[m].job,
-                machine.price,
-            )
+            gap.free = shop.machines[m].ready
+            gap.job = shop.machines[m].job
+            gap.price = machine.price
             gap.low, gap.high = 0, machine.place
     search.state[0].work += 10 * (search.state[0].length - at)

@@ -161,10 +161,8 @@ def _draw_rates(
     rise -= cost_with_end(shop, search, forest, job, sooner)
     rates.end = max(rise / (end + span - sooner), 0.1 * slope)
     rates.work, rates.noise = 1.5 * slope * uniform(rng) ** 2, 2 * heat * uniform(rng) ** 3
-    rates.push, rates.width = (
-        0.7 + 1.2 * uniform(rng),
-        int(min(_WIDEST_BEAM, 2 / (1 - uniform(rng)))),
-    )
+    rates.push = 0.7 + 1.2 * uniform(rng)
+    rates.width = int(min(_WIDEST_BEAM, 2 / (1 - uniform(rng))))
 
 
 @routine

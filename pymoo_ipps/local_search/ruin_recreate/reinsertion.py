@@ -92,10 +92,8 @@ def _first_gap(
     start, change, _ = estimated_start(shop, o, last, free, option.job, ready)
     begin, span = start - change, option.time + change
     for at in range(place, forest.summary[0].length):
-        timed, other = (
-            forest.nodes[forest.order[at]],
-            shop.work[table.slots[forest.order[at]].option],
-        )
+        timed = forest.nodes[forest.order[at]]
+        other = shop.work[table.slots[forest.order[at]].option]
         if other.job == option.job:
             continue
         if other.machine == option.machine:

@@ -165,10 +165,8 @@ def relink(
     move, nodes, n, place = graph.moves[0], graph.nodes, len(shop.operations), search.place
     op, node = move.operation, nodes[move.operation]
     followers = graph.links[MACHINE, op].after, node.job_after, move.machine_after, move.job_after
-    nodes[node.job_before].job_after, nodes[node.job_after].job_before = (
-        node.job_after,
-        node.job_before,
-    )
+    nodes[node.job_before].job_after = node.job_after
+    nodes[node.job_after].job_before = node.job_before
     link_in_job(shop, graph, op, move.option, move.job_before, move.job_after)
     low = min(place[op], place[move.job_after] if move.job_after < n else n)
     high = max(place[op], place[move.job_before] if move.job_before < n else 0)

@@ -109,10 +109,8 @@ def _lift(shop: FlatShop, graph: TabuGraph, op: int) -> tuple[int, float]:
         other = links[lane, op].before
         while other < n:
             o, times = nodes[other].option, graph.times[other]
-            machine, worker = (
-                lifted[links[MACHINE, other].after],
-                lifted[links[WORKER, other].after],
-            )
+            machine = lifted[links[MACHINE, other].after]
+            worker = lifted[links[WORKER, other].after]
             tail = max(machine.tail_from_setup, worker.tail_from_setup)
             tail = max(tail, job_tail(shop, graph, other, o))
             if tail == lifted[other].tail_from_end:
@@ -167,10 +165,8 @@ def _along_resources(
 ) -> None:
     """Go along the machine and the worker, always past the operation that is needed sooner."""
     n, nodes, links, o = len(shop.operations), graph.nodes, graph.links, trial.option
-    a, c = (
-        _first_place(shop, graph, op, trial, MACHINE),
-        _first_place(shop, graph, op, trial, WORKER),
-    )
+    a = _first_place(shop, graph, op, trial, MACHINE)
+    c = _first_place(shop, graph, op, trial, WORKER)
     has_leads, lifted = shop.has_setups or shop.has_changes, graph.lifted
     spare = int(has_leads)  # a place further out may save a set-up
     if spare and a < n:

@@ -76,9 +76,7 @@ class TabuSearch(Search):
             # With few options to move to, a search needs a longer memory to get away.
             is_rigid = len(shop.options) < 1.5 * len(shop.operations)
             tenures, weights = (6, 15) if is_rigid else (4, 12), (0.1, 3.0)
-        elif (
-            shop.has_workers
-        ):  # they differ by little, so a strong wish for less work only swaps them
+        elif shop.has_workers:  # they differ by little, and a wish for less work only swaps them
             weights = (0.03, 0.5)
         return self.tenure or tenures, self.work_weight or weights
 
