@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from hypothesis import strategies as st
 
-from pymoo_ipps import check
+from pymoo_ipps import ShopBuilder, check
 from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.shop import (
     Calendar,
@@ -258,3 +258,21 @@ def all_values(shop, objectives):
     for rows in brute_force.schedules(shop):
         schedule = Schedule(shop, rows)
         yield [OBJECTIVES[name](schedule) for name in objectives]
+
+
+def flow_shop(times):
+    """A row of times for each job, and a column for each machine."""
+    shop = ShopBuilder(machines=[f"M{m}" for m in range(len(times[0]))])
+    for j, row in enumerate(times):
+        shop.job(f"J{j}").plans([{f"M{m}": float(time)} for m, time in enumerate(row)])
+    return shop.build()
+
+
+def flow_ends(times):
+    """The jobs' ends, if they go through such a shop in the order of the rows."""
+    free, ends = [0] * (len(times[0]) + 1), []
+    for row in times:
+        for m, time in enumerate(row, 1):
+            free[m] = max(free[m], free[m - 1]) + time
+        ends.append(free[-1])
+    return ends

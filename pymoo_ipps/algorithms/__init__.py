@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from pymoo_ipps.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from pymoo_ipps.algorithms.constructive import ATC, EDD, FIFO, MWKR, NEH, SPT
     from pymoo_ipps.algorithms.guo2009.ga import GuoGA
     from pymoo_ipps.algorithms.guo2009.pso import GuoPSO
     from pymoo_ipps.algorithms.guo2009.sa import GuoSA
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 __getattr__ = lazy_exports(
     __name__,
     {
+        **dict.fromkeys(("ATC", "EDD", "FIFO", "MWKR", "NEH", "SPT"), "constructive"),
         "GuoGA": "guo2009.ga",
         "GuoPSO": "guo2009.pso",
         "GuoSA": "guo2009.sa",
@@ -30,7 +32,13 @@ __getattr__ = lazy_exports(
 )
 
 __all__ = [
+    "ATC",
+    "EDD",
+    "FIFO",
     "MOPSO",
+    "MWKR",
+    "NEH",
+    "SPT",
     "GuoGA",
     "GuoPSO",
     "GuoSA",

@@ -31,6 +31,10 @@ ALGORITHMS = {
     "mopso-cd": Entry("algorithms.presets:mopso_cd"),
     "cmopso": Entry("algorithms.presets:cmopso"),
     "random": Entry("algorithms.random_search:RandomSearch"),
+    **{
+        name.lower(): Entry(f"algorithms.constructive:{name}", "append")
+        for name in ("EDD", "SPT", "ATC", "FIFO", "MWKR", "NEH")
+    },
     "pso": Entry("algorithms.guo2009.pso:GuoPSO", "append"),
     "ga": Entry("algorithms.guo2009.ga:GuoGA", "append"),
     "sa": Entry("algorithms.guo2009.sa:GuoSA", "append"),

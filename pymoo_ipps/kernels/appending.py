@@ -4,7 +4,7 @@ from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.network import NONE
 from pymoo_ipps.kernels.placing import earliest_times, leads_of
 from pymoo_ipps.kernels.precision import snapped
-from pymoo_ipps.kernels.resources import MACHINE, WORKER, resource_of
+from pymoo_ipps.kernels.resources import MACHINE, WORKER, free_for, resource_of
 from pymoo_ipps.kernels.rules.replanning import earliest_allowed, resumed
 from pymoo_ipps.kernels.rules.transport import travel_time
 from pymoo_ipps.kernels.runtime.jit import inline, routine
@@ -104,8 +104,7 @@ def place(
 def place_last(shop: FlatShop, table: Timetable, op: int, hold: bool) -> tuple[float, float]:
     """`place`, behind all that the timetable has."""
     o = table.slots[op].option
-    machine, worker = table.resources[shop.work[o].machine], resource_of(shop, o, WORKER)
-    free = machine.free if worker == NONE else max(machine.free, table.resources[worker].free)
+    machine, free = table.resources[shop.work[o].machine], free_for(shop, table, o)
     return place(shop, table, op, machine.job, machine.family, free, hold)
 
 

@@ -23,6 +23,7 @@ _LIMITS = (NONE, _AS_IT_DOES, _AS_IT_DOES, _BY_MAKESPAN, *[_WHEN_DUE_BY_MAKESPAN
 _KEEPS_LAST = (False, True, False, True, True, False, False)
 # One pass lets no job end before it is due, whatever that delays. One closes up from both sides.
 _NONE_EARLY, _COMPACT = range(len(_LIMITS), len(_LIMITS) + 2)
+UNTIL_DUE = _LIMITS.index(_WHEN_DUE)  # the pass that delays jobs until they are due
 N_PASSES = _COMPACT + 1
 
 

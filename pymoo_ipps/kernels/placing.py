@@ -81,6 +81,13 @@ def earliest_times(
 
 
 @inline
+def opens_at(shop: FlatShop, machine: int, instant: float) -> float:
+    """The first instant from then on at which a machine's calendar is open."""
+    c = shop.machine_calendar[machine]
+    return max(instant, resumes(shop, c, worked(shop, c, instant)))
+
+
+@inline
 def latest_begin(shop: FlatShop, o: int, instant: float, span: float) -> float:
     """The last instant from which so much of an option's open time fits before another."""
     if shop.has_calendars:

@@ -11,6 +11,7 @@ from pymoo_ipps.kernels.network import GENE, MACHINE_READY, NONE, Network
 from pymoo_ipps.kernels.open_work import OpenWork, RuleArrays
 from pymoo_ipps.kernels.precision import tolerance
 from pymoo_ipps.kernels.runtime.jit import Array, bundle, inline
+from pymoo_ipps.kernels.timetable import Timetable
 
 MACHINE, WORKER = 0, 1  # the lanes
 
@@ -77,6 +78,13 @@ def resource_of(shop: Resources, o: int, lane: int) -> int:
     if shop.has_unlimited:
         return int(machine) if shop.is_limited[machine] else NONE
     return int(machine)
+
+
+@inline
+def free_for(shop: Resources, table: Timetable, o: int) -> float:
+    """When the timetable has all the resources of option ``o`` free."""
+    free, worker = table.resources[shop.work[o].machine].free, resource_of(shop, o, WORKER)
+    return float(free if worker == NONE else max(free, table.resources[worker].free))
 
 
 @inline

@@ -6,6 +6,7 @@ from pymoo_ipps.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from pymoo_ipps.local_search.allowance import Allowance
+    from pymoo_ipps.local_search.annealing.batches import BatchAnnealing
     from pymoo_ipps.local_search.annealing.searches import Annealing, JobAnnealing
     from pymoo_ipps.local_search.assignment.searches import (
         LoadBalancing,
@@ -13,6 +14,9 @@ if TYPE_CHECKING:
         Repacking,
         ToolRepair,
     )
+    from pymoo_ipps.local_search.construction.flow_search import FlowBeamSearch
+    from pymoo_ipps.local_search.construction.rule_tuning import RuleTuning
+    from pymoo_ipps.local_search.pools.searches import PoolAnnealing, PoolTabuSearch
     from pymoo_ipps.local_search.registry import default_searches
     from pymoo_ipps.local_search.search import Search
     from pymoo_ipps.local_search.solution import Solution
@@ -26,6 +30,10 @@ __getattr__ = lazy_exports(
         **dict.fromkeys(
             ("LoadBalancing", "LoadPacking", "Repacking", "ToolRepair"), "assignment.searches"
         ),
+        "BatchAnnealing": "annealing.batches",
+        "FlowBeamSearch": "construction.flow_search",
+        "RuleTuning": "construction.rule_tuning",
+        **dict.fromkeys(("PoolAnnealing", "PoolTabuSearch"), "pools.searches"),
         "Search": "search",
         "Solution": "solution",
         "TabuSearch": "tabu.search",
@@ -36,10 +44,15 @@ __getattr__ = lazy_exports(
 __all__ = [
     "Allowance",
     "Annealing",
+    "BatchAnnealing",
+    "FlowBeamSearch",
     "JobAnnealing",
     "LoadBalancing",
     "LoadPacking",
+    "PoolAnnealing",
+    "PoolTabuSearch",
     "Repacking",
+    "RuleTuning",
     "Search",
     "Solution",
     "TabuSearch",

@@ -36,6 +36,21 @@ class Allowance(NamedTuple):
         """
         return Allowance(self.work * share, min(self.evaluations, _ENDLESS) * share)
 
+    def less(self, evaluations: float) -> "Allowance":
+        """The allowance with some evaluations held back.
+
+        Parameters
+        ----------
+        evaluations
+            How many.
+
+        Returns
+        -------
+        Allowance
+            The same work, and so many evaluations fewer.
+        """
+        return Allowance(self.work, self.evaluations - evaluations)
+
     def steps(self, work: float) -> int:
         """How many steps of one evaluation it pays for.
 

@@ -33,7 +33,12 @@ NODE = record(
     "start end arrival ready transition lag weight resource_weight", "parent last_successor"
 )
 # focus is the share of moves that go to critical operations.
-_SUMMARY = record("transition temperature focus", "length n_critical n_arcs next_slope is_weighed")
+# version counts the accepted schedules. In the move in hand, the places from first_pick to end_pick
+# take their `earliest_option`, under work_weight.
+_SUMMARY = record(
+    "transition temperature focus work_weight",
+    "length version n_critical n_arcs next_slope is_weighed first_pick end_pick",
+)
 
 
 @bundle
@@ -159,7 +164,7 @@ def accept(
     for j in range(len(shop.jobs)):
         forest.ends.jobs[j].free = table.jobs[j].free
     summary.transition, summary.length, summary.is_weighed = transition, length, False
-    search.state[0].edits = 0
+    search.state[0].edits, summary.version = 0, summary.version + 1
     search.state[0].work += shop.timing_work * 1.5 * (length - begin)
 
 
@@ -241,11 +246,21 @@ def weigh(shop: FlatShop, search: SearchState, forest: Forest, n_slopes: int) ->
 
 
 @inline
-def _rise(table: Timetable, forest: Forest, op: int) -> float:
+def rise(table: Timetable, forest: Forest, op: int) -> float:
     """What it costs that an operation now ends later, beyond what its parent is to blame for."""
     node = forest.nodes[op]
     before = table.slots[node.parent].end if node.parent != NONE else 0.0
     return float(node.weight * (table.slots[op].end - before - node.lag))
+
+
+@inline
+def resume(shop: FlatShop, table: Timetable, search: SearchState, forest: Forest) -> None:
+    """Give jobs and resources their accepted state at the first place of the move in hand."""
+    state = search.state[0]
+    state.work += 100 + 1.5 * (len(shop.jobs) + len(shop.resources))
+    for at in range(rewind(table, forest, state.first), state.first):
+        op = table.sequence[at]
+        occupy(shop, table, table.slots[op].option, forest.nodes[op].end)
 
 
 @routine
@@ -259,10 +274,8 @@ def time_move(
     operation still follows its parent, so from there on that bound can only rise.
     """
     state, nodes, sequence = search.state[0], forest.nodes, table.sequence
-    state.work += 100 + 1.5 * (len(shop.jobs) + len(shop.resources))
     first, touched, hold = state.first, state.last, holds(shop, search.x)
-    for at in range(rewind(table, forest, first), first):
-        occupy(shop, table, table.slots[sequence[at]].option, nodes[sequence[at]].end)
+    resume(shop, table, search, forest)
     for at in range(first, touched + 1 if state.edits or not shop.is_plain else 0):
         touched = max(touched, nodes[sequence[at]].last_successor)
     stop = min(touched + 1, state.length)
@@ -275,14 +288,14 @@ def time_move(
             cost_with_accepted_ends(shop, search, forest, added) if state.edits or added else cost
         )
         for at in range(first, stop):
-            bound += _rise(table, forest, sequence[at])
+            bound += rise(table, forest, sequence[at])
     for at in range(stop, state.length):
         if bound > limit:
             state.work += shop.timing_work * (at - first)
             return False, at
         lead, travel = append(shop, table, sequence[at], hold)
         added += lead + travel - nodes[sequence[at]].transition
-        bound += _rise(table, forest, sequence[at])
+        bound += rise(table, forest, sequence[at])
     add_up_times(shop, table, forest.summary[0].transition + added)
     state.work += shop.timing_work * (state.length - first)
     return True, int(state.length)

@@ -94,6 +94,13 @@ def set_option(shop: FlatShop, table: Timetable, search: SearchState, o: int) ->
 
 
 @inline
+def set_branch(shop: FlatShop, table: Timetable, search: SearchState, c: int, index: int) -> None:
+    """Take that branch of a choice."""
+    _note(search, 2 * len(shop.operations) + c)
+    _put_branch(shop, table, search, c, index)
+
+
+@inline
 def set_wait(shop: FlatShop, table: Timetable, search: SearchState, op: int, gene: int) -> None:
     """Give an operation another wait gene."""
     _note(search, shop.pass_gene + 1 + op)
@@ -150,8 +157,7 @@ def switch_branch(shop: FlatShop, table: Timetable, search: SearchState, c: int)
     if not table.taken[choice.parent] or choice.n_branches == 1:
         return NONE
     index = other_than(search.rng, search.x[offset + c], choice.n_branches)
-    _note(search, offset + c)
-    _put_branch(shop, table, search, c, index)
+    set_branch(shop, table, search, c, index)
     branch, style = shop.branches[choice.first_branch + index], uniform(search.rng)
     for k in range(branch.first_member, branch.end_member):
         if style < 0.4:

@@ -1,5 +1,6 @@
 """The table of searches."""
 
+from pymoo_ipps.local_search.annealing.batches import BatchAnnealing
 from pymoo_ipps.local_search.annealing.searches import Annealing, JobAnnealing
 from pymoo_ipps.local_search.assignment.searches import (
     LoadBalancing,
@@ -7,6 +8,9 @@ from pymoo_ipps.local_search.assignment.searches import (
     Repacking,
     ToolRepair,
 )
+from pymoo_ipps.local_search.construction.flow_search import FlowBeamSearch
+from pymoo_ipps.local_search.construction.rule_tuning import RuleTuning
+from pymoo_ipps.local_search.pools.searches import PoolAnnealing, PoolTabuSearch
 from pymoo_ipps.local_search.search import Search
 from pymoo_ipps.local_search.tabu.search import TabuSearch
 
@@ -21,5 +25,10 @@ def default_searches() -> list[Search]:
         TabuSearch(),
         LoadPacking(),
         Repacking(),
+        FlowBeamSearch(),
+        RuleTuning(),
+        BatchAnnealing(),
         JobAnnealing(),
+        PoolAnnealing(),
+        PoolTabuSearch(),
     ]

@@ -7,6 +7,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
+from pymoo_ipps.kernels.pools import find_pools
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.local_search.probing import probe
 from pymoo_ipps.local_search.state import GOAL
@@ -73,6 +74,11 @@ class Scalarisation:
     def lower_bounds(self) -> Array:
         """For each, a value that no schedule beats."""
         return self.criteria.lower_bounds[self.compiled]
+
+    @cached_property
+    def pools(self) -> Array:
+        """As `find_pools` gives them."""
+        return find_pools(self.shop, self.criteria.option_values)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: one for name, one in vars(self).items() if name != "kinds"}  # has lambdas

@@ -8,6 +8,7 @@ import numpy as np
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.units import Unit, wait_for
 from pymoo_ipps.local_search.allowance import Allowance
+from pymoo_ipps.local_search.chain import Chain
 from pymoo_ipps.local_search.scalarisation import Scalarisation, scalarisation_of
 from pymoo_ipps.local_search.solution import BlankSolution, Solution
 from pymoo_ipps.problems import IPPSProblem
@@ -106,8 +107,8 @@ class Search(ABC):
 
     def _chains(
         self, problem: IPPSProblem, X: Array, F: Array, count: int, each: Allowance, rng: Any
-    ) -> list[Any]:
-        """Searches from the best rows that go on through many generations, as `Chain` does."""
+    ) -> list[Chain]:
+        """Searches from the best rows that go on through many generations."""
         return []
 
 

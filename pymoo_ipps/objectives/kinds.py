@@ -7,6 +7,7 @@ import numpy as np
 from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.objectives.objective import DependsOn, Objective
+from pymoo_ipps.objectives.tardiness import DUE_DATES
 
 
 class Kinds:
@@ -24,6 +25,8 @@ class Kinds:
         Whether critical paths explain the values: job ends count, and no other time does.
     ignores_time
         Whether no objective cares when anything ends.
+    minds_due_dates
+        Whether each may read due dates, as any function of the user's may, and the shop has some.
     regular
         Whether each is least if nothing waits, so that a plan without times bounds it.
     """
@@ -33,6 +36,8 @@ class Kinds:
         by_ends, by_starts = self.depend_on(DependsOn.JOB_ENDS), self.depend_on(DependsOn.STARTS)
         by_makespan = np.array([one.follows_makespan for one in records], bool)
         self.regular = np.array([one.is_regular for one in records], bool)
+        reads = [one.data is DUE_DATES or not (one.kernels or one.per_option) for one in records]
+        self.minds_due_dates = np.array(reads, bool) & np.isfinite(shop.jobs["due"]).any()
         self.by_job_ends = bool(by_ends.any() and not by_starts.any())
         self.makespans = np.flatnonzero(by_makespan[:n_objectives])
         sums = (by_ends & ~by_makespan)[:n_objectives]
@@ -61,6 +66,8 @@ class LoadKinds:
     held
         Whether the total and the highest load are objectives; neither, if anything else stands
         beside the makespan.
+    are_evened
+        Whether an objective measures how unequal the loads are.
     decide
         Whether the routes are fixed, and the assignment decides all but the makespan.
     all_three
@@ -78,6 +85,10 @@ class LoadKinds:
         others = [one for one in records if not one.follows_makespan]
         held = any(one.sums_work for one in others), any(one.caps_loads for one in others)
         self.held = held if len(others) == sum(held) and not shop.has_unlimited else (False, False)
+        of_loads = (
+            one for _, one in objectives if one.kernels and DependsOn.PLAN in one.depends_on
+        )
+        self.are_evened = any(not (o.sums_work or o.caps_loads or o.per_option) for o in of_loads)
         self.decide = bool(self.priced and any(self.held) and not len(shop.choices))
         has_makespan = any(one.follows_makespan for _, one in objectives)
         self.all_three = self.decide and all(self.held) and has_makespan

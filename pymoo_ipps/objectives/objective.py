@@ -61,6 +61,8 @@ class Objective:
         Whether no machine's load can exceed it.
     sums_work
         Whether it is the sum of the processing times.
+    counts_jobs
+        Whether it is a number of late jobs, however late they are.
     rewards_waiting
         Whether starting later can lower it.
     is_regular
@@ -81,6 +83,7 @@ class Objective:
     follows_makespan: bool = False
     caps_loads: bool = False
     sums_work: bool = False
+    counts_jobs: bool = False
     rewards_waiting: bool = False
     is_regular: bool = True
     simplified: Callable[["Objective", Instance], "Objective"] = lambda record, shop: record

@@ -84,6 +84,7 @@ TARDY_JOBS = Objective(
     (_count,),
     bound=lambda relaxed: (relaxed.tardiness > TOLERANCE).sum(),
     scale=lambda shop: (1, 1),
+    counts_jobs=True,
     data=DUE_DATES,
 )
 TOTAL_EARLINESS = Objective(

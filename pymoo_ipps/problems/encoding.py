@@ -144,6 +144,16 @@ class Encoding:
         ]
         return np.array(labels, object).reshape(-1, 6).T
 
+    @cached_property
+    def families(self) -> Array:
+        """A number for each job, which those share whose first family is the same."""
+        firsts = (
+            next((op.family for op in job.operations if op.family), None) for job in self.jobs
+        )
+        numbers: dict[Any, int] = {}
+        keys = (j if name is None else name for j, name in enumerate(firsts))
+        return np.array([numbers.setdefault(key, len(numbers)) for key in keys], GENE)
+
     def encode(self, rows: Iterable[ScheduledOperation], hold: bool = True) -> Array:
         """An X with the order, options and branches of the rows, as far as they still apply.
 

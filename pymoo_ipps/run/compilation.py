@@ -9,8 +9,14 @@ import numpy as np
 from pymoo_ipps import operators
 from pymoo_ipps.algorithms.registry import ALGORITHMS, maker_of
 from pymoo_ipps.datasets import generate
+from pymoo_ipps.kernels.runtime.units import Unit, compile_ahead, wait_for
+from pymoo_ipps.local_search.annealing.mix import MOVES, move_unit, picking_unit
+from pymoo_ipps.local_search.construction.flow_search import FlowBeamSearch
+from pymoo_ipps.local_search.pools.searches import crew_units
 from pymoo_ipps.local_search.readiness import Readiness
 from pymoo_ipps.local_search.registry import default_searches
+from pymoo_ipps.local_search.scalarisation import scalarisation_of
+from pymoo_ipps.local_search.solution import BlankSolution
 from pymoo_ipps.objectives.registry import RECORDS
 from pymoo_ipps.objectives.scorecard import address_of, call_users
 from pymoo_ipps.problems import IPPSProblem
@@ -28,12 +34,21 @@ KINDS: dict[str, dict[str, Any]] = {
 
 
 def _problems(rules: dict[str, Any]) -> Iterator[IPPSProblem]:
-    """Between them, they need every search and every move."""
+    """Between them, they need every search and every move but the `_rarer_units`."""
     yield IPPSProblem(generate(**_FLEXIBLE, **rules, tools=6, tool_tightness=0.5))
     for objectives in (["makespan", "total_workload"], ["total_tardiness"]):
         yield IPPSProblem(generate(**_FLEXIBLE, **rules), objectives)
     if rules:
         yield IPPSProblem(generate(**_FLEXIBLE, **rules), waiting=True)
+
+
+def _rarer_units(problem: IPPSProblem) -> list[Unit]:
+    """Those of the searches for order books, flow shops and pools."""
+    blank = BlankSolution(problem, scalarisation_of(problem))
+    units = [move_unit(blank, move) for move in MOVES if move.of_batches] + [picking_unit(blank)]
+    if blank.shop.is_disjunctive:
+        units += FlowBeamSearch()._units(blank)
+    return units + (crew_units(blank) if blank.shop.has_workers else [])
 
 
 def compile_all(report: Callable[[str], object]) -> None:
@@ -44,6 +59,8 @@ def compile_all(report: Callable[[str], object]) -> None:
         for own in problems.values()
         for problem in own
     ]
+    others = [unit for own in problems.values() for unit in _rarer_units(own[1])]
+    compile_ahead(others)
     for kind, own in problems.items():
         flat, card = own[0].encoding.flat, own[0].criteria.scorecard()
         for each in (call_users, *(k for one in RECORDS.values() for k in one.kernels)):
@@ -58,6 +75,7 @@ def compile_all(report: Callable[[str], object]) -> None:
         report(f"the decoders and operators for {kind}")
     for readiness in ahead:
         readiness.wait(is_timed=False)
+    wait_for(others)
     for own in problems.values():
         with suppress(NoFeasibleScheduleError):
             solve(own[1], generations=2, seed=0)

@@ -19,7 +19,8 @@ from pymoo_ipps.shop import InputError, NoFeasibleScheduleError
 from tests.support import assert_right, random_shop, real_shop
 
 HEURISTICS = [name for name, entry in ALGORITHMS.items() if not entry.target.startswith("exact.")]
-SMALL = {"sa": {"moves": 20}, "memetic": {}}
+RULES = [name for name, entry in ALGORITHMS.items() if "constructive" in entry.target]
+SMALL = {"sa": {"moves": 20}, "memetic": {}} | {name: {} for name in RULES}
 PYMOO_CANNOT_PICKLE = {
     "moead": "pymoo's MOEAD holds a generator",
     "sms-emoa": "pymoo's SMSEMOA holds a local function",
@@ -69,7 +70,8 @@ def test_keeps_every_rule(name):
 def test_keeps_all_fourteen_rules_and_can_wait(name):
     aims = ["makespan", "energy", "total_earliness"]
     for k, seed in enumerate([1, 2, 3]):  # shops whose limits and deadlines can be met
-        shop = real_shop(seed, without=["limits", "deadlines"] * (name == "moead"))
+        without = ["limits", "deadlines"] if name == "moead" else ["deadlines"] * (name in RULES)
+        shop = real_shop(seed, without=without)
         wanted = [aims[k], aims[k - 1]][: len(objectives(name))]
         result = solve(shop, wanted, name, seed=1, parameters=parameters(name), evaluations=150)
         for schedule in result.solutions:
@@ -106,10 +108,10 @@ def test_one_seed_gives_one_result_at_any_thread_count(name, monkeypatch):
     assert first.run["evaluations"] == second.run["evaluations"]
 
 
-def test_the_seed_matters(name):
+def test_the_seed_matters_to_all_but_the_rules(name):
     shop = generate(jobs=6, seed=3)
     first, second = (run(name, shop, seed, evaluations=60) for seed in (1, 2))
-    assert first.solutions != second.solutions
+    assert (first.solutions == second.solutions) == (name in RULES)
 
 
 def test_resumes_from_a_pickle(name):

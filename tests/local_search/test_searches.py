@@ -12,6 +12,7 @@ from pymoo_ipps import ShopBuilder
 from pymoo_ipps.datasets import generate
 from pymoo_ipps.local_search import Allowance, LoadBalancing, Repacking, Solution
 from pymoo_ipps.local_search.annealing.cooling import anneal
+from pymoo_ipps.local_search.annealing.mix import Style
 from pymoo_ipps.local_search.assignment.load_packing import new_packing
 from pymoo_ipps.local_search.assignment.searches import pack
 from pymoo_ipps.local_search.construction.first_solutions import first_solutions
@@ -57,11 +58,11 @@ def test_incremental_values_are_true(shop, objectives):
     any_shops(jobs=5, operations=7),
     st.sampled_from(["total_tardiness", "total_flow_time", "tardy_jobs"]),
     st.sampled_from([[], ["transition_time"], ["makespan", "total_cost"]]),
-    st.booleans(),
+    st.sampled_from([Style.OPERATIONS, Style.JOBS]),
 )
-def test_moves_of_whole_jobs_keep_true_values(shop, summed, others, moves_jobs):
+def test_moves_of_whole_jobs_keep_true_values(shop, summed, others, style):
     problem, x, solution = solution_for(shop, measurable(shop, [summed, *others]))
-    anneal(solution, Allowance(math.inf, 2000), 2.0, 0.1, moves_jobs)
+    anneal(solution, Allowance(math.inf, 2000), 2.0, 0.1, style)
     X, believed = solution._finds()
     F, G = problem.measure(X)
     assert believed == pytest.approx(F, abs=1e-6)
@@ -154,7 +155,7 @@ def test_first_solutions_share_the_work_among_workers():
         ways = [Option(f"M{k}", 10 + (w > 0), worker=f"W{w}") for w in range(6)]
         shop.job(f"J{k}").operation("O", ways)
     problem = IPPSProblem(shop.build())
-    X = first_solutions(scalarisation_of(problem), 3, np.random.default_rng(0))
+    X = np.array([*first_solutions(scalarisation_of(problem), 3, np.random.default_rng(0))])
     assert problem.evaluate(X).ravel().tolist() == [60, 11, 11]
 
 

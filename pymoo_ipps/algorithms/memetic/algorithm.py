@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import partial
+from itertools import takewhile
 from typing import Any, TypeAlias, Unpack
 
 import numpy as np
@@ -26,7 +27,7 @@ from pymoo_ipps.kernels.decoders.decoding import APPEND
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.threads import thread_count
 from pymoo_ipps.local_search.allowance import Allowance
-from pymoo_ipps.local_search.construction.first_solutions import first_solutions
+from pymoo_ipps.local_search.construction.first_solutions import first_population
 from pymoo_ipps.local_search.registry import default_searches
 from pymoo_ipps.local_search.scalarisation import Goal, scalarisation_of
 from pymoo_ipps.local_search.search import Search
@@ -42,6 +43,7 @@ from pymoo_ipps.shop import InputError
 _SMALLEST_SEARCH = 60  # evaluations; with fewer left, plain mutation spends them
 _ROOM_FOR_FINDS = 100
 _CHAINS_BEGIN = 4  # the generation
+_CHAINS_BEGIN_BY = 0.4  # of the budget
 _TIES_SHARE = 0.25
 _HURRIED_SHARE = 0.2
 _FIRST_SPACING = 0.4  # of the mean distance between early members
@@ -128,7 +130,7 @@ class Memetic(ShopAlgorithm):
         self._portfolio = Portfolio(problem, searches, self._tie_breaker)
         rng = np.random.default_rng(0)
         aims.criteria.scorecard()
-        x = first_solutions(aims, 1, rng, keeps_plans=False)[0]
+        *_, x = first_population(aims, 1, rng, is_trial=True)
         x, bounds = offspring(problem, x, x, rng), problem.criteria.lower_bounds
         if problem.n_obj == 1 and np.isfinite(problem.lower_bounds[0]):
             self.bound = float(bounds[0])
@@ -139,14 +141,15 @@ class Memetic(ShopAlgorithm):
         self._directions = directions(problem.n_obj, self.pop_size, self.random_state)
         self._tried: list[int] = []  # the search of each child
         self._spacing = 0.0
-        self._chains: list[Any] | None = None
+        self._chains: list[Any] = []
 
     def _most_points(self, problem: IPPSProblem) -> int:
         return most_points(len(problem.operations), self.archive_size)
 
     def _initialize_infill(self) -> Population:
         rng = self.random_state
-        X = first_solutions(self._aims, self.pop_size, rng)
+        rows = first_population(self._aims, self.pop_size, rng)
+        X = np.array([next(rows), *takewhile(lambda _: self.seconds_left() > 0, rows)])
         # A start takes the places of the last, so the shortest routes stay.
         return self._within_budget(with_start(self.problem, X[::-1].copy(), rng))
 
@@ -159,7 +162,7 @@ class Memetic(ShopAlgorithm):
         if self._tie_breaker and not violation.any() and (self.proven or self._nears_the_end()):
             return self._ties_broken(self._tie_breaker)
         searches, X = self._running_chains(), list[Array]()
-        children = [(chain.x, chain.goal) for chain in searches]
+        children = [(one.x, one.goal) for one in searches]
         if children:
             allowance = allowance.part(0.5 * self.pop_size / len(children))
         else:
@@ -180,15 +183,16 @@ class Memetic(ShopAlgorithm):
 
     def _running_chains(self) -> list[Any]:
         """The slow searches, once the first quick ones have not solved the shop."""
-        may_begin = self._all_compiled and self.problem.start is None
-        if self._chains is None and self.n_iter >= _CHAINS_BEGIN and may_begin:
+        used = self.termination.perc
+        self._chains = [one for one in self._chains if one.goes_on(used)]
+        may_begin = self._all_compiled and self.problem.start is None and used < _CHAINS_BEGIN_BY
+        if not self._chains and self.n_iter >= _CHAINS_BEGIN and may_begin:
             count = min(self.pop_size, max(2, thread_count() * self._is_timed))
             each, rng = whole_allowance(self.termination, count), self.random_state
             X, F = self.opt.get("X", "F")
-            self._chains = self._portfolio.chains(self.problem, X, F, count, each, rng)
-        if self._chains:
-            self._chains = [chain for chain in self._chains if chain.goes_on(self.termination.perc)]
-        return self._chains or []
+            chains = self._portfolio.chains(self.problem, X, F, count, each, rng)
+            self._chains = [one for one in chains if one.goes_on(used)]
+        return self._chains
 
     @property
     def _is_timed(self) -> bool:

@@ -26,6 +26,7 @@ class Portfolio:
         self._readiness = Readiness(problem, [*searches, *filter(None, [also_compiled])])
         self.repairs = [one for one in searches if one.is_repair]
         self.searches = drawn = [one for one in searches if not one.is_repair]
+        self._without_chains = list(drawn)
         self._weights = np.array(
             [number(f"the weight of {type(one).__name__}", one.weight(problem)) for one in drawn]
         )
@@ -49,11 +50,12 @@ class Portfolio:
         odds = self._weights * success**2 * self._are_ready()
         return rng.choice(len(odds), count, p=odds / odds.sum()).tolist() if odds.any() else []
 
-    def chains(self, *arguments: Any) -> list[Any] | None:
-        """What `Search._chains` gives for all; None until they are ready."""
-        if not all(self._are_ready()):
-            return None
-        return [chain for one in self.searches for chain in one._chains(*arguments)]
+    def chains(self, *arguments: Any) -> list[Any]:
+        """Those of the next search that has any, once all are ready."""
+        while self._without_chains and all(self._are_ready()):
+            if chains := self._without_chains.pop(0)._chains(*arguments):
+                return chains
+        return []
 
     def credit(self, index: int, won: float) -> None:
         """Record how a try went, from 0 to 1."""

@@ -7,6 +7,7 @@ from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.units import Unit
 from pymoo_ipps.local_search.allowance import Allowance
 from pymoo_ipps.local_search.annealing.cooling import anneal, annealing_units, bearable_heat
+from pymoo_ipps.local_search.annealing.mix import Style
 from pymoo_ipps.local_search.construction.dispatching import by_priority_rule
 from pymoo_ipps.local_search.scalarisation import Goal, Scalarisation
 from pymoo_ipps.local_search.search import Search
@@ -57,7 +58,7 @@ class TieBreaker(Search):
             take_best([x, solution.x.copy()])
             anneal(solution, rest.part(0.5), 0.1, 0.01)
         else:
-            anneal(solution, rest, max(0.3, 2.5 * bearable_heat(aims, rest)), 0.3, repairs=True)
+            anneal(solution, rest, max(0.3, 2.5 * bearable_heat(aims, rest)), 0.3, style=Style.JOBS)
 
     def _scalarisation(self, problem: IPPSProblem) -> Scalarisation:
         return self._aims
@@ -65,4 +66,4 @@ class TieBreaker(Search):
     def _units(self, solution: Solution, is_least: bool = False) -> list[Unit]:
         if solution.kinds.makespan_share:
             return TabuSearch()._units(solution, is_least)
-        return annealing_units(solution, is_least, repairs=True)
+        return annealing_units(solution, is_least, style=Style.JOBS)

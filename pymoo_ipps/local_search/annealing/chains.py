@@ -17,13 +17,14 @@ from pymoo_ipps.local_search.annealing.cooling import (
     job_order_decides,
     moves_each,
 )
+from pymoo_ipps.local_search.annealing.mix import Style
 from pymoo_ipps.local_search.annealing.windows import Windows, window_share
+from pymoo_ipps.local_search.chain import Chain
 from pymoo_ipps.local_search.scalarisation import Goal, Scalarisation
 from pymoo_ipps.local_search.solution import Solution
 from pymoo_ipps.shop import InputError
 
 _FEWEST_MOVES = 30  # for each operation; with fewer, cooling has no time to help
-_MOST_GENERATIONS = 1000
 _ROLLING_GENERATIONS = 20
 _SHARE_ALONE, _SHARE_OF_A_FRONT, _SHARE_ROLLING = 0.7, 0.75, 0.88  # of the budget
 _COOLING_SHARE = 0.3  # of a chain that travels
@@ -32,12 +33,16 @@ _ENOUGH_WITHOUT_WINDOWS = 5000
 _WORK_A_WINDOW = 0.15  # nominal seconds; with less, making the windows would take all the time
 
 
+def _style(aims: Scalarisation) -> Style:
+    return Style.JOBS if job_order_decides(aims.shop) else Style.OPERATIONS
+
+
 def _heat(aims: Scalarisation, allowance: Allowance) -> float:
     return (3.0 if job_order_decides(aims.shop) else 2.0) * bearable_heat(aims, allowance)
 
 
-class Chain:
-    """One annealing, on a share of the budget, of which ``whole`` is its part in all.
+class AnnealingChain(Chain):
+    """One slow annealing.
 
     With several objectives it stays warm once it has cooled, and travels along the front, as the
     others' rates against the sum go from first to last. It travels towards early ends, since it is
@@ -53,16 +58,9 @@ class Chain:
         whole: Allowance,
         share: float,
     ) -> None:
-        self.aims, self.x, self._first, self._last = aims, x, first, last
-        self._whole, self._share = whole, share
+        super().__init__(aims, x, whole, share)
+        self._first, self._last = first, last
         self._cooling = _COOLING_SHARE if len(first) > 1 else 1.0
-        self._done, self._steps = 0.0, 0
-
-    def goes_on(self, used: float) -> bool:
-        """Learn what share of the run's budget is used, and tell whether there is more to do."""
-        self._steps += 1
-        self._done = max(used / self._share, self._steps / _MOST_GENERATIONS)
-        return self._done < 1
 
     @property
     def goal(self) -> Goal:
@@ -70,43 +68,43 @@ class Chain:
         rates = self._first * (self._last / self._first) ** travelled
         return self.aims.goal_at_rates(self.aims.rates_against_sum(rates))
 
-    def improve(self, solution: Solution, allowance: Allowance) -> None:
-        repairs = job_order_decides(self.aims.shop)
-        cold = 0.7 if repairs else 0.28 if len(self._first) > 1 else 0.12
+    def improve(self, solution: Solution, budget: Allowance) -> None:
+        style = _style(self.aims)
+        cold = 0.7 if style == Style.JOBS else 0.28 if len(self._first) > 1 else 0.12
         if self._done < self._cooling:
-            hot = max(cold, _heat(self.aims, self._whole.part(self._share)))
+            hot = max(cold, _heat(self.aims, self._own))
             heat = hot * (cold / hot) ** (self._done / self._cooling)
-            anneal(solution, allowance, heat, 0.9 * heat, repairs)
+            anneal(solution, budget, heat, 0.9 * heat, style)
             self.x = solution.last
         else:
-            anneal(solution, allowance.part(0.8), cold, 0.5 * cold, repairs)
+            anneal(solution, budget.part(0.8), cold, 0.5 * cold, style)
             solution.x[:] = self.x = solution.last
-            anneal(solution, allowance.part(0.2), 0.5 * cold, 0.04, repairs)
+            anneal(solution, budget.part(0.2), 0.5 * cold, 0.04, style)
 
 
-class RollingChain(Chain):
+class RollingChain(AnnealingChain):
     """In a large shop, an annealing of each window in turn."""
 
     _windows: Windows | None = None
     _is_over = False
-    _spent = _begun = 0.0  # the shares of its allowance and of the budget
+    _spent = 0.0  # the share of its allowance
 
     def goes_on(self, used: float) -> bool:
         super().goes_on(used)
         return not self._is_over
 
-    def improve(self, solution: Solution, allowance: Allowance) -> None:
+    def improve(self, solution: Solution, budget: Allowance) -> None:
         if self._windows is None:
-            self._windows, self._begun = Windows(self.aims, self.x), self._done
+            self._windows = Windows(self.aims, self.x)
             self._at_once = math.ceil(self._windows.left / _ROLLING_GENERATIONS)
         windows, stop = self._windows, solution.stop
         # Making the windows takes time too, and no machine works at the nominal speed.
-        pace = min(1.5, (self._spent + 0.02) / (self._done - self._begun + 0.03))
+        pace = min(1.5, (self._spent + 0.02) / (self._done + 0.03))
         part, self._is_over = pace * max(0.0, 1 - self._done) / max(1.0, windows.left), True
         with suppress(InputError):  # a user's function may fail while some jobs have no end
             for _ in range(self._at_once):
                 if windows.left and not stop[0]:
-                    self._anneal_next(windows, solution, self._whole.part(self._share * part))
+                    self._anneal_next(windows, solution, self._own.part(part))
                     self._spent += part
             self._is_over = not windows.left or self._done >= 1
         if self._is_over or stop[0]:
@@ -115,9 +113,9 @@ class RollingChain(Chain):
     def _anneal_next(self, windows: Windows, whole: Solution, allowance: Allowance) -> None:
         (window, x), rates = windows.next(), self.aims.rates_against_sum(self._first)
         part = Solution(whole.problem, x, whole.rng, window.goal_at_rates(rates), whole.stop)
-        repairs = job_order_decides(window.shop)
-        cold = 0.4 if repairs else 0.1
-        anneal(part, allowance, max(cold, _heat(window, allowance)), cold, repairs)
+        style = _style(window)
+        cold = 0.4 if style == Style.JOBS else 0.1
+        anneal(part, allowance, max(cold, _heat(window, allowance)), cold, style)
         whole._count(part.evaluations)
         windows.settle(window, part.x)
 
@@ -126,7 +124,7 @@ def new_chains(
     aims: Scalarisation, X: Array, F: Array, count: int, each: Allowance, rng: np.random.Generator
 ) -> list[Chain]:
     """Chains from the best rows, each of which could have that allowance in all."""
-    flat, n_obj, kind = aims.shop, F.shape[1], Chain
+    flat, n_obj, kind = aims.shop, F.shape[1], AnnealingChain
     moves = moves_each(aims, each)
     enough = _ENOUGH_TO_TRAVEL * (aims.relaxation.typical_size / 200) ** 2
     share = _SHARE_ALONE if n_obj == 1 else min(_SHARE_OF_A_FRONT, enough / (1 + moves))
@@ -142,7 +140,7 @@ def new_chains(
     elif moves < _FEWEST_MOVES:
         return []
     leans = rng.lognormal(0, 1.0 * (n_obj > 2), (2, count, n_obj))
-    chains = []
+    chains = list[Chain]()
     for first, last in zip(firsts[:, None] * leans[0], lasts[:, None] * leans[1], strict=True):
         x = X[(F / aims.units @ aims.rates_against_sum(first)).argmin()]
         chains.append(kind(aims, x, first, last, each, share))

@@ -4,7 +4,14 @@ from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.runtime.units import Unit
 from pymoo_ipps.local_search.allowance import Allowance
 from pymoo_ipps.local_search.annealing import driver
-from pymoo_ipps.local_search.annealing.mix import drawn_moves, forest_of, move_mix, repair_unit
+from pymoo_ipps.local_search.annealing.mix import (
+    Style,
+    drawn_moves,
+    forest_of,
+    move_mix,
+    picking_unit,
+    repair_unit,
+)
 from pymoo_ipps.local_search.scalarisation import Scalarisation
 from pymoo_ipps.local_search.solution import Solution
 
@@ -13,12 +20,16 @@ _LEAST_WORK_A_MOVE = 100
 
 
 def anneal(
-    solution: Solution, allowance: Allowance, hot: float, cold: float, repairs: bool = False
+    solution: Solution,
+    allowance: Allowance,
+    hot: float,
+    cold: float,
+    style: Style = Style.OPERATIONS,
 ) -> None:
-    """Anneal the schedule, perhaps by repaired moves of whole jobs. It takes an evaluation."""
+    """Anneal the schedule. It takes at least an evaluation."""
     work = allowance.work * _COUNTED_WORK[len(solution.kinds.sums_of_ends) > 0]
     moves = max(0, int(min(work / _LEAST_WORK_A_MOVE, allowance.evaluations - 1, 1e15)))
-    mix = move_mix(solution, repairs, has_moves=moves > 0)
+    mix = move_mix(solution, style, has_moves=moves > 0)
     cooling = driver.Cooling(float(hot), float(cold), moves, float(work))
     solution._run(driver.anneal, solution._memory(forest_of), mix, cooling)
     solution.last, solution.x[:] = solution.x.copy(), solution.state.best
@@ -29,13 +40,17 @@ def offer(solution: Solution) -> None:
     anneal(solution, Allowance(0), 1, 1)
 
 
-def annealing_units(solution: Solution, is_least: bool, repairs: bool = False) -> list[Unit]:
-    """What `anneal` needs compiled. The least has only the essential moves, unless it repairs."""
-    mix, cooling = move_mix(solution, False, has_moves=False), driver.Cooling(1.0, 1.0, 0, 0.0)
+def annealing_units(
+    solution: Solution, is_least: bool, style: Style = Style.OPERATIONS
+) -> list[Unit]:
+    """What `anneal` needs compiled. The least for single operations has only essential moves."""
+    mix = move_mix(solution, Style.OPERATIONS, has_moves=False)
+    cooling = driver.Cooling(1.0, 1.0, 0, 0.0)
     units = [solution._unit(driver.anneal, solution._memory(forest_of), mix, cooling)]
-    for move, unit in drawn_moves(solution, repairs).items():
-        units += [unit] * (repairs or move.is_essential or not is_least)
-    return units + [repair_unit(solution)] * repairs
+    for move, unit in drawn_moves(solution, style).items():
+        units += [unit] * bool(style or move.is_essential or not is_least)
+    units += [picking_unit(solution)] * (style >= Style.BATCHES and solution.shop.has_options)
+    return units + [repair_unit(solution)] * (style == Style.JOBS)
 
 
 def move_work(aims: Scalarisation) -> float:

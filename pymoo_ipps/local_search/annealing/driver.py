@@ -50,6 +50,9 @@ class MoveMix:
     ruin: Ruin
     work_weight: float  # what added processing time is charged, in temperatures
     repair: int  # the address of what repairs moves of whole jobs before they are judged, or 0
+    picking: int  # likewise, of what times a move in which options are picked
+    pools: Array  # by option, those among which it always picks; or empty
+    keeps_order: bool  # whether the sequence has one job after another, and so is never sorted
     hopeless: float  # the rise in cost beyond which no repair is tried
     has_slopes: bool  # whether critical paths explain the cost
     prunes: bool  # whether a plan's cost without waiting is a lower bound on its schedule's
@@ -66,10 +69,10 @@ class Cooling(NamedTuple):
 
 @routine
 def _put_in_time_order(
-    shop: FlatShop, table: Timetable, search: SearchState, forest: Forest
+    shop: FlatShop, table: Timetable, search: SearchState, forest: Forest, mix: MoveMix
 ) -> None:
     """Neighbours in the sequence are then neighbours in time, which the moves rely on."""
-    sort_by_time(table, search.state[0].length)
+    sort_by_time(table, 0 if mix.keeps_order else search.state[0].length)
     for at in range(search.state[0].length):
         search.place[table.sequence[at]] = at
     search.state[0].work += 30 * search.state[0].length
@@ -91,13 +94,15 @@ def _await_parts(shop: FlatShop, table: Timetable, search: SearchState) -> None:
 
 
 @inline
-def _include_edits(shop: FlatShop, table: Timetable, search: SearchState) -> bool:
+def _include_edits(
+    shop: FlatShop, table: Timetable, search: SearchState, keeps_first: bool
+) -> bool:
     """Count edited operations among the move's places; tell whether all routes are as they were."""
     state, n = search.state[0], len(shop.operations)
     for k in range(state.edits):
         op = search.log[k, 0] - n
         if op >= n:
-            state.first, state.last = 0, state.length - 1
+            state.first, state.last = state.first * keeps_first, state.length - 1
             return False
         if table.performed[op]:
             put(table, search, search.place[op], op)
@@ -121,20 +126,23 @@ def _proposed(
     state = search.state[0]
     violation, workload = state.violation, search.plan.totals[0].workload
     state.first, state.last, state.work = state.length, NONE, state.work + 100
+    forest.summary[0].end_pick = 0
     if move.is_of_jobs:
         matters = call_address(move.address, (shop, table, search, forest, mix.ruin)) != 0
     else:
         matters = call_address(move.address, (shop, table, search, forest)) != 0
     if shop.has_assembly and matters:
         _await_parts(shop, table, search)
-    bounds = _include_edits(shop, table, search) and not search.card.needs_starts
+    keeps_first = mix.keeps_order and move.is_of_jobs != 0
+    bounds = _include_edits(shop, table, search, keeps_first) and not search.card.needs_starts
     heat = forest.summary[0].temperature
     heat *= _SMALL_MOVES_HEAT if mix.repair and not move.is_of_jobs else 1.0
     added_work = search.plan.totals[0].workload - workload
     limit = cost - heat * (math.log(1 - uniform(search.rng)) + mix.work_weight * added_work)
     limit -= _PENALTY * (state.violation - violation)
     state.evaluations += matters
-    if not matters or (state.edits and mix.prunes and plan_cost(shop, search, 0.0) > limit + 1e-9):
+    prunes = state.edits and mix.prunes and not forest.summary[0].end_pick
+    if not matters or (prunes and plan_cost(shop, search, 0.0) > limit + 1e-9):
         take_back(shop, table, search, forest, 0)
         return -np.inf, False
     return limit, bounds and not move.recreates
@@ -153,13 +161,17 @@ def _timed(
     table: Timetable,
     search: SearchState,
     forest: Forest,
+    mix: MoveMix,
     cost: float,
     limit: float,
     bounds: bool,
 ) -> float:
     """The cost of the move in hand; infinite if it is beyond the limit, and then taken back."""
     is_timed, timed, most = True, 0, limit + 1e-9 if bounds else np.inf
-    if not shop.may_wait:
+    if mix.picking and (len(mix.pools) or forest.summary[0].end_pick):
+        timed = int(call_address(mix.picking, (shop, table, search, forest, mix.pools, most)))
+        is_timed, timed = timed >= 0, max(timed, ~timed)
+    elif not shop.may_wait:
         is_timed, timed = time_move(shop, table, search, forest, cost, most)
     if is_timed:
         trial = _cost(shop, table, search)
@@ -189,7 +201,7 @@ def anneal(
     state.length, state.work = sequence_performed(shop, table, search.x), 0.0
     plant(shop, table, forest)
     accept(shop, table, search, forest, 0)
-    _put_in_time_order(shop, table, search, forest)
+    _put_in_time_order(shop, table, search, forest, mix)
     cost = _cost(shop, table, search)
     offer(shop, table, search)
     least, fewest, unsaved = cost, state.violation + state.excess, True
@@ -223,7 +235,7 @@ def anneal(
             most = limit + mix.hopeless
             trial = call_address(mix.repair, (shop, table, search, forest, most, limit, left - 1))
         else:
-            trial = _timed(shop, table, search, forest, cost, limit, bounds)
+            trial = _timed(shop, table, search, forest, mix, cost, limit, bounds)
         if move.recreates and not (repairs or state.edits) and abs(trial - cost) < 1e-9:
             take_back(shop, table, search, forest, state.length)  # the jobs are as they were
             continue
@@ -238,8 +250,8 @@ def anneal(
         if not repairs:
             accept(shop, table, search, forest, state.first)
         accepted += 1
-        if accepted % _ACCEPTED_BETWEEN_SORTS == 0:
-            _put_in_time_order(shop, table, search, forest)
+        if accepted % _ACCEPTED_BETWEEN_SORTS == 0 and not mix.keeps_order:
+            _put_in_time_order(shop, table, search, forest, mix)
     if unsaved:
         write_solution(shop, table, search, search.best)
     write_solution(shop, table, search, search.x)

@@ -2,17 +2,21 @@
 
 import math
 from collections.abc import Callable
+from enum import IntEnum
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from pymoo_ipps.kernels.network import GENE, NONE
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.units import Unit
 from pymoo_ipps.local_search.annealing import option_moves, order_moves
 from pymoo_ipps.local_search.annealing.driver import MOVE, TRAITS, MoveMix
+from pymoo_ipps.local_search.annealing.picking import time_picking
 from pymoo_ipps.local_search.annealing.repair import repaired
 from pymoo_ipps.local_search.forest import Forest, new_forest
+from pymoo_ipps.local_search.ruin_recreate import batch_moves, strings
 from pymoo_ipps.local_search.ruin_recreate import moves as job_moves
 from pymoo_ipps.local_search.ruin_recreate.rebuilding import Ruin, new_ruin
 from pymoo_ipps.local_search.scalarisation import Scalarisation
@@ -20,7 +24,17 @@ from pymoo_ipps.local_search.solution import Solution
 from pymoo_ipps.objectives.objective import DependsOn
 
 _HOPELESS = 25  # typical moves; no repair makes up for a job's move that costs more
-_wheels = WeakKeyDictionary[Scalarisation, dict[bool, Array]]()
+_wheels = WeakKeyDictionary[Scalarisation, dict["Style", Array]]()
+_NO_POOLS = np.zeros(0, GENE)
+
+
+class Style(IntEnum):
+    """What an annealing moves."""
+
+    OPERATIONS = 0
+    JOBS = 1  # mostly whole jobs, and each such move is repaired before it is judged
+    BATCHES = 2  # of a sequence that has one job after another
+    POOLS = 3  # operations, whose options the timing picks from their pools
 
 
 class Move(NamedTuple):
@@ -29,8 +43,8 @@ class Move(NamedTuple):
     Attributes
     ----------
     shares
-        How often it is drawn: for any objectives, for sums of job ends, and where moves of whole
-        jobs are repaired.
+        How often it is drawn: among operations, for any objectives and for sums of job ends; and
+        among jobs. ``of_batches`` and ``in_pools`` are those of the other styles.
     suits
         A factor on those, and 0 where the move does not apply.
     fades
@@ -47,11 +61,24 @@ class Move(NamedTuple):
     shares: tuple[int, int, int]
     suits: Callable[[Scalarisation], float] = lambda aims: 1
     fades: Callable[[int], float] = lambda size: 1
+    of_batches: int = 0
+    in_pools: int = 0
     is_of_jobs: bool = False
     is_focused: bool = True
     recreates: bool = False
     adds_work: bool = False
     is_essential: bool = False
+
+    def places(self, aims: Scalarisation, style: Style) -> int:
+        """How often it is on the wheel."""
+        share = (self.shares[_sums(aims)], self.shares[2], self.of_batches, self.in_pools)[style]
+        if _sums(aims) and style == Style.OPERATIONS:
+            return math.ceil(share * self.suits(aims) * self.fades(aims.relaxation.typical_size))
+        return share and math.ceil(share * self.suits(aims))
+
+
+def _of_batches(kernel: Any, share: int, **traits: Any) -> Move:
+    return Move(kernel, (0, 0, 0), of_batches=share, is_of_jobs=True, **traits)
 
 
 def _sums(aims: Scalarisation) -> bool:
@@ -94,16 +121,49 @@ def _rebuild(aims: Scalarisation) -> float:
     return applies * (0.2 if aims.shop.has_workers else 1)  # it looks at the machines' gaps alone
 
 
+def _merge(aims: Scalarisation) -> float:
+    return bool(np.bincount(aims.encoding.families).max() > 1)
+
+
+def _replan(aims: Scalarisation) -> float:
+    return aims.shop.has_options or len(aims.shop.choices) > aims.shop.may_wait
+
+
+def _strings(aims: Scalarisation) -> float:
+    shop = aims.shop
+    is_one_stage = (shop.jobs["end_operation"] - shop.jobs["first_operation"]).max() == 1
+    return is_one_stage and not (shop.has_assembly or shop.has_unlimited) and not _exchange(aims)
+
+
+def _exchange(aims: Scalarisation) -> float:
+    """It is for counts of late jobs, which a user's function may be too."""
+    sums = [aims.kinds.records[int(k)] for k in aims.kinds.sums_of_ends]
+    counts = any(one.counts_jobs or not one.kernels for one in sums)
+    return counts and bool(aims.kinds.minds_due_dates.any())
+
+
+def _beyond_pools(aims: Scalarisation) -> float:
+    """Whether any operation has a choice but that within one pool."""
+    pools = aims.pools[aims.shop.options["operation"][: len(aims.pools)] != NONE]
+    return len(np.unique(pools[pools != NONE])) + (pools == NONE).sum() > len(aims.shop.operations)
+
+
 MOVES = (
-    Move(order_moves.overtake, (6, 20, 20), is_essential=True),
-    Move(order_moves.pull, (14, 5, 4), _pull),
-    Move(order_moves.shift, (14, 14, 8), _shift),
-    Move(order_moves.rotate, (10, 3, 4), _reorder),
+    Move(order_moves.overtake, (6, 20, 20), is_essential=True, in_pools=20),
+    Move(order_moves.pull, (14, 5, 4), _pull, in_pools=6),
+    Move(order_moves.shift, (14, 14, 8), _shift, in_pools=20),
+    Move(order_moves.rotate, (10, 3, 4), _reorder, of_batches=10, in_pools=4),
     Move(option_moves.reassign, (26, 25, 16), _reassign, is_essential=True),
     Move(option_moves.regroup, (10, 2, 3), _group),
     Move(option_moves.join, (10, 2, 3), _group),
-    Move(option_moves.free_mount, (2, 2, 1), lambda aims: aims.shop.has_tool_limits),
-    Move(option_moves.wait, (30, 0, 0), lambda aims: aims.shop.longest_wait > 0),
+    Move(option_moves.free_mount, (2, 2, 1), lambda aims: aims.shop.has_tool_limits, of_batches=1),
+    Move(
+        option_moves.wait,
+        (30, 0, 0),
+        lambda aims: aims.shop.longest_wait > 0,
+        of_batches=5,
+        in_pools=5,
+    ),
     Move(job_moves.reinsert, (6, 0, 0), _whole_sequence, is_of_jobs=True),
     Move(
         job_moves.reroute,
@@ -122,6 +182,13 @@ MOVES = (
         is_of_jobs=True,
         recreates=True,
     ),
+    Move(option_moves.reassign, (0, 0, 0), _beyond_pools, in_pools=15),
+    _of_batches(batch_moves.shift_batch, 30),
+    _of_batches(batch_moves.swap_batches, 25),
+    _of_batches(batch_moves.merge_batch, 25, suits=_merge),
+    _of_batches(batch_moves.replan_batch, 15, suits=_replan),
+    _of_batches(batch_moves.exchange_late, 20, suits=_exchange),
+    _of_batches(strings.recreate_strings, 200, suits=_strings, recreates=True),
 )
 
 
@@ -131,63 +198,66 @@ def forest_of(solution: Solution) -> Forest:
     return new_forest(solution.shop, solution.table, solution.state, span)
 
 
-def _ruin_of(solution: Solution) -> Ruin:
-    return new_ruin(solution.shop)
+def ruin_of(solution: Solution) -> Ruin:
+    """Likewise."""
+    return new_ruin(solution.shop, solution.scalarisation.encoding.families)
 
 
-def drawn_moves(solution: Solution, repairs: bool) -> dict[Move, Unit]:
-    """The moves that apply, each with its unit of compilation."""
-    aims, forest = solution.scalarisation, solution._memory(forest_of)
-    small = solution._unit(None, forest)
-    of_jobs = solution._unit(None, forest, solution._memory(_ruin_of))
-    return {
-        move: (of_jobs if move.is_of_jobs else small).called_by_address(move.kernel)
-        for move in MOVES
-        if move.shares[2 if repairs else _sums(aims)] and move.suits(aims)
-    }
+def move_unit(solution: Solution, move: Move) -> Unit:
+    """A move's unit of compilation."""
+    memories = (forest_of, ruin_of) if move.is_of_jobs else (forest_of,)
+    return solution._unit(None, *map(solution._memory, memories)).called_by_address(move.kernel)
 
 
-def _places(move: Move, aims: Scalarisation, repairs: bool) -> int:
-    """How often it is on the wheel."""
-    share = move.shares[2 if repairs else _sums(aims)] * move.suits(aims)
-    fades = _sums(aims) and not repairs
-    return math.ceil(share * (move.fades(aims.relaxation.typical_size) if fades else 1))
+def drawn_moves(solution: Solution, style: Style) -> dict[Move, Unit]:
+    """The moves that apply, each with its unit."""
+    drawn = (move for move in MOVES if move.places(solution.scalarisation, style))
+    return {move: move_unit(solution, move) for move in drawn}
 
 
 def repair_unit(solution: Solution) -> Unit:
     """That of the repair."""
-    return solution._unit(None, solution._memory(forest_of), 0.0, 0.0, 0).called_by_address(
-        repaired
-    )
+    unit = solution._unit(None, solution._memory(forest_of), 0.0, 0.0, 0)
+    return unit.called_by_address(repaired)
 
 
-def _wheel(solution: Solution, repairs: bool) -> Array:
+def picking_unit(solution: Solution) -> Unit:
+    """That of `time_picking`."""
+    unit = solution._unit(None, solution._memory(forest_of), _NO_POOLS, 0.0)
+    return unit.called_by_address(time_picking)
+
+
+def _wheel(solution: Solution, style: Style) -> Array:
     known = _wheels.setdefault(solution.scalarisation, {})
-    if repairs in known:
-        return known[repairs]
-    drawn = drawn_moves(solution, repairs)
+    if style in known:
+        return known[style]
+    drawn = drawn_moves(solution, style)
     ready = {
         move: (unit.address, *(getattr(move, name) for name in TRAITS))
         for move, unit in drawn.items()
         if not (solution.may_do_without and unit.is_pending)
     }
-    places = [_places(move, solution.scalarisation, repairs) for move in ready]
+    places = [move.places(solution.scalarisation, style) for move in ready]
     wheel = np.repeat(np.array([*ready.values()], MOVE), places)
-    return known.setdefault(repairs, wheel) if len(ready) == len(drawn) else wheel
+    return known.setdefault(style, wheel) if len(ready) == len(drawn) else wheel
 
 
-def move_mix(solution: Solution, repairs: bool, has_moves: bool = True) -> MoveMix:
+def move_mix(solution: Solution, style: Style, has_moves: bool = True) -> MoveMix:
     """The mix that suits the shop and the goal. One without moves needs none compiled."""
-    aims, ruin = solution.scalarisation, solution._memory(_ruin_of)
-    forest = solution._memory(forest_of)
+    aims, ruin = solution.scalarisation, solution._memory(ruin_of)
+    forest, repairs = solution._memory(forest_of), style == Style.JOBS
     forest.summary["focus"] = 0.7 if _sums(aims) else 0.3
     ruin.settings[0] = (0.6, 0.6) if repairs else (0.1, 0.3)
+    picks = style >= Style.BATCHES and aims.shop.has_options
     own = solution.state.goal[: len(aims.units)]
     return MoveMix(
-        wheel=_wheel(solution, repairs) if has_moves else np.zeros(0, MOVE),
+        wheel=_wheel(solution, style) if has_moves else np.zeros(0, MOVE),
         ruin=ruin,
         work_weight=3 / forest.span if _sums(aims) else 0.0,
         repair=repair_unit(solution).address if repairs else 0,
+        picking=picking_unit(solution).address if picks else 0,
+        pools=aims.pools if picks else _NO_POOLS,
+        keeps_order=style == Style.BATCHES,
         hopeless=_HOPELESS * float((own["weight"] + own["slope"]) @ aims.units),
         has_slopes=aims.kinds.by_job_ends,
         prunes=bool((np.isfinite(own["lower_bound"]) | (own["is_regular"] > 0)).all()),

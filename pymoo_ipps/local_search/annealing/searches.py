@@ -6,7 +6,7 @@ from typing import Any
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.units import Unit
 from pymoo_ipps.local_search.allowance import Allowance
-from pymoo_ipps.local_search.annealing.chains import Chain, new_chains
+from pymoo_ipps.local_search.annealing.chains import new_chains
 from pymoo_ipps.local_search.annealing.cooling import (
     anneal,
     annealing_units,
@@ -14,6 +14,8 @@ from pymoo_ipps.local_search.annealing.cooling import (
     move_work,
     moves_each,
 )
+from pymoo_ipps.local_search.annealing.mix import Style
+from pymoo_ipps.local_search.chain import Chain
 from pymoo_ipps.local_search.scalarisation import Scalarisation, scalarisation_of
 from pymoo_ipps.local_search.search import Search, log_uniform
 from pymoo_ipps.local_search.solution import Solution
@@ -105,10 +107,12 @@ class JobAnnealing(Annealing):
 
     def improve(self, solution: Solution, budget: Allowance) -> None:
         hot = log_uniform(solution.rng, *self._range)
-        anneal(solution, budget, hot, min(hot, 0.4), repairs=True)
+        anneal(solution, budget, hot, min(hot, 0.4), style=Style.JOBS)
 
     def _units(self, solution: Solution, is_least: bool = False) -> list[Unit]:
-        return annealing_units(solution, is_least) + annealing_units(solution, False, repairs=True)
+        return annealing_units(solution, is_least) + annealing_units(
+            solution, False, style=Style.JOBS
+        )
 
     def _chains(
         self, problem: IPPSProblem, X: Array, F: Array, count: int, each: Allowance, rng: Any

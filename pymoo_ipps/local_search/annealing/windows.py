@@ -99,19 +99,12 @@ class Windows:
         jobs, ends = self._whole.shop.jobs, self._whole.relaxation.job_ends
         work, now = ends - jobs["ready"] + 1e-9, self._settled[-1].start if self._settled else 0
         slack, weight = jobs["ready"] - now, 1.0
-        if self._minds_due_dates():
+        if self._whole.kinds.minds_due_dates[self._whole.kinds.sums_of_ends].any():
             latest = np.minimum(jobs["due"] - work.mean() - work, FOREVER)
             slack, weight = np.maximum(slack, latest - now), jobs["weight"] + 1e-9
         urgency = np.log(weight / work) - np.maximum(0, slack) / (_LOOK_AHEAD * work.mean())
         names = (self._work.jobs[j].id for j in np.argsort(-urgency, kind="stable"))
         return [name for name in names if name in self._waiting]
-
-    def _minds_due_dates(self) -> bool:
-        """Whether the shop has any, and a sum of ends may read them."""
-        sums = (self._whole.kinds.records[int(k)] for k in self._whole.kinds.sums_of_ends)
-        return self._work.instance.has_due_dates and any(
-            one.data or not one.kernels for one in sums
-        )
 
     def _part(self, jobs: set[str]) -> OpenWork:
         shop = self._work.instance

@@ -1,7 +1,7 @@
 """The searches on options and branches, each of which ends with a sequence for its plan."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from pymoo_ipps.local_search.assignment.load_balancing import balance_loads
 from pymoo_ipps.local_search.assignment.load_packing import Packing, new_packing, pack_loads
 from pymoo_ipps.local_search.assignment.tool_repair import repair_tools, repair_unit, seconds_a_step
 from pymoo_ipps.local_search.construction.dispatching import by_priority_rule
-from pymoo_ipps.local_search.scalarisation import scalarisation_of
+from pymoo_ipps.local_search.scalarisation import Scalarisation, scalarisation_of
 from pymoo_ipps.local_search.search import Search, log_uniform
 from pymoo_ipps.local_search.solution import Solution
 from pymoo_ipps.local_search.tabu.search import TabuSearch, load_limits, shorten
@@ -28,6 +28,12 @@ _PACKING_WORK = 1.5e-5  # likewise, for each operation under one cap
 
 def _counts_loads(kinds: Kinds) -> bool:
     return bool((kinds.regular & kinds.depend_on(DependsOn.PLAN)).any())
+
+
+def _fineness(aims: Scalarisation) -> float:
+    """A share of the temperature. Many operations can even the loads far more finely than one."""
+    share = np.clip((100 / aims.relaxation.typical_size) ** 3, 0.1, 1)
+    return float(share) if aims.kinds.loads.are_evened else 1.0
 
 
 def _dispatch(solution: Solution) -> None:
@@ -48,7 +54,7 @@ class LoadBalancing(Search):
     Parameters
     ----------
     temperature
-        As for `Annealing`.
+        As for `Annealing`. To even the loads of a large shop, it takes down to a tenth of that.
     """
 
     temperature: float | tuple[float, float] = (0.06, 0.3)
@@ -77,7 +83,7 @@ class LoadBalancing(Search):
         share, tries = (0.3, 3) if counts_loads else (rng.uniform(0.08, 0.35), 1)
         if kinds.only_makespan and np.isfinite(goal["lower_bound"]).all():
             goal["target"] = rng.uniform(goal["lower_bound"], goal["target"])
-        temperatures: Any = self.temperature
+        temperatures = np.multiply(self.temperature, _fineness(solution.scalarisation))
         # Little is spent on sequencing a plan that the front would beat even without any wait.
         for _ in range(tries):
             hot, spent = log_uniform(rng, *temperatures), spent + share
@@ -215,7 +221,7 @@ class Repacking(LoadPacking):
         workload, highest = load_limits(solution)
         to_beat = workload - shop.machines["load"].sum() + packing.step
         rounds = int(min(self.rounds, budget.evaluations / 4))  # timing takes two in each
-        each = budget._replace(evaluations=budget.evaluations - rounds).part(1 / max(1, rounds))
+        each = budget.less(rounds).part(1 / max(1, rounds))
         for _ in range(rounds):
             unit = aims.relaxation.typical_span * log_uniform(rng, 0.3, 3)
             pack(solution, each.part(0.15), packing, highest, to_beat, unit)

@@ -3,13 +3,23 @@
 import numpy as np
 
 from pymoo_ipps.kernels.decoders.decoding import APPEND, HYBRID, INSERTION
+from pymoo_ipps.kernels.delays import UNTIL_DUE
 from pymoo_ipps.kernels.earliest_options import pick_earliest_options
-from pymoo_ipps.kernels.flat import scratch_timetable
+from pymoo_ipps.kernels.flat import FlatShop, scratch_timetable
+from pymoo_ipps.kernels.network import GENE
 from pymoo_ipps.kernels.rules.assembly import handed_down
+from pymoo_ipps.kernels.rules.waiting import genes_for
 from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.local_search.construction.rules import (
+    by_places,
+    due_dates,
+    work_ahead,
+    work_of_jobs,
+)
 from pymoo_ipps.problems.encoding import Encoding
 
-_LARGEST_FOR_HYBRID = 3e7  # operations times jobs, which is what that decoder's time grows with
+# Operations times jobs, which the decoders' time grows with: in a plain shop, and in any other.
+_LARGEST_PLAIN, _LARGEST = 3e7, 1e6
 _DEADLINES_FIRST = 0.6
 _ROUNDS_OF_PICKING = 3
 
@@ -66,17 +76,43 @@ def by_priority_rule(
             pick_earliest_options(flat, scratch_timetable(flat), timed, rng.uniform(0.5, 3))
             x[n:] = timed[n:]
         never_waits = 0.85
-    without_delay = rng.random() < never_waits
+    without_delay = rng.random() < never_waits or _is_large(flat)
     return dispatched(
         encoding, x, rng.choice([0.0, 0.2]) if without_delay and not keeps_routes else None
     )
 
 
+def just_in_time(encoding: Encoding, x: Array, stretch: float) -> Array:
+    """The branches of ``x``, with each job ending when it is due, as far as there is room.
+
+    Its earlier steps get so many times their work, and thereby keep out of the last ones' way.
+    """
+    flat, n, x = encoding.flat, len(encoding.operations), x.copy()
+    due = np.minimum(due_dates(flat, stretch * work_of_jobs(flat, x)), flat.last_due)
+    (times, ahead), order = work_ahead(flat, x), flat.topological
+    starts = due[flat.operations["job"]] - np.where(ahead, stretch * (ahead + times), times)
+    x[:n], x[encoding.waits] = (
+        order[np.argsort(starts[order], kind="stable")],
+        genes_for(flat, starts),
+    )
+    pick_earliest_options(flat, scratch_timetable(flat), x, 0.0)
+    x[encoding.waits], x[flat.pass_gene] = 0, UNTIL_DUE
+    return x
+
+
+def _is_large(flat: FlatShop) -> bool:
+    return len(flat.operations) * len(flat.jobs) >= (_LARGEST_PLAIN if flat.is_plain else _LARGEST)
+
+
 def dispatched(encoding: Encoding, x: Array, theta: float | None = 0.0) -> Array:
     """The row, or rows, with the order read as priorities by Giffler and Thompson's rule.
 
-    Without a theta, and in a very large shop, the operations fill the earliest gaps instead.
+    Without a theta, the operations fill the earliest gaps instead. In a very large shop it is 0.
     """
-    if theta is None or len(encoding.operations) * len(encoding.jobs) >= _LARGEST_FOR_HYBRID:
+    if theta is None:
         return encoding.arrange(np.atleast_2d(x), INSERTION, 0.0).reshape(x.shape)
+    if _is_large(encoding.flat):
+        return np.array([by_places(encoding.flat, row) for row in np.atleast_2d(x)], GENE).reshape(
+            x.shape
+        )
     return encoding.arrange(np.atleast_2d(x), HYBRID, theta).reshape(x.shape)

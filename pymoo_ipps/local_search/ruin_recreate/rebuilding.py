@@ -15,6 +15,7 @@ from pymoo_ipps.kernels.timetable import Timetable
 from pymoo_ipps.local_search.forest import Forest, cost_with_accepted_ends, cost_with_end
 from pymoo_ipps.local_search.plan_edits import set_option
 from pymoo_ipps.local_search.ruin_recreate.gaps import Gaps, find_gaps, new_gaps, time_the_rest
+from pymoo_ipps.local_search.ruin_recreate.order_book import OrderBook, new_order_book
 from pymoo_ipps.local_search.ruin_recreate.route_beam import (
     MOST_FREE,
     Beam,
@@ -37,17 +38,19 @@ class Ruin:
 
     gaps: Gaps
     beam: Beam
+    book: OrderBook
     jobs: Array  # those that are out
     taken: Array  # their operations, each job's from the number of its first
     counts: Array  # by job: how many are out, or NONE
     settings: Array  # one record
 
 
-def new_ruin(shop: FlatShop) -> Ruin:
+def new_ruin(shop: FlatShop, families: Array) -> Ruin:
     """Allocate the working memory."""
     return Ruin(
         gaps=new_gaps(shop),
         beam=new_beam(shop),
+        book=new_order_book(shop, families),
         jobs=np.zeros(_MOST_JOBS, GENE),
         taken=np.zeros(len(shop.operations) + 1, GENE),
         counts=np.full(len(shop.jobs), NONE, GENE),

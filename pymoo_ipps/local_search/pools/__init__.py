@@ -1,0 +1,1 @@
+"""Searches for shops in which equal workers, or equal machines, are a pool."""
