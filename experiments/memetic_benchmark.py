@@ -15,9 +15,11 @@ import common
 import numpy as np
 from large_shops import repeated
 from peers import Outcome, run_peer
+from plant_shops import order_book, with_tightness
 
 from pymoo_ipps import Result, read, solve
 from pymoo_ipps.algorithms import Memetic
+from pymoo_ipps.formats import write_instance
 from pymoo_ipps.formats.result_file import read_schedules, write_result_file
 from pymoo_ipps.plots import plot_convergence
 from pymoo_ipps.plots.canvas import offscreen, save_figure
@@ -27,6 +29,9 @@ from pymoo_ipps.study.indicators import Scale
 Args = argparse.Namespace
 Rows = Iterator[list[Any]]
 TRANSITION = ["transition_time", "total_tardiness"]
+RULES = ["edd", "spt", "atc", "fifo", "mwkr", "neh"]
+# Kim's problems that transition/ lacks, and each job's due date as a multiple of its least work.
+TIGHTNESS = {"07": 1.05, "14": 1.4, "18": 1.05, "22": 1.5}
 SIDE_BY_SIDE = {"workers": 1, "threads": 2, "figures": False}
 
 
@@ -104,14 +109,18 @@ def gaps(
     seconds: float,
     runs: int,
     peer_seconds: float = 0,
-    objective: str = "makespan",
+    objectives: Sequence[str] = ("makespan",),
     stops_at_aim: bool = False,
 ) -> Callable[[Args], Rows]:
-    """A row for each file of a set, and one for all. A value below the aim has the gap 0."""
+    """A row for each file of a set, and one for all. A value below the aim has the gap 0.
+
+    Of the objectives, a file takes the first for which a value is known.
+    """
 
     def rows(args: Args) -> Rows:
         table = []
         for path in files(args, pattern):
+            objective = next(name for name in objectives if known(args, path, [name]))
             values = known(args, path, [objective])
             aim = values["bound"] if path.stem.startswith("kim24x") else values["best"]
             enough = aim if stops_at_aim else -np.inf
@@ -151,6 +160,40 @@ def transition_fronts(args: Args) -> Rows:
         fronts += [result.F for result in memetic(args, path, TRANSITION, 10, 3)]
         whole, theirs, *ours = map(scale.hypervolume, fronts)
         yield [path.stem, min(ours) / whole, mean(ours) / whole, max(ours) / whole, theirs / whole]
+
+
+def own_long_runs(args: Args) -> Rows:
+    """Hypervolumes of 10 s over that of a run of 120 s with another seed, on its scale."""
+    for number, factor in TIGHTNESS.items():
+        for path in files(args, f"kim/problem{number}.ipps"):
+            shop, seconds = with_tightness(read(path), factor), 0.2 if args.quick else 120
+            write_instance(shop, file := args.out / f"kim{number}-{factor:g}.json")
+            long = solve(shop, TRANSITION, seconds=seconds, seed=0, threads=2)
+            keep(args, f"{file.stem}-long", long)
+            scale = Scale.of([], "given", long.F)
+            ours = [scale.hypervolume(r.F) for r in memetic(args, file, TRANSITION, 10, 3)]
+            yield [file.stem, len(long.F), *(one / scale.hypervolume(long.F) for one in ours)]
+
+
+def order_books(args: Args) -> Rows:
+    """On 2,000 orders: the first schedule, the best of the rules, and whole commands of 10 s."""
+    for is_line in (False, True):
+        shop, aim = order_book(40 if args.quick else 2000, is_line), ["total_tardiness"]
+        write_instance(shop, file := args.out / "order-book.json")
+        solve(shop, aim, generations=4)  # which compiles
+        first = common.timed(lambda shop=shop, aim=aim: solve(shop, aim, generations=1))
+        by_rule = {
+            f"{name}{' by family' * by_family}": solve(
+                shop, aim, name, seconds=10, parameters={"by_family": by_family}
+            ).F[0, 0]
+            for name in RULES
+            for by_family in (False, True)
+        }
+        rule, ours = min(by_rule, key=by_rule.__getitem__), memetic(args, file, aim, 10, 3)
+        keep(args, f"order-book-{shop.name}", ours[0])
+        line = ["solve", str(file), "--objectives", *aim, "--seconds", "1" if args.quick else "10"]
+        shares = (result.F[0, 0] / by_rule[rule] for result in ours)
+        yield [shop.name, first, rule, by_rule[rule], *shares, common.measured_command(*line)[1]]
 
 
 def three_objectives(args: Args) -> Rows:
@@ -260,6 +303,8 @@ def footprint(args: Args) -> Rows:
 GAPS = ["shop", "aim", "mean", "best", "reached", "gap %", "seconds"]
 GAPS += ["peer", "its value", "its gap %", "its seconds"]
 FRONT = ["shop", "known points", "all covered", "first seed's front"]
+ORDER_BOOKS = ["shop", "first schedule, s", "best rule", "its tardiness"]
+ORDER_BOOKS += ["seed 1", "seed 2", "seed 3", "MB"]
 PROVEN = {
     "fjsp/kacem[123].fjs": "makespan,total_workload",
     "papers/sahraian2011.json": "transition_time,total_tardiness",
@@ -276,9 +321,15 @@ PARTS = {
     "hard": (GAPS, gaps("hard/*", 10, 3, 10)),
     "hard-long": (GAPS, gaps("hard/*", 30, 1)),
     **{name: (GAPS, gaps(f"{name}/*", 10, 3, 10)) for name in ("setups", "workers", "assembly")},
-    "tardiness": (GAPS, gaps("tardiness/*", 10, 3, 10, "total_tardiness")),
-    "tardiness-short": (GAPS, gaps("tardiness/la1[69].json", 1, 10, 0, "total_tardiness")),
-    "tardiness-long": (GAPS, gaps("tardiness/*", 60, 3, 0, "total_tardiness", stops_at_aim=True)),
+    "tardiness": (GAPS, gaps("tardiness/*", 10, 3, 10, ["total_tardiness"])),
+    "tardiness-short": (GAPS, gaps("tardiness/la1[69].json", 1, 10, 0, ["total_tardiness"])),
+    "tardiness-long": (GAPS, gaps("tardiness/*", 60, 3, 0, ["total_tardiness"], stops_at_aim=True)),
+    "shapes": (GAPS, gaps("shapes/*", 10, 3, 10, ("makespan", "total_tardiness"))),
+    "shapes-front": (FRONT, fronts({"shapes/hybrid120.json": ",".join(TRANSITION)}, 10, 3)),
+    "flow": (GAPS, gaps("flow/*", 10, 3, 10, ("makespan", "total_flow_time"))),
+    "crews": (GAPS, gaps("crews/*", 10, 3, 10)),
+    "order-books": (ORDER_BOOKS, order_books),
+    "due-dates": (["shop", "points", "seed 1", "seed 2", "seed 3"], own_long_runs),
     "transition": (["shop", "least", "mean", "most", "cpsat"], transition_fronts),
     "three": (["shop", "points", "missed 1", "missed 2", "missed 3", "ours"], three_objectives),
     "windows": (["shop", "seed 1", "seed 2", "seed 3"], windows),

@@ -54,7 +54,7 @@ def _suits_pyjobshop(shop: Instance, objectives: list[str]) -> bool:
         any(o.worker for o in options) and any(m.changeover for m in shop.machines),
     ]
     return (
-        objectives in (["makespan"], ["total_tardiness"])
+        objectives in (["makespan"], ["total_tardiness"], ["total_flow_time"])
         and not any(has_others)
         and all(float(number).is_integer() for number in numbers)
     )
