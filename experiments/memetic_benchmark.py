@@ -14,7 +14,7 @@ from typing import Any
 import common
 import numpy as np
 from large_shops import repeated
-from peers import Outcome, run_peer
+from peers import Outcome, run_peer, suits_pyjobshop
 from plant_shops import order_book, with_tightness
 
 from pymoo_ipps import Result, read, solve
@@ -111,6 +111,7 @@ def gaps(
     peer_seconds: float = 0,
     objectives: Sequence[str] = ("makespan",),
     stops_at_aim: bool = False,
+    only_pyjobshop: bool = False,
 ) -> Callable[[Args], Rows]:
     """A row for each file of a set, and one for all. A value below the aim has the gap 0.
 
@@ -130,7 +131,7 @@ def gaps(
             time = mean(r.run["seconds"] for r in results)
             hits = f"{(ours <= aim + 1e-6).sum()}/{len(ours)}"
             other: list[Any] = [None] * 4
-            if peer_seconds:
+            if peer_seconds and (not only_pyjobshop or suits_pyjobshop(read(path), [objective])):
                 name, F, taken = peer(args, path, [objective], peer_seconds)
                 other = [name, *([F[0, 0], _gap(F, aim)] if len(F) else [None] * 2), taken]
             own = [ours.mean(), ours.min(), hits, _gap(ours, aim), time]
@@ -324,7 +325,10 @@ PARTS = {
     "tardiness": (GAPS, gaps("tardiness/*", 10, 3, 10, ["total_tardiness"])),
     "tardiness-short": (GAPS, gaps("tardiness/la1[69].json", 1, 10, 0, ["total_tardiness"])),
     "tardiness-long": (GAPS, gaps("tardiness/*", 60, 3, 0, ["total_tardiness"], stops_at_aim=True)),
-    "shapes": (GAPS, gaps("shapes/*", 10, 3, 10, ("makespan", "total_tardiness"))),
+    "shapes": (
+        GAPS,
+        gaps("shapes/*", 10, 3, 10, ("makespan", "total_tardiness"), only_pyjobshop=True),
+    ),
     "shapes-front": (FRONT, fronts({"shapes/hybrid120.json": ",".join(TRANSITION)}, 10, 3)),
     "flow": (GAPS, gaps("flow/*", 10, 3, 10, ("makespan", "total_flow_time"))),
     "crews": (GAPS, gaps("crews/*", 10, 3, 10)),

@@ -1,6 +1,6 @@
 """The solvers that Memetic is measured against: PyJobShop, or else our cpsat by itself.
 
-PyJobShop takes one objective, and of our rules the routes, changeovers, workers and assembly.
+PyJobShop takes one objective, and of our rules the routes, set-ups, workers and assembly.
 """
 
 import time
@@ -14,6 +14,7 @@ from pymoo_ipps.lazy import require_extra
 from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.shop import Job, Machine, ScheduledOperation
 from pymoo_ipps.shop.network import choice_tree, in_precedence_order
+from pymoo_ipps.shop.rules import setups
 from pymoo_ipps.shop.rules.workers import all_workers
 
 
@@ -28,7 +29,7 @@ class Outcome(NamedTuple):
 def run_peer(shop: Instance, objectives: list[str], seconds: float) -> Outcome:
     """Run the peer that can express the shop, with two workers."""
     began = time.perf_counter()
-    if _suits_pyjobshop(shop, objectives):
+    if suits_pyjobshop(shop, objectives):
         name, F = "PyJobShop", _pyjobshop(shop, objectives[0], seconds)
     else:
         name, settings = "cpsat", {"parameters": {"memetic_start": False}, "threads": 2, "seed": 1}
@@ -39,9 +40,10 @@ def run_peer(shop: Instance, objectives: list[str], seconds: float) -> Outcome:
     return Outcome(name, np.reshape(F, (-1, len(objectives))), time.perf_counter() - began)
 
 
-def _suits_pyjobshop(shop: Instance, objectives: list[str]) -> bool:
+def suits_pyjobshop(shop: Instance, objectives: list[str]) -> bool:
+    """Whether it can express the shop."""
     options = [o for job in shop.jobs for op in job.operations for o in op.options]
-    numbers = [o.time for o in options]
+    numbers = [x for o in options for x in (o.time, o.setup)]
     numbers += [x for job in shop.jobs for x in (job.release, job.due or 0, job.weight)]
     numbers += [x for m in shop.machines for row in m.changeover.values() for x in row.values()]
     has_others = [
@@ -49,9 +51,8 @@ def _suits_pyjobshop(shop: Instance, objectives: list[str]) -> bool:
         *(one.available or one.downtime for one in (*shop.machines, *shop.workers)),
         *(machine.calendar or machine.unlimited for machine in shop.machines),
         *(job.deadline is not None for job in shop.jobs),
-        *(option.setup for option in options),
         # Its set-ups occupy no worker.
-        any(o.worker for o in options) and any(m.changeover for m in shop.machines),
+        any(o.worker for o in options) and setups.is_used(shop),
     ]
     return (
         objectives in (["makespan"], ["total_tardiness"], ["total_flow_time"])
@@ -70,7 +71,7 @@ def _pyjobshop(shop: Instance, objective: str, seconds: float) -> list[float]:
             for pair in product(tasks[part].values(), tasks[job.id].values()):
                 model.add_end_before_start(*pair)
     for machine in shop.machines:
-        _add_changeovers(model, shop, machine, machines[machine.id], tasks)
+        _add_setups(model, shop, machine, machines[machine.id], tasks, labels)
     model.set_objective(**{f"weight_{objective}": 1})
     result = model.solve(time_limit=seconds, display=False, num_workers=2)
     if not np.isfinite(result.objective):
@@ -84,18 +85,26 @@ def _pyjobshop(shop: Instance, objective: str, seconds: float) -> list[float]:
     return [OBJECTIVES[objective](schedule)]
 
 
-def _add_changeovers(
-    model: Any, shop: Instance, machine: Machine, resource: Any, tasks: dict[str, dict[str, Any]]
+def _add_setups(
+    model: Any, shop: Instance, machine: Machine, resource: Any, tasks: Any, labels: list[Any]
 ) -> None:
     own = [
-        (op.family or "", tasks[job.id][op.id])
+        (op.family, max(times), tasks[job.id][op.id])
         for job in shop.jobs
         for op in job.operations
-        if machine.changeover and any(option.machine == machine.id for option in op.options)
+        if (times := [option.setup for option in op.options if option.machine == machine.id])
     ]
-    for (before, earlier), (family, later) in permutations(own, 2):
-        if before != family and (changeover := machine.changeover.get(before, {}).get(family)):
-            model.add_setup_time(resource, earlier, later, int(changeover))
+    has_own = any(setup for _, setup, _ in own)
+    for (before, _, earlier), (family, setup, later) in permutations(own, 2):
+        if (has_own or machine.changeover) and (before != family or family is None):
+            changeover = machine.changeover.get(before or "", {}).get(family or "", 0)
+            if setup + changeover:
+                model.add_setup_time(resource, earlier, later, int(setup + changeover))
+    if has_own:  # the first set-up follows a task of no length at time 0
+        model.add_mode(first := model.add_task(latest_start=0), [resource], 0)
+        labels.append(None)
+        for _, setup, task in own:
+            model.add_setup_time(resource, first, task, int(setup))
 
 
 def _add_job(
