@@ -90,8 +90,11 @@ def test_after_the_command_compile_no_run_compiles(tmp_path):
     code = f"""
 from contextlib import suppress
 from pymoo_ipps import InputError, NoFeasibleScheduleError, solve
-from tests.support import random_shop, real_shop
+from tests.local_search.test_order_books import line, repeated, with_crew
+from tests.support import flow_shop, random_shop, real_shop
 shops = ["sahraian2011", {str(ROOT / "problems/valve-works.xlsx")!r}, random_shop(1), real_shop(1)]
+flow = flow_shop([[1, 2 + k] for k in range(40)])
+shops += [flow, with_crew(flow, 2), line()[0], repeated(random_shop(1), 12)]
 for shop in shops:
     for name in {sorted(set(ALGORITHMS) - {"milp"})}:
         budget = {{"seconds" if name == "cpsat" else "generations": 2}}

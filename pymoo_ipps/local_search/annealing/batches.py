@@ -31,7 +31,8 @@ from pymoo_ipps.shop import InputError
 _RANGE, _MAKESPAN_RANGE = (0.4, 0.002), (0.08, 0.004)  # of temperatures
 _HEAT_A_MOVE = 1e-4  # for each move that a job gets
 _TRIAL, _UNTIL = 0.04, 0.7  # shares of the budget
-_WORK_WEIGHTS = (0.3, 4.0)
+# For `earliest_option`. Among options of equal time it bears only on set-ups, and may be higher.
+_WORK_WEIGHTS = (0.3, 4.0), (1.5, 10.0)
 _CAMPAIGNS = (1, 2, 3, 5, 8, 13, 21, 34)
 
 
@@ -48,7 +49,9 @@ def anneal_batches(solution: Solution, allowance: Allowance, hot: float, cold: f
     A move delays all later jobs, so temperatures are in units of what it costs if all end later.
     """
     forest, kinds, goal = solution._memory(forest_of), solution.kinds, solution.state.goal
-    forest.summary["work_weight"] = log_uniform(solution.rng, *_WORK_WEIGHTS)
+    times, ops = solution.shop.options["time"], solution.shop.options["operation"]
+    are_equal = bool(((np.diff(ops) == 0) & (np.diff(times) != 0)).sum() < 0.05 * len(ops))
+    forest.summary["work_weight"] = log_uniform(solution.rng, *_WORK_WEIGHTS[are_equal])
     rates, units = goal["weight"] + goal["slope"], solution.scalarisation.units
     by_due = kinds.minds_due_dates[kinds.sums_of_ends]
     each = kinds.makespans, kinds.sums_of_ends[~by_due], kinds.sums_of_ends[by_due]
