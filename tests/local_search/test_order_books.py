@@ -109,13 +109,14 @@ def test_one_crew_reaches_the_optimum_of_brute_force(seed):
 
 
 def test_only_equal_resources_are_a_pool():
-    def pools(**rules):
-        shop = ShopBuilder(machines=["A", "B", "C"], **rules)
-        shop.job("J").plans([{"A": 2, "B": 2, "C": 2}, {"A": 3, "B": 3, "C": 4}])
+    def pools(equal, **rules):
+        shop = ShopBuilder(machines=[*equal, "Z"], **rules)
+        shop.job("J").plans([dict.fromkeys(equal, t) | {"Z": z} for t, z in [(2, 2), (3, 4)]])
         found = scalarisation_of(IPPSProblem(shop.build())).pools
         return [len([*run]) for _, run in groupby(found)]
 
-    assert (pools(), pools(transport=1)) == ([2, 1, 2, 1], [])
+    assert (pools("ABCDE"), pools("ABCDE", transport=1)) == ([5, 1, 5, 1], [])
+    assert pools("AB") == []  # too few of the options to be worth a search
 
 
 @settings(max_examples=20)
