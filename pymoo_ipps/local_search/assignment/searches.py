@@ -23,6 +23,7 @@ from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.problems.arguments import count, interval
 
 _EJECTION_WORK = 110e-9  # nominal seconds
+_MANY = 120  # operations
 _PACKING_WORK = 1.5e-5  # likewise, for each operation under one cap
 
 
@@ -30,10 +31,9 @@ def _counts_loads(kinds: Kinds) -> bool:
     return bool((kinds.regular & kinds.depend_on(DependsOn.PLAN)).any())
 
 
-def _fineness(aims: Scalarisation) -> float:
-    """A share of the temperature. Many operations can even the loads far more finely than one."""
-    share = np.clip((100 / aims.relaxation.typical_size) ** 3, 0.1, 1)
-    return float(share) if aims.kinds.loads.are_evened else 1.0
+def _evens_finely(aims: Scalarisation) -> bool:
+    """Many operations can even the loads far more finely than one, but only in a narrow heat."""
+    return aims.kinds.loads.are_evened and aims.relaxation.typical_size > _MANY
 
 
 def _dispatch(solution: Solution) -> None:
@@ -54,7 +54,7 @@ class LoadBalancing(Search):
     Parameters
     ----------
     temperature
-        As for `Annealing`. To even the loads of a large shop, it takes down to a tenth of that.
+        As for `Annealing`. To even the loads of a large shop, it keeps to the lower part.
     """
 
     temperature: float | tuple[float, float] = (0.06, 0.3)
@@ -83,11 +83,13 @@ class LoadBalancing(Search):
         share, tries = (0.3, 3) if counts_loads else (rng.uniform(0.08, 0.35), 1)
         if kinds.only_makespan and np.isfinite(goal["lower_bound"]).all():
             goal["target"] = rng.uniform(goal["lower_bound"], goal["target"])
-        temperatures = np.multiply(self.temperature, _fineness(solution.scalarisation))
+        is_fine = _evens_finely(solution.scalarisation)
+        low, high = np.multiply(self.temperature, (1, 0.45) if is_fine else 1)
+        temperatures, coolings = (low, max(low, high)), (1.3, 3) if is_fine else (1.5, 6)
         # Little is spent on sequencing a plan that the front would beat even without any wait.
         for _ in range(tries):
             hot, spent = log_uniform(rng, *temperatures), spent + share
-            cold, stretch = hot / log_uniform(rng, 1.5, 6), 1 + log_uniform(rng, 0.003, 0.33)
+            cold, stretch = hot / log_uniform(rng, *coolings), 1 + log_uniform(rng, 0.003, 0.33)
             weight = log_uniform(rng, *((0.001, 0.05) if counts_loads else (0.03, 0.5)))
             if self._balance(solution, budget.part(share), hot, cold, stretch, weight):
                 break
