@@ -18,6 +18,7 @@ plugins:
           options:
             docstring_style: numpy
             docstring_options: {warn_unknown_params: false}
+            inherited_members: [operations, split, own_genes, times, in_time_order, critical_path, neighbours, move]
             filters: ["!^_", "!^(apply|checked|exchanged|first_plans_in_order_of|past)$"]
             merge_init_into_class: true
             show_root_heading: true
@@ -38,6 +39,7 @@ nav:
       - notebooks/first-front.ipynb
       - notebooks/comparing.ipynb
       - notebooks/your-own.ipynb
+      - notebooks/variant.ipynb
       - notebooks/energy.ipynb
       - notebooks/what-if.ipynb
   - Shops:
@@ -54,6 +56,7 @@ nav:
   - Research:
       - operators.md
       - extending.md
+      - variants.md
       - studies.md
       - papers.md
       - benchmarks.md

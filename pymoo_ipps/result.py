@@ -20,7 +20,9 @@ from pymoo_ipps.formats.result_file import (
 from pymoo_ipps.output.hand_outs import HandOuts
 from pymoo_ipps.shop import InputError, Instance, Schedule
 from pymoo_ipps.shop.clock import origin_of
+from pymoo_ipps.shop.network import branches_taken
 from pymoo_ipps.shop.schedule import with_numbering
+from pymoo_ipps.shop.steps import place_of
 
 _LATENESS = ("total_tardiness", "max_tardiness", "tardy_jobs")
 
@@ -87,6 +89,19 @@ class Result(Displayed):
         """The objective values: a row for each solution, and a column for each objective."""
         names = self.objectives
         return np.array([[s.objectives[name] for name in names] for s in self.solutions], float)
+
+    @property
+    def options(self) -> NDArray[np.int64]:
+        """For each solution, the index of each operation's option, job by job; -1 if skipped."""
+        return np.array([_plan_of(schedule)[1] for schedule in self.solutions])
+
+    @property
+    def X(self) -> NDArray[np.int64]:
+        """A row of X for each solution, with its order in time and with any waits and own genes.
+
+        After replanning, the rows cover the whole shop and hold no times.
+        """
+        return np.array([schedule._x or _row_of(schedule) for schedule in self.solutions])
 
     def choose(self, weights: Sequence[float] | None = None) -> int:
         """Pick one solution: the knee of the front, or the best for the given weights.
@@ -198,3 +213,21 @@ class Result(Displayed):
         result = cls(*read_result_file(path))
         result._hand_outs.keep_beside(path)
         return result
+
+
+def _plan_of(schedule: Schedule) -> tuple[list[int], list[int]]:
+    """All operations by start, the skipped ones last; and the option of each, or -1."""
+    named = [(job.id, op.id) for job in schedule.instance.jobs for op in job.operations]
+    index, options = {name: k for k, name in enumerate(named)}, [-1] * len(named)
+    for row, (operation, option) in zip(schedule.operations, schedule._used, strict=True):
+        if option not in operation.options:
+            raise InputError(f"{place_of(row)} uses no option of the shop")
+        options[index[row[:2]]] = operation.options.index(option)
+    skipped = (k for k, option in enumerate(options) if option < 0)
+    return [*(index[row[:2]] for row in schedule.operations), *skipped], options
+
+
+def _row_of(schedule: Schedule) -> list[int]:
+    (order, options), done = _plan_of(schedule), {row[:2] for row in schedule.operations}
+    branches = (branch for job in schedule.instance.jobs for branch in branches_taken(job, done))
+    return [*order, *(max(0, option) for option in options), *branches]

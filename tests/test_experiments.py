@@ -62,6 +62,11 @@ def test_a_commands_memory_is_its_own():
     assert 5 < megabytes < ballast.nbytes / 2**20
 
 
+def test_variants(quick):
+    data_file("no-wait")
+    assert float(quick("variants.py", "no-wait.csv")[0]["values"]) >= 971
+
+
 def test_speed(quick):
     rows = quick("speed.py", "evaluations-a-second.csv")
     assert [row["decoder"] for row in rows] == ["append", "insertion", "hybrid"]

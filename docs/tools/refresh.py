@@ -27,6 +27,7 @@ PICTURES = {
     },
     "plots.md": {f"plot-{name}": f"{name}.png" for name in _PLOTS.split()}
     | {"report": "report.html"},
+    "variants.md": {"vehicles": "vehicles.png"},
     "replanning.md": {"replan": "next/replan.png"},
 }
 _QUIET = ("gpu", "quic", "background-networking", "component-update", "sync")

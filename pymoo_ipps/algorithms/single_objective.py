@@ -39,7 +39,7 @@ class SingleObjectiveAlgorithm(ShopAlgorithm):
         **options: Unpack[AlgorithmOptions],
     ) -> None:
         super().__init__(MaximumGenerationTermination(generations), **options)
-        self._decoding = (decoder, theta)
+        self._decoding: tuple[Any, float] = (decoder, theta)
 
     def _first_rows(self) -> Array:
         raise NotImplementedError
@@ -52,6 +52,8 @@ class SingleObjectiveAlgorithm(ShopAlgorithm):
 
     def _setup(self, problem: IPPSProblem, **kwargs: Any) -> None:
         self._judge = copy.copy(problem)
+        if callable(problem.decoder):  # the variant's, without which the paper's means nothing
+            self._decoding = problem.decoder, problem.theta
         self._judge.decoder, self._judge.theta, self._judge._meter = *self._decoding, None
 
     def _initialize_infill(self) -> Population:

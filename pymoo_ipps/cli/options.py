@@ -39,6 +39,9 @@ Seconds = Annotated[float | None, Option(metavar="S", help="Stop after this time
 Generations = Annotated[int | None, Option(metavar="N", help="Stop after these generations.")]
 Evaluations = Annotated[int | None, Option(metavar="N", help="Stop after these evaluations.")]
 Seed = Annotated[int | None, Option(metavar="N", help="The random seed.")]
+Vehicles = Annotated[
+    int | None, Option(metavar="N", help="So many vehicles carry the parts from the 'station' on.")
+]
 Threads = Annotated[int | None, Option(metavar="N", help="Cores to use; by default all.")]
 Parameters = Annotated[
     list[str] | None,

@@ -17,6 +17,7 @@ def solve(
     seed: options.Seed = None,
     threads: options.Threads = None,
     parameter: options.Parameters = None,
+    vehicles: options.Vehicles = None,
     format: options.Format = None,
     start: options.Start = None,
     unit: options.Unit = None,
@@ -33,17 +34,24 @@ def solve(
         wanted = options.names_in(objectives)
 
     from pymoo_ipps.cli.output_files import plan_folder, save_result, write_files
+    from pymoo_ipps.formats.source import blaming
     from pymoo_ipps.run import solve as library
 
     algorithm = algorithm or "memetic"
     if wanted is None:
         wanted = list(library.objectives_for(shop, algorithm))
         say(f"Objectives: {', '.join(wanted)} (picked to suit the data; --objectives sets others).")
+    problem = None
+    if vehicles is not None:
+        from pymoo_ipps.problems import VehicleProblem
+
+        with blaming(instance):
+            problem = VehicleProblem(shop, wanted, vehicles)
     with plan_folder(out, shop) if out else nullcontext() as folder:
         with progress_bar(algorithm) as callback:
             result = library.solve(
-                shop,
-                wanted,
+                problem or shop,
+                None if problem else wanted,
                 algorithm,
                 seconds=seconds,
                 generations=generations,

@@ -7,7 +7,6 @@ from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from pymoo_ipps.algorithms.memetic import Memetic
 from pymoo_ipps.algorithms.memetic.effort import generations_in
-from pymoo_ipps.kernels.decoders.decoding import DECODERS
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.problems import IPPSProblem
 
@@ -46,4 +45,4 @@ class MemeticStart(Memetic):
         while self.has_next() and self.seconds_left() > 0:
             self.next()
         problem, X = self.problem, self.opt.get("X")
-        return list(problem.encoding.arrange(X, DECODERS.index(problem.decoder), problem.theta))
+        return list(problem.in_time_order(X))

@@ -24,6 +24,8 @@ def modelled_shop(problem: IPPSProblem, solver: str, model_type: type[ShopModel]
     ]
     own = [f"the constraint {name_of(one)!r}" for one in problem.criteria.constraints]
     own += [f"the evaluation of {type(problem).__name__}"] * problem._is_overridden()
+    if callable(problem.decoder):
+        own.append(f"the decoder {name_of(problem.decoder)!r} of {type(problem).__name__}")
     faults += [f"{solver} cannot model {one}; use a heuristic such as memetic" for one in own]
     if not model_type.has_whole_times:
         faults += [f"{solver} cannot model {one}; use cpsat" for one in _in_whole_times(problem)]

@@ -11,10 +11,14 @@ from pymoo_ipps.formats import instance_json
 from pymoo_ipps.formats.atomic import replacing
 from pymoo_ipps.formats.benchmarks import (
     collection,
+    factories,
     fjs,
+    fjs_fuzzy,
     fjs_setups,
+    fjs_vehicles,
     fjs_workers,
     fjsplib,
+    flow_shop,
     foreign,
     graph,
     ipps_reader,
@@ -57,9 +61,13 @@ FORMATS = {
     "csv": Format(csv_table.recognises, workbook.read_csv, write_csv),
     "tsv": Format(csv_table.recognises, workbook.read_csv, partial(write_csv, delimiter="\t")),
     "ipps": Format(ipps_reader.recognises, ipps_reader.read, ipps_writer.write, numbering.as_ipps),
+    "factories": Format(factories.recognises, factories.read),
     "graph": Format(graph.recognises, graph.read),
     "workers": Format(fjs_workers.recognises, fjs_workers.read),
+    "vehicles": Format(fjs_vehicles.recognises, fjs_vehicles.read),
     "setups": Format(fjs_setups.recognises, fjs_setups.read),
+    "fuzzy": Format(fjs_fuzzy.recognises, fjs_fuzzy.read),
+    "flow": Format(flow_shop.recognises, flow_shop.read),
     "jobshop": Format(job_shop.recognises, job_shop.read),
     "fjs": Format(fjs.recognises, fjs.read, fjs.write, numbering.as_fjs),
 }
@@ -83,9 +91,9 @@ def read_instance(
     path
         The file, or ``FILE#NAME`` for one of several job shops in it.
     format
-        One of xlsx, csv, tsv, json, ipps, fjs, setups, workers, graph, jobshop, taillard, jsplib
-        and fjsplib; by default the content tells. An encoding may follow a colon, as in
-        ``"csv:cp1250"``.
+        One of xlsx, csv, tsv, json, ipps, fjs, setups, workers, vehicles, fuzzy, factories, flow,
+        graph, jobshop, taillard, jsplib and fjsplib; by default the content tells. An encoding may
+        follow a colon, as in ``"csv:cp1250"``.
     options
         What the user says of the clock, the times and the columns.
 

@@ -21,13 +21,14 @@ from pymoo_ipps.formats.json_text import (
     json_text,
     key_faults,
 )
+from pymoo_ipps.formats.result_details import SHARED, as_stored, shared_details, with_details
 from pymoo_ipps.formats.source import blaming, opened
 from pymoo_ipps.shop import InputError, Instance, Schedule, ScheduledOperation
 from pymoo_ipps.shop.steps import STORED_KEYS, Columns
 
 FORMAT, VERSION = "pymoo-ipps/result", instance_json.RESULT_VERSION
 
-_OWN_KEYS = ("format", "version", "instance", "solutions", "replans", labels.KEY)
+_OWN_KEYS = ("format", "version", "instance", "solutions", "replans", labels.KEY, *SHARED)
 _IDS, _TIMES = ("job", "operation", "machine"), ("start", "end")
 _LABELS = ("tool", "tad", "worker")
 _LARGEST = float_info.max / 1e10  # time, so that sums stay finite
@@ -52,10 +53,11 @@ def result_to_dict(
         "format": FORMAT,
         "version": VERSION,
         **json_ready(run),
+        **shared_details(solutions),
         **({"replans": json_ready(list(replans))} if replans else {}),
         "instance": instance_to_dict(instance),
         **({labels.KEY: json_ready(own)} if (own := labels.labels_of(instance)) else {}),
-        "solutions": list(map(to_dict, solutions)),
+        "solutions": [as_stored(one, to_dict(one)) for one in solutions],
     }
 
 
@@ -114,7 +116,7 @@ def result_from_dict(
         if not isinstance(replans, list) or not all(isinstance(one, dict) for one in replans):
             raise InputError(f"replans must be a list of objects, not {brief(replans)}")
         check_depth([run, replans])
-        return instance, _schedules(instance, data.get("solutions")), run, tuple(replans)
+        return instance, _schedules(instance, data), run, tuple(replans)
 
 
 def operation_from_dict(data: Any, place: str = "operation") -> ScheduledOperation:
@@ -159,7 +161,8 @@ def _row_faults(data: Any, place: str) -> Iterator[str]:
             yield f"{place}: {key} must be a finite number, not {brief(value)}"
 
 
-def _schedules(instance: Instance, solutions: Any) -> tuple[Schedule, ...]:
+def _schedules(instance: Instance, data: Mapping[str, Any]) -> tuple[Schedule, ...]:
+    solutions = data.get("solutions")
     if not isinstance(solutions, list) or not solutions:
         raise InputError(f"solutions must be a list of at least one, not {brief(solutions)}")
     faults, schedules = Faults(), list[Schedule]()
@@ -180,6 +183,6 @@ def _schedules(instance: Instance, solutions: Any) -> tuple[Schedule, ...]:
         if (rows := _rows(listed)) is None:
             for number, row in enumerate(listed, 1):
                 faults.add(*_row_faults(row, f"{place}, operation {number}"))
-        schedules.append(Schedule(instance, rows or (), values))
+        schedules.append(with_details(Schedule(instance, rows or (), values), entries, data))
     faults.raise_any()
     return tuple(schedules)

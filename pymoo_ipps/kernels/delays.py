@@ -42,7 +42,7 @@ def delay(shop: FlatShop, table: Timetable, length: int, kind: int, hold: bool) 
         _shift_right(shop, table, length, _BY_MAKESPAN, True)
     elif 0 < kind < _NONE_EARLY:
         _shift_right(shop, table, length, _LIMITS[kind], _KEEPS_LAST[kind])
-    _add_up_idle_energy(shop, table, length)
+    add_up_idle_energy(shop, table, length)
 
 
 @inline
@@ -120,7 +120,8 @@ def _keep_from_ending_early(shop: FlatShop, table: Timetable) -> None:
 
 
 @inline
-def _add_up_idle_energy(shop: FlatShop, table: Timetable, length: int) -> None:
+def add_up_idle_energy(shop: FlatShop, table: Timetable, length: int) -> None:
+    """That of a timetable whose sequence has the order of every machine."""
     total, is_off = 0.0, table.until
     for m in range(len(shop.machines)):
         is_off[m] = shop.idle_power[m]

@@ -17,14 +17,14 @@ from pymoo_ipps.kernels.timetable import Timetable, read_plan
 def fingerprint(shop: FlatShop, table: Timetable, X: Array, by_priority: bool, out: Array) -> None:
     """Hash the performed options, each with those before it of its machine, job and worker.
 
-    ``by_priority`` is for the hybrid decoder, to which any place in the order may matter.
+    ``by_priority`` is for the hybrid decoder or a user's, to which any place may matter.
     """
     for row in range(len(X)):
         x = X[row]
         read_plan(shop, table, x)
         clear(shop, table)
         total = np.uint64(holds(shop, x))
-        for gene in range(shop.pass_gene, len(x) if shop.may_wait else NONE):
+        for gene in range(shop.pass_gene if shop.may_wait else shop.first_own_gene, len(x)):
             total = _joined(total, x[gene])
         if by_priority:
             for k in range(len(shop.operations)):

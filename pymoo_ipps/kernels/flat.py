@@ -116,16 +116,26 @@ def upper_genes(shop: FlatShop) -> Array:
     """The highest value of each gene of X."""
     n = len(shop.operations)
     counts = [np.full(n, n), shop.operations["n_options"], shop.choices["n_branches"]]
-    return (
-        np.concatenate([*counts, np.full(n * shop.may_wait, shop.longest_wait + 1)]).astype(GENE)
-        - 1
-    )
+    waits = np.full(n * shop.may_wait, shop.longest_wait + 1)
+    return np.concatenate([*counts, waits, shop.own_genes]).astype(GENE) - 1
+
+
+def operations_of_own_genes(shop: FlatShop) -> Array:
+    """The operation that each of a problem's own genes is taken to belong to, for crossovers.
+
+    They are in blocks by operation or by job, if their number allows; else spread over all.
+    """
+    n, size, firsts = len(shop.operations), len(shop.own_genes), shop.jobs["first_operation"]
+    if size % max(1, n) and size % len(firsts):
+        return np.arange(size) * n // size
+    return np.resize(firsts if size % max(1, n) else np.arange(n), size)
 
 
 def jobs_of_genes(shop: FlatShop) -> Array:
     """The job that each gene behind the order belongs to."""
     by_operation = shop.operations["job"]
-    return np.concatenate([by_operation, shop.choices["job"], *[by_operation] * shop.may_wait])
+    waits, own = [by_operation] * shop.may_wait, by_operation[operations_of_own_genes(shop)]
+    return np.concatenate([by_operation, shop.choices["job"], *waits, own])
 
 
 def new_timetable(

@@ -123,11 +123,23 @@ def reassign(shop: FlatShop, table: Timetable, X: Array, moves: Array, rule: Gre
                 if _load_at(shop, table, x[rival]) > _load_at(shop, table, x[place]):
                     place = rival
             must_change = uniform(rule.rng) < _MUST_CHANGE
-            reassign_at(shop, table, rule, row, x, place, mean_load, must_change)
+            _reassign_at(shop, table, rule, row, x, place, mean_load, must_change)
+
+
+@kernel
+def reassign_given(
+    shop: FlatShop, table: Timetable, X: Array, ops: Array, rule: GreedyRule
+) -> None:
+    """Give each row's operation, unless it is NONE, another option: the one that is preferred."""
+    for row in range(len(X)):
+        for place in range(len(shop.operations)):
+            if X[row, place] == ops[row]:
+                mean_load = read_loads(shop, table, X[row])
+                _reassign_at(shop, table, rule, row, X[row], place, mean_load, True)
 
 
 @routine
-def reassign_at(
+def _reassign_at(
     shop: FlatShop,
     table: Timetable,
     rule: GreedyRule,

@@ -1,8 +1,9 @@
 """Jobs, operations, options and choices as the kernels see them, and the layout of X.
 
 X is one int32 row: an order of all n operations, then each operation's option, then each choice's
-branch, and perhaps a wait gene for each operation. Operations, options and choices are numbered as
-the instance lists them. Fields named ``first_*`` and ``end_*`` bound a range of another array.
+branch, perhaps a wait gene for each operation, and last any genes of the problem's own. Operations,
+options and choices are numbered as the instance lists them.
+Fields named ``first_*`` and ``end_*`` bound a range of another array.
 """
 
 import math
@@ -64,6 +65,8 @@ class Network:
     topological: Array  # job by job, its operations in an order that keeps precedence
     parts_first: Array  # the same, but with the jobs in an order that keeps assembly
     n_genes: int
+    own_genes: Array  # how many values each has
+    first_own_gene: int
     has_options: bool  # whether an operation has several
     has_sequence_flexibility: bool  # whether any job's operations can change their order
 
@@ -77,13 +80,17 @@ def flatten_network(work: OpenWork) -> dict[str, Any]:
     jobs["first_branch"], jobs["end_branch"] = fields.pop("job_branches")
     rows = [(o.time, j, work.machine_index[o.machine], op) for op, j, o in work.options]
     options = np.array(rows, OPTION)
+    own_genes = np.array(work.decoder.genes if work.decoder else (), GENE)
+    first_own_gene = (2 + bool(work.n_passes)) * len(operations) + len(fields["choices"])
     return fields | {
         "options": options,
         "brief": repack_fields(operations[["branch", "first_option"]], align=True),
         "work": repack_fields(options[["time", "job", "machine"]], align=True),
         "jobs": jobs,
         "has_options": bool((operations["n_options"] > 1).any()),
-        "n_genes": (2 + bool(work.n_passes)) * len(operations) + len(fields["choices"]),
+        "n_genes": first_own_gene + len(own_genes),
+        "own_genes": own_genes,
+        "first_own_gene": first_own_gene,
         "machines": _machines(work.history, work.past.time),
     }
 

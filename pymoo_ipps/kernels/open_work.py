@@ -35,6 +35,14 @@ class WantedTimes(NamedTuple):
 NOTHING_WANTED = WantedTimes()
 
 
+class OwnDecoder(NamedTuple):
+    """A user's decoder, how many values each of its genes has, and its rows of outputs."""
+
+    function: Any
+    genes: Sequence[int] = ()
+    n_outputs: int = 0
+
+
 class OpenWork:
     """The jobs as far as they are open. Given ``only``, all others count as done.
 
@@ -57,9 +65,10 @@ class OpenWork:
         only: Container[str] | None = None,
         n_passes: int = 0,
         wanted: WantedTimes = NOTHING_WANTED,
+        decoder: OwnDecoder | None = None,
     ) -> None:
         self.instance, self.past, self.may_hold = instance, past, may_hold
-        self.n_passes, self.wanted = n_passes, wanted
+        self.n_passes, self.wanted, self.decoder = n_passes, wanted, decoder
         self.jobs = past.open_jobs(instance, only)
         self.history = with_numbering(Schedule(instance, past.fixed), past.numbering)
         self.operations = [(job, operation) for job in self.jobs for operation in job.operations]

@@ -10,8 +10,8 @@ import numpy as np
 
 from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.network import GENE, NONE, record
-from pymoo_ipps.kernels.placing import earliest_times, latest_begin, leads_of
-from pymoo_ipps.kernels.precision import tolerance
+from pymoo_ipps.kernels.placing import earliest_times, latest_begin, latest_times, leads_of
+from pymoo_ipps.kernels.precision import rounded, tolerance
 from pymoo_ipps.kernels.resources import MACHINE, WORKER, resource_of
 from pymoo_ipps.kernels.rules.replanning import resumed
 from pymoo_ipps.kernels.rules.transport import travel_time
@@ -264,10 +264,25 @@ def tail_from_end(shop: FlatShop, graph: Graph, op: int) -> float:
     return float(graph.times[op].tail_from_end)
 
 
-@inline
-def slack(shop: FlatShop, graph: Graph, op: int) -> float:
-    """How much later an operation could end, and the longest path be no longer."""
-    return float(graph.measures[0].length - graph.nodes[op].end - tail_from_end(shop, graph, op))
+@routine
+def find_slack(shop: FlatShop, graph: Graph, sequence: Array, length: int, slack: Array) -> None:
+    """After `find_heads`: how much later each could end, and the longest path be no longer.
+
+    Unlike the tails of `find_tails`, which it replaces, these keep clear of downtime.
+    """
+    longest = graph.measures[0].length
+    for at in range(length - 1, -1, -1):
+        op = sequence[at]
+        node, times, o = graph.nodes[op], graph.times[op], graph.nodes[op].option
+        tail, lead = job_tail(shop, graph, op, o), times.setup + times.change
+        for lane in range(1 + shop.has_workers):
+            tail = max(tail, graph.times[graph.links[lane, op].after].tail_from_setup)
+        start, end = latest_times(shop, o, longest - tail, lead, node.end)
+        if end < node.end:
+            start, end = node.end - node.span if shop.is_plain else times.head, node.end
+        node.tail = longest - latest_begin(shop, o, start, times.change)
+        times.tail_from_setup = longest - latest_begin(shop, o, start, lead)
+        slack[op] = rounded(end - node.end)
 
 
 @inline

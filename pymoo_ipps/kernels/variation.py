@@ -77,7 +77,7 @@ def draw_choice(shop: FlatShop, table: Timetable, x: Array, rng: Array) -> int:
 
 @kernel
 def change_options(shop: FlatShop, table: Timetable, X: Array, moves: Array, rng: Array) -> None:
-    """Give a performed operation another option."""
+    """Give a performed operation another option; or one of the problem's own genes a value."""
     n, flexible = len(shop.operations), table.spare[0]
     for row in range(len(X)):
         if moves[row] == 0:
@@ -87,9 +87,34 @@ def change_options(shop: FlatShop, table: Timetable, X: Array, moves: Array, rng
         for op in range(n):
             flexible[count] = op
             count += table.performed[op] & (shop.operations[op].n_options > 1)
-        for _ in range(moves[row] if count else 0):
-            op = flexible[below(rng, count)]
-            X[row, n + op] = other_than(rng, X[row, n + op], shop.operations[op].n_options)
+        for _ in range(moves[row] if count + len(shop.own_genes) else 0):
+            drawn = below(rng, count + len(shop.own_genes))
+            if drawn < count:
+                op = flexible[drawn]
+                X[row, n + op] = other_than(rng, X[row, n + op], shop.operations[op].n_options)
+            else:
+                value = another_value(shop, X[row], drawn - count, rng)
+                X[row, shop.first_own_gene + drawn - count] = value
+
+
+@inline
+def another_value(shop: FlatShop, x: Array, k: int, rng: Array) -> int:
+    """For the problem's own gene k: often 0 or a next one, since it may be a rank or an amount."""
+    value, count, kind = x[shop.first_own_gene + k] + 0, shop.own_genes[k], uniform(rng)
+    if count == 1 or (value and kind < 0.25):
+        return 0
+    if kind > 0.6:
+        return other_than(rng, value, count)
+    return int(value + 1 if value == 0 or (value + 1 < count and uniform(rng) < 0.5) else value - 1)
+
+
+@kernel
+def change_genes(shop: FlatShop, table: Timetable, X: Array, moves: Array, rng: Array) -> None:
+    """Give one of the problem's own genes another value."""
+    for row in range(len(X)):
+        for _ in range(moves[row] if len(shop.own_genes) else 0):
+            k = below(rng, len(shop.own_genes))
+            X[row, shop.first_own_gene + k] = another_value(shop, X[row], k, rng)
 
 
 @kernel

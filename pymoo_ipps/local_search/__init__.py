@@ -7,6 +7,7 @@ from pymoo_ipps.lazy import lazy_exports
 if TYPE_CHECKING:
     from pymoo_ipps.local_search.allowance import Allowance
     from pymoo_ipps.local_search.annealing.batches import BatchAnnealing
+    from pymoo_ipps.local_search.annealing.decoded import DecoderAnnealing
     from pymoo_ipps.local_search.annealing.searches import Annealing, JobAnnealing
     from pymoo_ipps.local_search.assignment.searches import (
         LoadBalancing,
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     )
     from pymoo_ipps.local_search.construction.flow_search import FlowBeamSearch
     from pymoo_ipps.local_search.construction.rule_tuning import RuleTuning
+    from pymoo_ipps.local_search.fleet.search import TourAnnealing
     from pymoo_ipps.local_search.pools.searches import PoolAnnealing, PoolTabuSearch
     from pymoo_ipps.local_search.registry import default_searches
     from pymoo_ipps.local_search.search import Search
@@ -31,12 +33,14 @@ __getattr__ = lazy_exports(
             ("LoadBalancing", "LoadPacking", "Repacking", "ToolRepair"), "assignment.searches"
         ),
         "BatchAnnealing": "annealing.batches",
+        "DecoderAnnealing": "annealing.decoded",
         "FlowBeamSearch": "construction.flow_search",
         "RuleTuning": "construction.rule_tuning",
         **dict.fromkeys(("PoolAnnealing", "PoolTabuSearch"), "pools.searches"),
         "Search": "search",
         "Solution": "solution",
         "TabuSearch": "tabu.search",
+        "TourAnnealing": "fleet.search",
         "default_searches": "registry",
     },
 )
@@ -45,6 +49,7 @@ __all__ = [
     "Allowance",
     "Annealing",
     "BatchAnnealing",
+    "DecoderAnnealing",
     "FlowBeamSearch",
     "JobAnnealing",
     "LoadBalancing",
@@ -57,5 +62,6 @@ __all__ = [
     "Solution",
     "TabuSearch",
     "ToolRepair",
+    "TourAnnealing",
     "default_searches",
 ]

@@ -9,8 +9,9 @@ from pymoo_ipps.kernels.rules.replanning import holds
 from pymoo_ipps.kernels.runtime.jit import inline, routine
 from pymoo_ipps.kernels.timetable import Timetable
 from pymoo_ipps.local_search.state import SearchState
-from pymoo_ipps.objectives.scorecard import score
+from pymoo_ipps.objectives.scorecard import decoded_by_user, score
 
+_DECODING_WORK = 0.8  # that of a user's decoder, in timings
 _OVERSHOOT_SHARE = 0.5  # of an objective's weight, for each job or machine above its target
 
 
@@ -50,6 +51,15 @@ def delayed_cost(shop: FlatShop, table: Timetable, search: SearchState) -> float
     delay(shop, own, state.length, search.x[shop.pass_gene], hold)
     add_up_times(shop, own, transition)
     state.work += 2.2 * shop.timing_work * state.length
+    return cost_of(shop, own, search, True)
+
+
+@inline
+def decoded_cost(shop: FlatShop, table: Timetable, search: SearchState) -> float:
+    """`cost_of` the sequence as a user's decoder times it."""
+    own, state = search.delayed, search.state[0]
+    add_up_times(shop, own, decoded_by_user(shop, table, own, search.card, search.x, state.length))
+    state.work += _DECODING_WORK * shop.timing_work * state.length
     return cost_of(shop, own, search, True)
 
 

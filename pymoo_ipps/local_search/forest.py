@@ -33,10 +33,11 @@ NODE = record(
     "start end arrival ready transition lag weight resource_weight", "parent last_successor"
 )
 # focus is the share of moves that go to critical operations.
-# version counts the accepted schedules. In the move in hand, the places from first_pick to end_pick
+# version counts the accepted schedules, and uphill the worse ones.
+# In the move in hand, the places from first_pick to end_pick
 # take their `earliest_option`, under work_weight.
 _SUMMARY = record(
-    "transition temperature focus work_weight",
+    "transition temperature focus work_weight uphill",
     "length version n_critical n_arcs next_slope is_weighed first_pick end_pick",
 )
 

@@ -107,6 +107,13 @@ def set_wait(shop: FlatShop, table: Timetable, search: SearchState, op: int, gen
     search.x[shop.pass_gene + 1 + op], table.not_before[op] = gene, time_of_gene(shop, gene)
 
 
+@inline
+def set_own_gene(shop: FlatShop, search: SearchState, k: int, value: int) -> None:
+    """Give one of the problem's own genes a value."""
+    _note(search, shop.first_own_gene + k)
+    search.x[shop.first_own_gene + k] = value
+
+
 @routine
 def undo(shop: FlatShop, table: Timetable, search: SearchState) -> None:
     """Take back every edit in the log."""
@@ -120,7 +127,8 @@ def undo(shop: FlatShop, table: Timetable, search: SearchState) -> None:
             _put_branch(shop, table, search, gene - 2 * n, value)
         else:
             search.x[gene] = value
-            table.not_before[gene - shop.pass_gene - 1] = time_of_gene(shop, value)
+            if gene < shop.first_own_gene:
+                table.not_before[gene - shop.pass_gene - 1] = time_of_gene(shop, value)
 
 
 @inline

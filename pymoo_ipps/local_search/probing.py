@@ -6,18 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pymoo_ipps.kernels.decoders.decoding import INSERTION
+from pymoo_ipps.kernels.decoders.decoding import INSERTION, OWN
 from pymoo_ipps.kernels.flat import scratch_timetable
 from pymoo_ipps.kernels.precision import common_step
 from pymoo_ipps.kernels.runtime.rng import rng_stream
 from pymoo_ipps.kernels.variation import change_branches, change_options
 from pymoo_ipps.objectives.criteria import Criteria
 from pymoo_ipps.objectives.evaluation import evaluate
-from pymoo_ipps.objectives.machine_code import unpacked
+from pymoo_ipps.objectives.machine_code import machine_code, unpacked
 from pymoo_ipps.objectives.schedule_arrays import ScheduleArrays, delayed
 from pymoo_ipps.problems.encoding import Encoding
 
 _SAMPLES, _JOBS_TRIED, _MUTANTS = 3, 8, 24
+_ALIKE = 0.9
 
 
 class Probe(NamedTuple):
@@ -34,10 +35,11 @@ def probe(encoding: Encoding, criteria: Criteria, k: int) -> Probe:
     flat, rng, span = encoding.flat, np.random.default_rng(0), criteria.relaxation.typical_span
     X = encoding.random_rows(_SAMPLES, rng)
     changes, follows_makespan, delays = list[float](), True, 0
+    decoder = OWN if criteria.work.decoder else INSERTION
     for x in X:
         card = criteria.scorecard()
         F, G = np.empty((1, len(card.columns))), np.empty((1, len(flat.limits)))
-        evaluate(flat, scratch_timetable(flat), card, x[None], INSERTION, 0.0, F, G, X[:0])
+        evaluate(flat, scratch_timetable(flat), card, x[None], decoder, 0.0, F, G, X[:0], F[:0])
         criteria.raise_failure(card)
         arrays = unpacked(card.reals, card.integers, card.flags)
         order = np.argsort(-arrays.job_end, kind="stable")
@@ -51,11 +53,18 @@ def probe(encoding: Encoding, criteria: Criteria, k: int) -> Probe:
     mutants, once = X[np.zeros(_MUTANTS, int)], np.ones(_MUTANTS, np.int64)
     for mutate, rows in ((change_options, mutants[1:16]), (change_branches, mutants[16:])):
         mutate(flat, scratch_timetable(flat), rows, once, rng_stream(rng))
-    F, _ = encoding.measure(np.vstack([mutants, X]), INSERTION, 0.0, criteria)
+    F, _ = encoding.measure(np.vstack([mutants, X]), decoder, 0.0, criteria)
     values = F[:, criteria.compiled.index(k)]
     by_plan = [change for change in abs(values[:_MUTANTS] - values[0]) if change > 0]
     unit = float(np.mean([c for c in changes if c > 0] or by_plan or [np.ptp(values)]))
     step = min(unit, common_step(abs(values)))
+    if "outputs" in machine_code(criteria.given[k]).arrays and not any(changes):
+        X = encoding.random_rows(_MUTANTS, rng)  # no delay shows in those, so compare schedules
+        values, _ = encoding.measure(X, OWN, 0.0, criteria)
+        makespans = (encoding.times(X, OWN, 0.0)[1] * encoding.performed(X)).max(axis=1)
+        with np.errstate(all="ignore"):
+            likeness = np.corrcoef(values[:, criteria.compiled.index(k)], makespans)[0, 1]
+        follows_makespan, delays = bool(likeness > _ALIKE), delays + _MUTANTS // 2
     return Probe(unit, step, follows_makespan, _SAMPLES + len(F) + 2 * delays)
 
 

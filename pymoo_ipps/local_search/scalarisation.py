@@ -7,6 +7,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
+from pymoo_ipps.kernels.decoders.decoding import APPEND, INSERTION
 from pymoo_ipps.kernels.pools import find_pools
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.local_search.probing import probe
@@ -17,6 +18,7 @@ from pymoo_ipps.objectives.machine_code import machine_code
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.problems.encoding import Encoding
 
+_SAMPLES, _MUCH_LATER = 4, 1.03
 _in_use: WeakValueDictionary[tuple[int, ...], "Scalarisation"] = WeakValueDictionary()
 
 
@@ -77,8 +79,22 @@ class Scalarisation:
 
     @cached_property
     def pools(self) -> Array:
-        """As `find_pools` gives them."""
-        return find_pools(self.shop, self.criteria.option_values)
+        """As `find_pools` gives them; none for a user's decoder, which may tell any two apart."""
+        found = find_pools(self.shop, self.criteria.option_values)
+        return found if self.encoding.searched == APPEND else found[:0]
+
+    @cached_property
+    def decoder_differs(self) -> bool:
+        """Whether a user's decoder ends good orders much later than append does."""
+        encoding = self.encoding
+        if encoding.searched == APPEND:
+            return False
+        X = encoding.arrange(encoding.random_rows(_SAMPLES, np.random.default_rng(0)), INSERTION, 0)
+        own, plain = (
+            (encoding.times(X, decoder, 0)[1] * encoding.performed(X)).max(axis=1).sum()
+            for decoder in (encoding.searched, APPEND)
+        )
+        return bool(own > _MUCH_LATER * plain)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: one for name, one in vars(self).items() if name != "kinds"}  # has lambdas

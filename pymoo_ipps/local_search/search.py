@@ -56,7 +56,8 @@ class Search(ABC):
         Returns
         -------
         float
-            At least 0. Those of the built-in searches lie from 0.01 to 12.
+            At least 0. Those of the built-in searches lie from 0.01 to 12, but are up to 100 for
+            those that alone see what a decoder of your own does.
         """
         return 1.0
 

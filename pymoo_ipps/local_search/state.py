@@ -32,7 +32,7 @@ class SearchState:
     state: Array  # one record
     card: Scorecard
     plan: Timetable  # the jobs' ends and the loads if nothing had to wait
-    delayed: Timetable  # the schedule after the timing step
+    delayed: Timetable  # the schedule after the timing step, or from a user's decoder
     log: Array  # (gene, old value) for each edit since the last accepted move
     place: Array  # of each performed operation in the sequence
     seen: Array  # stamps: by operation, by job, for no resource, and by resource
@@ -54,7 +54,7 @@ def new_state(
     stop: Array,
 ) -> SearchState:
     """Allocate the working memory, with room for ``capacity`` points of a front."""
-    n, n_genes = len(shop.operations), shop.n_genes
+    n, n_genes, is_delayed = len(shop.operations), shop.n_genes, shop.may_wait or card.decoder[0]
     return SearchState(
         x=x,
         best=np.zeros(n_genes, GENE),
@@ -62,7 +62,7 @@ def new_state(
         state=np.zeros(1, STATE),
         card=card,
         plan=new_timetable(shop, plan_of=table),
-        delayed=new_timetable(shop) if shop.may_wait else table,
+        delayed=new_timetable(shop, table if card.decoder[0] else None) if is_delayed else table,
         log=np.zeros((2 * n_genes + 8, 2), GENE),
         place=np.zeros(n, GENE),
         seen=np.zeros(n + len(shop.jobs) + 1 + len(shop.resources), GENE),

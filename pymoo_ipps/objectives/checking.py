@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from pymoo_ipps.objectives.registry import OBJECTIVES
+from pymoo_ipps.shop.details import detail_faults
 from pymoo_ipps.shop.feasibility import broken_rules
 from pymoo_ipps.shop.limits import tolerance_at
 from pymoo_ipps.shop.schedule import Schedule
@@ -13,7 +14,8 @@ from pymoo_ipps.shop.steps import tidy
 def check(schedule: Schedule) -> list[str]:
     """Check a schedule against every rule of its shop, independently of the solvers.
 
-    If it keeps the rules, the values that it reports for built-in objectives are computed again.
+    So are the details of the shipped variants, such as trips. If it keeps the rules, the
+    values that it reports for built-in objectives are computed again.
     Those of your own functions, and those that compare with an earlier plan, are not.
 
     Parameters
@@ -38,7 +40,7 @@ def check(schedule: Schedule) -> list[str]:
     >>> check(Schedule(shop, [ScheduledOperation("pin", "turn", "lathe", 0, 5)]))
     ["job 'pin', operation 'turn' begins at 0, before its job is released at 2"]
     """
-    return broken_rules(schedule) or list(_value_faults(schedule))
+    return broken_rules(schedule) or list(detail_faults(schedule)) or list(_value_faults(schedule))
 
 
 def _value_faults(schedule: Schedule) -> Iterator[str]:

@@ -9,12 +9,13 @@ import numpy as np
 
 from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.network import NONE
-from pymoo_ipps.kernels.open_work import OpenWork
+from pymoo_ipps.kernels.open_work import OpenWork, OwnDecoder
 from pymoo_ipps.kernels.precision import common_step, round_all
 from pymoo_ipps.kernels.relaxation import Relaxation
 from pymoo_ipps.kernels.resources import option_loads
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.user_functions import is_compiled
+from pymoo_ipps.objectives.decoder_code import connect, raise_fault
 from pymoo_ipps.objectives.machine_code import FAILED, machine_code, packed, unpacked
 from pymoo_ipps.objectives.objective import DependsOn, Objective
 from pymoo_ipps.objectives.registry import RECORDS, ObjectiveLike, name_of
@@ -63,7 +64,10 @@ class Criteria:
         self._packed = np.zeros(0), np.zeros(FAILED + 1, np.int64), np.zeros(0, bool)
         self._numbering = np.zeros(0, np.int64)
         if self.users:
-            self._packed, self._numbering = packed(arrays_of(work.history)), work.numbering()
+            arrays, own = arrays_of(work.history), work.decoder or OwnDecoder(None)
+            rows = np.zeros((own.n_outputs, len(arrays.start)))
+            arrays = arrays._replace(genes=np.zeros(len(own.genes)), outputs=rows)
+            self._packed, self._numbering = packed(arrays), work.numbering()
 
     def as_limits_on(self, objective: str) -> "Criteria":
         """Another objective, with all these as its constraints."""
@@ -73,10 +77,11 @@ class Criteria:
         """Each one's record. They are not kept, since their lambdas cannot be pickled."""
         return [record_of(one, self.work.instance) for one in self.given]
 
-    def scorecard(self, is_blank: bool = False) -> Scorecard:
+    def scorecard(self, is_blank: bool = False, decodes: bool = True) -> Scorecard:
         """Working memory for the compiled ones, with the user's tables as they are now.
 
-        A blank one has the same type, but computes nothing, and so needs nothing compiled.
+        A blank one has the same type, but computes nothing, and so needs nothing compiled. One
+        that ``decodes`` can call the user's decoder, if there is one.
         """
         reals, integers, flags = arrays = [part.copy() for part in self._packed]
         columns, depends_on = np.zeros(len(self.compiled), COLUMN), DependsOn(0)
@@ -93,6 +98,7 @@ class Criteria:
                 kernels, depends_on = [*kernels, call_users], depends_on | code.depends_on
             column["end"] = len(kernels)
         needs_starts = DependsOn.STARTS in depends_on or self.relaxation.shop.may_wait
+        shown = unpacked(*arrays) if self.users else None
         card = Scorecard(
             columns=columns,
             kernels=np.zeros(len(kernels), np.int64),
@@ -101,17 +107,24 @@ class Criteria:
             sums=self._fixed_sums.copy(),
             needs_starts=needs_starts,
             needs_slots=bool(needs_starts or self._sum_rows or columns["by_operation"].any()),
+            needs_order=DependsOn.ORDER in depends_on or self.relaxation.shop.may_wait,
             reals=reals,
             integers=integers,
             flags=flags,
             addresses=np.array([part.ctypes.data for part in arrays], np.int64),
             numbering=self._numbering,
+            genes=shown.genes if shown else integers[:0],
+            outputs=shown.outputs.reshape(-1) if shown else reals,
+            decoder=np.zeros(2, np.int64),
         )
         card.kernels[:] = [address_of(each, self.relaxation.shop, card) for each in kernels]
+        if self.work.decoder and decodes and not is_blank:
+            connect(self.work, self.relaxation.shop, card)
         return card
 
     def raise_failure(self, card: Scorecard) -> None:
         """Raise InputError if one of the user's functions has failed within a kernel."""
+        raise_fault(self.work, card)
         if failed := card.integers[FAILED]:
             arrays = unpacked(card.reals, card.integers, card.flags)
             raise running_error(self.given[self.compiled[failed - 1]], arrays)

@@ -18,7 +18,7 @@ from pymoo_ipps.objectives.schedule_arrays import ScheduleArrays
 
 FAILED = 3  # the place of that flag among the integers, behind the three sizes
 _DECIDES = {
-    DependsOn.STARTS: {"start", "end"},
+    DependsOn.STARTS: {"start", "end", "genes", "outputs"},
     DependsOn.JOB_ENDS: {"job_end", "makespan"},
     DependsOn.PLAN: {"load", "machine", "option", "performed"},
 }
@@ -60,7 +60,7 @@ class MachineCode:
     @property
     def by_operation(self) -> bool:
         """Whether it needs arrays with an entry for each operation."""
-        return DependsOn.STARTS in self.depends_on or bool(self.arrays & _BY_OPERATION)
+        return not self.arrays or bool(self.arrays & _BY_OPERATION)
 
     def value(self, arrays: ScheduleArrays) -> float:
         """Call it from Python; NaN if it fails."""
@@ -80,15 +80,22 @@ def machine_code(function: Any, snapshot: Snapshot | None = None) -> MachineCode
     return _codes[snapshot.key]
 
 
-def _compiled(snapshot: Snapshot) -> MachineCode:
-    """First with None for the arrays that it does not name: no other way to them compiles."""
-    error: Exception | None = None
+def unchecked_indices(snapshot: Snapshot) -> UncheckedIndexError | None:
+    """Why the function must not be compiled, if so."""
     if unchecked := snapshot.names & _UNCHECKED:
         cause = f"numba checks no index of {min(unchecked)}; index the array itself"
-        return MachineCode(_VARYING, error=UncheckedIndexError(cause))
+        return UncheckedIndexError(cause)
     if numba.config.BOUNDSCHECK == 0:
         cause = "NUMBA_BOUNDSCHECK=0 would leave @compiled functions unchecked; unset it"
-        return MachineCode(_VARYING, error=UncheckedIndexError(cause))
+        return UncheckedIndexError(cause)
+    return None
+
+
+def _compiled(snapshot: Snapshot) -> MachineCode:
+    """First with None for the arrays that it does not name: no other way to them compiles."""
+    error: Exception | None = unchecked_indices(snapshot)
+    if error:
+        return MachineCode(_VARYING, error=error)
     for arrays in dict.fromkeys([_VARYING & snapshot.names or _VARYING, _VARYING]):
         try:
             return MachineCode(arrays, _entry(snapshot.compile(), _reader(arrays)))
@@ -100,10 +107,9 @@ def _compiled(snapshot: Snapshot) -> MachineCode:
 def packed(arrays: ScheduleArrays) -> tuple[Array, Array, Array]:
     """The reals, integers and flags in which a kernel hands the arrays over."""
     a, sizes = arrays, [len(arrays.start), len(arrays.job_end), len(arrays.load), 0]
-    reals = np.concatenate(
-        [a.start, a.end, a.job_end, a.load, [a.makespan], a.release, a.due, a.weight]
-    )
-    integers = np.concatenate([sizes, a.machine, a.option, a.job]).astype(np.int64)
+    dates, own = (a.release, a.due, a.weight), ([len(a.genes), len(a.outputs)], a.genes)
+    reals = np.concatenate([a.start, a.end, a.job_end, a.load, [a.makespan], *dates, *a.outputs])
+    integers = np.concatenate([sizes, a.machine, a.option, a.job, *own]).astype(np.int64)
     return reals, integers, a.performed.copy()
 
 
@@ -114,16 +120,18 @@ def unpacked(reals: Array, integers: Array, flags: Array) -> ScheduleArrays:
     return ScheduleArrays(
         start=reals[:n],
         end=reals[n : 2 * n],
-        job=integers[4 + 2 * n :],
+        job=integers[4 + 2 * n : 4 + 3 * n],
         machine=integers[4 : 4 + n],
         option=integers[4 + n : 4 + 2 * n],
         performed=flags,
         job_end=reals[2 * n : loads],
         release=reals[dates : dates + jobs],
         due=reals[dates + jobs : dates + 2 * jobs],
-        weight=reals[dates + 2 * jobs :],
+        weight=reals[dates + 2 * jobs : dates + 3 * jobs],
         load=reals[loads : dates - 1],
         makespan=reals[dates - 1],
+        genes=integers[6 + 3 * n :],
+        outputs=reals[dates + 3 * jobs :].reshape(integers[5 + 3 * n], n),
     )
 
 
@@ -131,7 +139,7 @@ def unpacked(reals: Array, integers: Array, flags: Array) -> ScheduleArrays:
 def _reader(arrays: frozenset[str]) -> Any:
     """A compiled function from the addresses of the packed arrays to those that it may read."""
     unpack, keep, drop = _unpacker(), _inlined(lambda one: one), _inlined(lambda one: None)
-    start, end, machine, option, performed, job_end, load, makespan = (
+    start, end, machine, option, performed, job_end, load, genes, outputs, makespan = (
         keep if name in arrays else drop for name in ScheduleArrays._fields if name in _VARYING
     )
 
@@ -139,7 +147,7 @@ def _reader(arrays: frozenset[str]) -> Any:
         s = unpack(reals, integers, flags)
         by_operation = start(s.start), end(s.end), s.job, machine(s.machine), option(s.option)
         by_job = job_end(s.job_end), s.release, s.due, s.weight
-        rest = load(s.load), makespan(s.makespan)
+        rest = load(s.load), genes(s.genes), outputs(s.outputs), makespan(s.makespan)
         return ScheduleArrays(*(by_operation + (performed(s.performed),) + by_job + rest))  # noqa: RUF005
 
     return _inlined(read)
@@ -152,7 +160,8 @@ def _unpacker() -> Any:
 
     def read(reals: Any, integers: Any, flags: Any) -> Any:
         n, n_reals = integers[0], 2 * integers[0] + 4 * integers[1] + integers[2] + 1
-        numbers = reals_of(carray(reals, n_reals)), integers_of(carray(integers, 4 + 3 * n))
+        n_reals, n_integers = n_reals + n * integers[5 + 3 * n], 6 + 3 * n + integers[4 + 3 * n]
+        numbers = reals_of(carray(reals, n_reals)), integers_of(carray(integers, n_integers))
         return unpack(*numbers, flags_of(carray(flags, n)))
 
     return _inlined(read)

@@ -26,6 +26,8 @@ class ScheduleArrays(NamedTuple):
         By job. Without a due date, ``due`` is infinite.
     load
         By machine; 0 for an unlimited one.
+    genes, outputs
+        The problem's own genes, and the rows by operation that its own decoder has written.
     """
 
     start: Array
@@ -39,6 +41,8 @@ class ScheduleArrays(NamedTuple):
     due: Array
     weight: Array
     load: Array
+    genes: Array
+    outputs: Array
     makespan: float
 
 
@@ -78,4 +82,5 @@ def arrays_of(schedule: Schedule) -> ScheduleArrays:
     by_job, loads = np.array(jobs, float).T, schedule.loads
     load = np.array([tidy(loads.get(name, 0)) for name in machines], float)
     arrays = start, end, job, machine, option, machine >= 0, *by_job, load
-    return ScheduleArrays._make([*arrays, float(schedule.makespan)])
+    own = schedule._variables or (np.zeros(0, int), np.zeros((0, len(start))))
+    return ScheduleArrays._make([*arrays, *own, float(schedule.makespan)])

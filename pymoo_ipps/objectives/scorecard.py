@@ -36,11 +36,15 @@ class Scorecard:
     sums: Array
     needs_starts: bool
     needs_slots: bool
+    needs_order: bool  # whether set-ups, changes, transport or idle times count
     reals: Array  # the schedule for users' functions, as `machine_code.packed` lays it out
     integers: Array
     flags: Array
     addresses: Array  # of those three
     numbering: Array  # as `OpenWork.numbering` gives it
+    genes: Array  # the ends of the integers and of the reals, for a user's decoder to fill
+    outputs: Array
+    decoder: Array  # the addresses of `decode_by_user` and of its handover, or 0
 
 
 @inline
@@ -70,6 +74,15 @@ def call_users(shop: FlatShop, table: Timetable, card: Scorecard, k: int) -> flo
     value = call_address(card.columns[k].address, (at[0], at[1], at[2]))
     integers[FAILED] *= k + 1
     return float(value)
+
+
+@inline
+def decoded_by_user(
+    shop: FlatShop, plan: Timetable, table: Timetable, card: Scorecard, x: Array, length: int
+) -> float:
+    """Call `handover.decode_by_user`."""
+    arguments = shop, plan, table, card, card.decoder[1], x, np.int64(length)
+    return float(call_address(card.decoder[0], arguments))
 
 
 @inline

@@ -5,15 +5,17 @@ import math
 import re
 import traceback
 from collections.abc import Callable
-from functools import wraps
+from functools import update_wrapper, wraps
 from numbers import Real
 from pathlib import Path
 from types import FunctionType
 from typing import Any
 
+import cloudpickle
 import numpy as np
 
 from pymoo_ipps.kernels.runtime.user_functions import Snapshot, is_compiled
+from pymoo_ipps.objectives.decoder_arrays import DecoderArrays
 from pymoo_ipps.objectives.machine_code import MachineCode, UncheckedIndexError, machine_code
 from pymoo_ipps.objectives.schedule_arrays import ScheduleArrays, arrays_of
 from pymoo_ipps.shop.errors import InputError
@@ -22,8 +24,8 @@ from pymoo_ipps.shop.schedule import Schedule
 _ROWS_TO_CONFIRM = 100_000  # for each function; Python takes about a second for them
 
 
-def compiled(function: Callable[[Any], float]) -> Callable[[Any], float]:
-    """Have numba compile an objective or a constraint, so that the searches can call it.
+def compiled(function: Callable[[Any], Any]) -> Callable[[Any], float]:
+    """Have numba compile an objective, a constraint or a decoder, so that the searches can call it.
 
     The function gets a schedule as read-only arrays, whose indices follow the Instance. It may use
     NumPy, other functions of yours, and numbers, arrays and lists from outside; when one of those
@@ -33,6 +35,7 @@ def compiled(function: Callable[[Any], float]) -> Callable[[Any], float]:
       skipped one starts and ends at 0, with machine and option -1.
     - By job: ``job_end``, ``release``, ``due`` (infinite if there is none) and ``weight``.
     - By machine: ``load``. And one number: ``makespan``.
+    - With a decoder of your own: its ``genes`` and ``outputs``. `IPPSProblem` says what that gets.
 
     Replanning shifts no index. A job that is cancelled before it begins keeps its place, with 0
     in all four arrays by job.
@@ -82,13 +85,33 @@ def compiled(function: Callable[[Any], float]) -> Callable[[Any], float]:
         return float(function(arrays))
 
     vars(in_python)["for_kernels"] = function
-    return in_python
+    return _Local(in_python) if "<locals>" in function.__qualname__ else in_python
+
+
+class _Local:
+    """A `compiled` function that was defined within another. pickle cannot find it by name."""
+
+    def __init__(self, function: Any) -> None:
+        vars(update_wrapper(self, function.for_kernels)).update(vars(function), _call=function)
+
+    def __call__(self, schedule: Any) -> float:
+        return float(vars(self)["_call"](schedule))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (cloudpickle.dumps(vars(self)["for_kernels"]),)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "_Local":
+        return self
+
+
+def _unpickled(function: bytes) -> Any:
+    return compiled(cloudpickle.loads(function))
 
 
 def code_of(function: Any, sample: ScheduleArrays) -> MachineCode:
     """The function's machine code for its tables as they are now; else InputError."""
     if isinstance((code := machine_code(function)).error, UncheckedIndexError):
-        raise _error(function, str(code.error))
+        raise user_error(function, str(code.error))
     if code.error:
         raise _compiling_error(function, code.error, sample)
     return code
@@ -105,7 +128,7 @@ def confirm(function: Any, value: float, schedule: Schedule) -> None:
     except Exception:  # numba forgives more, such as a range up to a float
         return
     if not math.isclose(own, value, rel_tol=1e-5, abs_tol=1e-6 * max(1, schedule.makespan)):
-        raise _error(
+        raise user_error(
             function,
             f"it gives {value:.12g} when compiled, but {own:.12g} in Python. Make its lists arrays "
             "and its large integers floats, or leave out @compiled",
@@ -119,34 +142,43 @@ def running_error(function: Any, arrays: ScheduleArrays) -> InputError:
         with np.errstate(divide="raise", invalid="raise", over="raise"):
             value = function(arrays)
     except Exception as error:
-        return _python_error(function, error)
-    return _error(function, f"must return a finite number, not {value!r}")
+        return python_error(function, error)
+    return user_error(function, f"must return a finite number, not {value!r}")
 
 
-def _python_error(function: Any, error: Exception) -> InputError:
+def python_error(function: Any, error: Exception) -> InputError:
+    """What the function raised in Python, with the user's line."""
     frames = traceback.extract_tb(error.__traceback__)
     own = [
         one for one in frames if not re.search("site-packages|pymoo_ipps.objectives", one.filename)
     ]
     cause = f"{type(error).__name__}: {error}"
-    if isinstance(error, AttributeError) and isinstance(error.obj, ScheduleArrays):
-        cause = f"there is no {error.name!r}, only {', '.join(ScheduleArrays._fields)}"
-    return _error(function, cause, *([own[-1].filename, own[-1].lineno] if own else []))
+    if isinstance(error, AttributeError) and isinstance(error.obj, ScheduleArrays | DecoderArrays):
+        names = (name for name in error.obj._fields if name != "link")
+        cause = f"there is no {error.name!r}, only {', '.join(names)}"
+    return user_error(function, cause, *([own[-1].filename, own[-1].lineno] if own else []))
 
 
 def _compiling_error(function: Any, error: Exception, sample: ScheduleArrays) -> InputError:
-    for array in sample[:-1]:
+    for array in (one for one in sample if isinstance(one, np.ndarray)):
         array.flags.writeable = False
     try:
         with np.errstate(all="ignore"):
             value = function.for_kernels(sample)
         if np.ndim(value) or not isinstance(value, Real | np.bool_):
-            return _error(function, f"must return one number, not {type(value).__name__}")
+            return user_error(function, f"must return one number, not {type(value).__name__}")
     except Exception as mistake:  # the sample has no operations, so other errors say nothing
         if isinstance(mistake, AttributeError | NameError | TypeError) or "read-only" in str(
             mistake
         ):
-            return _python_error(function, mistake)
+            return python_error(function, mistake)
+    return numba_error(function, error, "Without @compiled, any Python works, but slowly.")
+
+
+def numba_error(function: Any, error: Exception, hint: str = "") -> InputError:
+    """Why the function is not compiled, in short."""
+    if isinstance(error, UncheckedIndexError):
+        return user_error(function, str(error))
     said = re.sub(r"\x1b\[\d*m", "", str(error))
     lines = (
         line.strip(" -").removeprefix(">>>")
@@ -156,16 +188,17 @@ def _compiling_error(function: Any, error: Exception, sample: ScheduleArrays) ->
     cause = " ".join([line for line in lines if line][:2]).partition('File "')[0].strip()
     if "setitem" in cause and "readonly" in said:
         cause = "tables are read-only; change a copy"
-    hint = "Tables are numbers, arrays or lists. Without @compiled, any Python works, but slowly."
+    hint = f"Tables are numbers, arrays or lists. {hint}".strip()
     places = [
         one for one in re.findall(r'File "(.+)", line (\d+)', said) if "site-packages" not in one[0]
     ]
-    return _error(
+    return user_error(
         function, f"numba cannot compile it: {cause.rstrip('.'):.200}. {hint}", *(places or [()])[0]
     )
 
 
-def _error(function: Any, cause: str, file: Any = "", line: Any = 0) -> InputError:
+def user_error(function: Any, cause: str, file: Any = "", line: Any = 0) -> InputError:
+    """An error in a `compiled` function: by default at its first line."""
     code = function.for_kernels.__code__
     if not file or Path(file).resolve() == Path(__file__).resolve():
         file, line = code.co_filename, code.co_firstlineno

@@ -18,6 +18,7 @@ from pymoo_ipps.operators.local_search import LocalSearch
 from pymoo_ipps.operators.mutation import (
     CombinedMutation,
     FeasibleInsertion,
+    GeneMutation,
     PlanMutation,
     ResourceMutation,
     ShiftMutation,
@@ -54,6 +55,7 @@ __all__ = [
     "CriticalPathMutation",
     "DispatchMutation",
     "FeasibleInsertion",
+    "GeneMutation",
     "GreedyPlanMutation",
     "GreedyResourceMutation",
     "HashedDuplicateElimination",

@@ -15,6 +15,7 @@ from pymoo_ipps.operators.heuristic_sampling import HeuristicSampling
 from pymoo_ipps.operators.mutation import (
     CombinedMutation,
     FeasibleInsertion,
+    GeneMutation,
     ResourceMutation,
     WaitMutation,
 )
@@ -60,6 +61,7 @@ def default_operators(*, eliminate_duplicates: bool = True) -> dict[str, Any]:
             GreedyResourceMutation(0.35),
             DispatchMutation(0.65),
             WaitMutation(0.4),
+            GeneMutation(0.5),
         ),
     }
     if eliminate_duplicates:

@@ -80,7 +80,8 @@ def fingerprints(problem: IPPSProblem, X: Array) -> list[int]:
     """A number for each row. Rows with equal numbers have one schedule."""
     flat, keys = problem.encoding.flat, np.empty(len(X), np.uint64)
     rows = problem.encoding.checked(X)
-    fingerprint(flat, scratch_timetable(flat), rows, problem.decoder == "hybrid", keys)
+    by_priority = problem.decoder not in ("append", "insertion")
+    fingerprint(flat, scratch_timetable(flat), rows, by_priority, keys)
     return list(keys.tolist())
 
 

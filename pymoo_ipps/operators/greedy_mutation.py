@@ -1,18 +1,22 @@
 """Mutations that follow a rule: for options, branches, a job's route, and the order."""
 
+import copy
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from pymoo.core.mutation import Mutation
 
-from pymoo_ipps.kernels.critical_moves import move_critical
-from pymoo_ipps.kernels.decoders.decoding import DECODERS
 from pymoo_ipps.kernels.flat import scratch_timetable
-from pymoo_ipps.kernels.greedy_plans import GreedyRule, reassign, reroute, switch_branches
+from pymoo_ipps.kernels.greedy_plans import (
+    GreedyRule,
+    reassign,
+    reassign_given,
+    reroute,
+    switch_branches,
+)
 from pymoo_ipps.kernels.network import NONE
 from pymoo_ipps.kernels.runtime.jit import Array
-from pymoo_ipps.kernels.timing import new_graph
 from pymoo_ipps.local_search.construction.dispatching import dispatched
 from pymoo_ipps.operators.guards import encoding_of, tunable_probability
 from pymoo_ipps.operators.preferences import preferences_of
@@ -20,6 +24,7 @@ from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.problems.arguments import probability
 from pymoo_ipps.problems.meter import end_if_late
 
+_SHARE_OF_OPTIONS = 0.4
 _OPERATIONS_A_MOVE = 1000
 _WORK_AT_ONCE = 300_000_000  # rows times the square of the operations
 
@@ -121,9 +126,38 @@ class CriticalPathMutation(_GreedyMutation):
     def _move(
         self, problem: IPPSProblem, X: Array, moves: Array, rule: GreedyRule, rng: Any
     ) -> None:
-        flat, share = problem.encoding.flat, preferences_of(problem).last_job_share
-        X[:] = problem.encoding.arrange(X, DECODERS.index(problem.decoder), problem.theta)
-        move_critical(flat, scratch_timetable(flat), new_graph(flat), X, moves, share, rule)
+        flat, rows = problem.encoding.flat, np.arange(len(X))
+        X[:], problem = problem.in_time_order(X), copy.copy(problem)
+        if not callable(problem.decoder):
+            problem.decoder = "append"  # which now gives the same schedules, and is quickest
+        paths = problem.critical_path(X, job=_jobs_to_hasten(problem, X, rng))
+        blockers, jobs = (
+            np.pad(paths, ((0, 0), (1, 0)), constant_values=NONE),
+            flat.operations["job"],
+        )
+        is_flexible = (paths != NONE) & (flat.operations["n_options"][paths] > 1)
+        is_blocked = (
+            (paths != NONE) & (blockers[:, :-1] != NONE) & (jobs[paths] != jobs[blockers[:, :-1]])
+        )
+        for move in range(moves.max(initial=0) if paths.size else 0):
+            by_option = rng.random(len(X)) < _SHARE_OF_OPTIONS
+            suits = np.where(by_option[:, None], is_flexible, is_blocked) & (move < moves[:, None])
+            at = (rng.random(paths.shape) * suits).argmax(axis=1)
+            ops = np.where(suits[rows, at], paths[rows, at], NONE)
+            X[:] = problem.move(X, np.where(by_option, NONE, ops), before=blockers[rows, at])
+            reassign_given(flat, scratch_timetable(flat), X, np.where(by_option, ops, NONE), rule)
+
+
+def _jobs_to_hasten(problem: IPPSProblem, X: Array, rng: np.random.Generator) -> Array:
+    """For each row -1, for the job that ends last; or one drawn by weight, a late one if any is."""
+    jobs, drawn = problem.encoding.flat.jobs, np.full(len(X), NONE)
+    if (rows := rng.random(len(X)) >= preferences_of(problem).last_job_share).any():
+        is_open = jobs["end_operation"] > jobs["first_operation"]
+        ends = np.maximum.reduceat(problem.times(X[rows]).end, jobs["first_operation"][is_open], 1)
+        with np.errstate(divide="ignore"):
+            claims = rng.random(ends.shape) ** (1 / jobs["weight"][is_open])
+        drawn[rows] = np.flatnonzero(is_open)[(claims + (ends > jobs["due"][is_open])).argmax(1)]
+    return drawn
 
 
 class DispatchMutation(Mutation):
@@ -131,6 +165,7 @@ class DispatchMutation(Mutation):
 
     That closes the idle times which other changes have opened. Where an objective counts transport
     or changes, it is applied a tenth as often, since it also reorders a job's own operations.
+    Likewise with a decoder of your own.
 
     Parameters
     ----------
@@ -150,7 +185,8 @@ class DispatchMutation(Mutation):
     ) -> Array:
         encoding = encoding_of(problem, self)
         mutants = encoding.checked(X).copy()
-        share = 0.1 if preferences_of(problem).minds_transition else 1.0
+        minds_order = preferences_of(problem).minds_transition or callable(problem.decoder)
+        share = 0.1 if minds_order else 1.0
         rows = np.flatnonzero(random_state.random(len(X)) < share)
         theta = random_state.uniform(0, self.theta)
         for part in _in_time(problem, len(rows)):

@@ -72,8 +72,10 @@ class HeuristicSampling(Sampling):
         charges *= 1 + 0.6 * rng.random() * rng.random(len(times))
         if weights["noise"] > times.mean():
             charges += weights["noise"] * rng.uniform(-0.5, 0.5, len(times))
-        genes = slice(n, None if self.short_routes else 2 * n)
+        genes = slice(n, flat.first_own_gene if self.short_routes else 2 * n)
         x[genes] = cheapest_plan(flat, charges)[0][genes]
+        if len(flat.own_genes):  # 0 is often a decoder's own choice
+            x[flat.first_own_gene :] *= rng.random(len(flat.own_genes)) < rng.uniform(-0.5, 1.5)
         # In the second pass, each job sees the loads that the others really make.
         jobs = np.tile(rng.permutation(len(flat.jobs)), (1, 2))
         reroute(flat, scratch_timetable(flat), x[None], jobs, rule)

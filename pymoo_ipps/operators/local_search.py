@@ -92,7 +92,7 @@ class LocalSearch(Mutation):
         direction = rng.dirichlet(np.ones(len(aims.compiled)))
         goal = aims.goal(aims.lower_bounds, 0.2 * direction, direction)
         solution = Solution(problem, x, rng, goal, stop)
-        if critical_path_suffices(aims) and rng.random() < 0.5:
+        if critical_path_suffices(aims) and not callable(problem.decoder) and rng.random() < 0.5:
             shorten(solution, Allowance(1e3, self.evaluations), 0.5, keeps_options=False, tenure=8)
         else:
             anneal(solution, Allowance(math.inf, self.evaluations), 0.05, 0.01)

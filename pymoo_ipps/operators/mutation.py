@@ -10,7 +10,13 @@ from pymoo.core.variable import get
 from pymoo_ipps.kernels.flat import scratch_timetable
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.rng import rng_stream
-from pymoo_ipps.kernels.variation import change_branches, change_options, reinsert, swap_places
+from pymoo_ipps.kernels.variation import (
+    change_branches,
+    change_genes,
+    change_options,
+    reinsert,
+    swap_places,
+)
 from pymoo_ipps.kernels.wait_moves import change_waits
 from pymoo_ipps.operators.duplicates import show_problem
 from pymoo_ipps.operators.guards import encoding_of
@@ -39,6 +45,10 @@ class _KernelMutation(Mutation):
         type(self)._move(flat, scratch_timetable(flat), mutants, moves, rng_stream(random_state))
         return mutants
 
+    def _applies(self, problem: Any) -> bool:
+        """If not, a `CombinedMutation` spends no random numbers on it."""
+        return True
+
 
 class PlanMutation(_KernelMutation):
     """Change a job's route: take another branch at one of the choices that it passes.
@@ -57,6 +67,8 @@ class PlanMutation(_KernelMutation):
 
 class ResourceMutation(_KernelMutation):
     """Give a performed operation another of its options at random: machine, tool, TAD, worker.
+
+    A problem's own genes count as such options.
 
     Parameters
     ----------
@@ -116,12 +128,33 @@ class WaitMutation(_KernelMutation):
 
     _move = change_waits
 
+    def _applies(self, problem: Any) -> bool:
+        return bool(getattr(problem, "waiting", True))
+
     def _do(
         self, problem: IPPSProblem, X: Array, *args: Any, random_state: Any = None, **kwargs: Any
     ) -> Array:
         if not encoding_of(problem, self).flat.longest_wait:
             return X.copy()
         return super()._do(problem, X, random_state=random_state)
+
+
+class GeneMutation(_KernelMutation):
+    """Give one of the problem's own ``genes`` another value: often 0 or a next one, else any.
+
+    Parameters
+    ----------
+    prob
+        The chance that an individual mutates.
+    prob_var
+        By default an individual that mutates makes one move. Given this, it makes one with this
+        chance for each such gene.
+    """
+
+    _move, _genes = change_genes, "own_genes"
+
+    def _applies(self, problem: Any) -> bool:
+        return len(getattr(problem, "genes", ())) > 0
 
 
 class CombinedMutation(Mutation):
@@ -156,7 +189,7 @@ class CombinedMutation(Mutation):
         show_problem(kwargs.get("algorithm"), problem)
         mutants = X.copy()
         for mutation in self.mutations:
-            if isinstance(mutation, WaitMutation) and not getattr(problem, "waiting", True):
+            if isinstance(mutation, _KernelMutation) and not mutation._applies(problem):
                 continue
             rows = random_state.random(len(X)) < get(mutation.prob, size=len(X))
             if rows.any():

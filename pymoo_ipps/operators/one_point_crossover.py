@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.crossover import Crossover
 
+from pymoo_ipps.kernels.flat import operations_of_own_genes
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.rng import rng_stream
 from pymoo_ipps.kernels.variation import cross_orders
@@ -64,7 +65,8 @@ class ParticleCrossover(Crossover):
         """Draw a cut for each pair, and return which genes of X lie right of it."""
         flat, own = encoding.flat, np.arange(len(encoding.operations))
         firsts = flat.jobs["first_operation"][flat.choices["job"]]
-        operation = np.concatenate([own, own, firsts, *[own] * flat.may_wait])
+        rest = *[own] * flat.may_wait, operations_of_own_genes(flat)
+        operation = np.concatenate([own, own, firsts, *rest])
         return np.asarray(operation >= random_state.integers(1, max(2, len(own)), (pairs, 1)))
 
     def _do(

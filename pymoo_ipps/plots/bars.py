@@ -15,7 +15,8 @@ from pymoo_ipps.plots.colours import CHANGE, CLOSED, INK, SETUP
 from pymoo_ipps.plots.lettering import FittedLabels, plain
 from pymoo_ipps.plots.rows import Band, Rows, downtime_within
 from pymoo_ipps.plots.timeline import BAR, Legend, name_rows
-from pymoo_ipps.shop import Instance, Machine, Worker
+from pymoo_ipps.shop import Machine, Schedule, Worker
+from pymoo_ipps.shop.details import records
 from pymoo_ipps.shop.steps import Step
 
 Bar: TypeAlias = tuple[float, float, float, float]  # begin, end, and a Band
@@ -71,7 +72,7 @@ def under(band: Band) -> Band:
 
 
 def draw_operations(
-    ax: Axes, placed: Placed, colours: Sequence[str], by: str, shop: Instance
+    ax: Axes, placed: Placed, colours: Sequence[str], by: str, schedule: Schedule
 ) -> None:
     """Draw a bar for each operation, with the names that its row does not give where they fit."""
     bars = [(step.row.start, step.row.end, *band) for step, band in placed]
@@ -81,7 +82,8 @@ def draw_operations(
     draw_bars(
         ax, bars, BAR, "operations", facecolors=colours, edgecolor=INK, linewidths=widths, zorder=3
     )
-    boxes = defaultdict(list)
+    boxes, shop = defaultdict(list), schedule.instance
+    speeds = {(row["job"], row["operation"]): row["speed"] for row in records(schedule, "speeds")}
     for step, band in placed:
         row = step.row
         name = row.machine if by == "job" else row.job
@@ -89,6 +91,8 @@ def draw_operations(
         wordings = [f"{whole}\n{more}", f"{whole} {more}", whole, plain(name, 8)]
         if by != "worker" and (caption := shop._captions.get(row[:2])):
             wordings.insert(0, f"{whole}\n{plain(caption)}")
+        if speed := speeds.get(row[:2]):
+            wordings[:2] = f"{whole} {more}\n×{speed:g}", f"{whole}\n×{speed:g}"
         boxes[band.height].append((row.start, row.end, band.y, tuple(wordings)))
     for height, alike in boxes.items():
         ax.add_artist(FittedLabels(alike, BAR * height))

@@ -1,33 +1,38 @@
 """The Gantt chart."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from pymoo_ipps.plots import bars, timeline
+from pymoo_ipps.plots import bars, timeline, variants
 from pymoo_ipps.plots.canvas import add_legend, new_axes
 from pymoo_ipps.plots.closed_hours import ClosedHours
-from pymoo_ipps.plots.colours import INK, MOST_LEGEND_COLOURS, fill_colours
+from pymoo_ipps.plots.colours import ALERT, INK, MOST_LEGEND_COLOURS, fill_colours
 from pymoo_ipps.plots.dates import draw_dates_above, draw_dates_in_rows
 from pymoo_ipps.plots.rows import Rows
 from pymoo_ipps.plots.time_axis import set_time_axis
 from pymoo_ipps.plots.timeline import Legend
 from pymoo_ipps.shop import InputError, Instance, Schedule
+from pymoo_ipps.shop.critical_chain import critical_chain, critical_trips
 
 TRANSPORT = "#1a4f9c"
 ASSEMBLY = "#00695c"
+_CRITICAL: dict[str, Any] = {"facecolor": "none", "edgecolor": ALERT, "linewidth": 1.8}
 
 
 def plot_gantt(
     schedule: Schedule,
     *,
     by: Literal["machine", "job", "worker"] = "machine",
+    critical: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw a Gantt chart, with set-ups, changes, transport, closed hours, downtime and dates.
+
+    A variant's trips, speeds, uncertain ends and prices are shown too.
 
     Parameters
     ----------
@@ -36,6 +41,8 @@ def plot_gantt(
     by
         A row for each machine or each worker, coloured by job; or a row for each job, coloured by
         machine. Workers' rows leave out the operations that need no worker.
+    critical
+        Whether to outline the critical path: the chain of operations that decides the makespan.
     ax
         Where to draw; by default a new figure that suits the schedule's size.
 
@@ -77,13 +84,22 @@ def plot_gantt(
 
     placed = rows.placed(schedule)
     fills = [colours[step.row.machine if by == "job" else step.row.job] for step, _ in placed]
-    bars.draw_operations(ax, placed, fills, by, shop)
+    bars.draw_operations(ax, placed, fills, by, schedule)
     legend: Legend = []
     if len(colours) <= MOST_LEGEND_COLOURS:
         legend += [(name, Patch(fc=fill, ec=INK, lw=0.4)) for name, fill in colours.items()]
     legend += bars.draw_setups_and_changes(ax, placed, by)
-    if by != "worker":
+    if by != "worker" and not rows.vehicles:
         legend += _draw_transport(ax, shop, placed, rows)
+    legend += variants.draw_trips(ax, schedule, rows, colours)
+    legend += variants.draw_end_ranges(ax, schedule, placed) + variants.draw_prices(ax, schedule)
+    if critical:
+        chain = {step.row for step in critical_chain(schedule)}
+        trips = critical_trips(schedule, [step for step, _ in placed if step.row in chain])
+        marked = [(s.row.start, s.row.end, *band) for s, band in placed if s.row in chain]
+        marked += [(t["start"], t["end"], *rows.vehicles[t["vehicle"]]) for t in trips]
+        bars.draw_bars(ax, marked, timeline.BAR, "critical", zorder=4, **_CRITICAL)
+        legend.append(("critical path", Patch(**_CRITICAL)))
     legend += bars.draw_closed_hours(ax, placed, rows, ClosedHours(shop, window))
     legend += bars.draw_downtime(ax, rows)
     if by == "job":

@@ -79,7 +79,7 @@ def plot_replan(
         axes.set_title(f"{title}: {_ending(schedule)}", loc="left", size="medium")
         placed = rows.placed(schedule)
         fills = [colours[fates[step.row[:2]]] for step, _ in placed]
-        bars.draw_operations(axes, placed, fills, "machine", schedule.instance)
+        bars.draw_operations(axes, placed, fills, "machine", schedule)
         marks += bars.draw_setups_and_changes(axes, placed, "machine")
         marks += bars.draw_closed_hours(axes, placed, rows, closed)
         marks += bars.draw_downtime(axes, rows)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from pymoo_ipps.plots.closed_hours import joined
 from pymoo_ipps.shop import Instance, Machine, Schedule, Worker
+from pymoo_ipps.shop.details import records, station_of
 from pymoo_ipps.shop.limits import tolerance_at
 from pymoo_ipps.shop.open_time import Span
 from pymoo_ipps.shop.rules.unlimited import unlimited_machines
@@ -34,6 +35,8 @@ class Rows:
         Of all rows, from the top down.
     own
         The rows of the kind ``by``, by id.
+    vehicles
+        Theirs, by number. A station has no row.
     stops
         The machines and workers whose downtime is shown, each with its row.
     height
@@ -53,8 +56,12 @@ class Rows:
             "worker": {w.id: w for w in workers_by_name(*shops)},
         }
         ids = kinds.get(by, dict.fromkeys(job.id for shop in shops for job in shop.jobs))
-        self.own = {name: self._add(name, self._lanes[name]) for name in ids}
-        self.stops = [(self.own[name], each) for name, each in kinds.pop(by, {}).items()]
+        station = {station_of(schedules[-1])} - {*schedules[-1]._columns.machine}
+        shown = (name for name in ids if by != "machine" or name not in station)
+        self.own = {name: self._add(name, self._lanes[name]) for name in shown}
+        self.stops = [(self.own[n], each) for n, each in kinds.pop(by, {}).items() if n in self.own]
+        fleet = sorted({trip["vehicle"] for one in schedules for trip in records(one, "trips")})
+        self.vehicles = {number: self._add(f"vehicle {number}") for number in fleet}
         for kind, resources in kinds.items():
             word = "down" if kind == "machine" else "away"
             self.stops += [

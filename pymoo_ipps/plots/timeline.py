@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from pymoo_ipps.plots.canvas import light_frame
 from pymoo_ipps.plots.lettering import lettering, plain
 from pymoo_ipps.shop import InputError, Instance, Schedule
+from pymoo_ipps.shop.details import UNCERTAIN, records
 from pymoo_ipps.shop.rules.workers import all_workers
 from pymoo_ipps.shop.schedule import time_of
 
@@ -67,7 +68,8 @@ def first_begin(schedule: Schedule) -> float:
 def time_window(schedules: Sequence[Schedule], marks: Iterable[float] = ()) -> tuple[float, float]:
     """The times to show: all work, and those marks that lie not far beyond it."""
     first = min(map(first_begin, schedules))
-    last = max(schedule.makespan for schedule in schedules)
+    ends = (max(row["end"]) for one in schedules for n in UNCERTAIN for row in records(one, n))
+    last = max([*(schedule.makespan for schedule in schedules), *ends])
     begin = first if first > last / 2 else 0
     length = last - begin or 1
     end = max([begin + length, *(mark for mark in marks if mark <= last + length / 4)])

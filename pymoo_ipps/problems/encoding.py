@@ -1,11 +1,12 @@
 """Between X and schedules."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from pymoo_ipps.kernels.decoders.decoding import APPEND, OWN
 from pymoo_ipps.kernels.flat import flatten, scratch_timetable, upper_genes
 from pymoo_ipps.kernels.network import GENE, NONE, performed
 from pymoo_ipps.kernels.open_work import OpenWork
@@ -16,14 +17,17 @@ from pymoo_ipps.kernels.runtime.threads import spread
 from pymoo_ipps.kernels.variation import draw_orders
 from pymoo_ipps.kernels.wait_moves import drop_needless_waits
 from pymoo_ipps.objectives.criteria import Criteria
+from pymoo_ipps.objectives.decoder_code import arrays_in, handover_for
 from pymoo_ipps.objectives.evaluation import evaluate, first_bad_row
+from pymoo_ipps.objectives.scorecard import Scorecard
 from pymoo_ipps.shop import InputError, ScheduledOperation
-from pymoo_ipps.shop.network import cheapest_routes, choice_tree
+from pymoo_ipps.shop.network import branches_taken
 from pymoo_ipps.shop.schedule import BY_TIME, option_of
 from pymoo_ipps.shop.steps import Columns, tidy
 
 _NO_ROWS = np.zeros((0, 0), GENE)
-_RELATIVE_COST = (1, 3, 8)  # of the decoders, to judge whether a second thread pays
+_NO_TIMES = np.zeros((0, 0))
+_RELATIVE_COST = (1, 3, 8, 3)  # of the decoders, to judge whether a second thread pays
 
 
 class Encoding:
@@ -41,13 +45,15 @@ class Encoding:
         The highest value of each gene.
     waits
         Where the wait genes are; nowhere unless the problem has waiting.
+    searched
+        The decoder by which the local searches go: the user's, or else append.
     """
 
     def __init__(self, work: OpenWork) -> None:
         self.past, self.jobs, self.operations = work.past, work.jobs, work.operations
         self.instance, self.flat = work.instance, flatten(work)
         self.upper, self.waits = upper_genes(self.flat), wait_genes(self.flat)
-        self.no_criteria = Criteria(work, self.flat)
+        self.no_criteria, self.searched = Criteria(work, self.flat), OWN if work.decoder else APPEND
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Encoding":
         return self
@@ -77,6 +83,7 @@ class Encoding:
         for gene in np.flatnonzero((x < 0) | (x > self.upper)):
             meaning = "a place in the order" if gene < n else "a branch"
             meaning = "a wait" if gene >= self.waits.start else meaning
+            meaning = "one of the problem's own genes" if gene >= self.waits.stop else meaning
             if n <= gene < 2 * n:
                 job, operation = self.operations[gene - n]
                 meaning = f"the option of job {job.id!r}, operation {operation.id!r}"
@@ -87,26 +94,49 @@ class Encoding:
         return f"X[{row}, :{n}] must be a permutation of 0 to {n - 1}, but has {twice} repeatedly"
 
     def measure(
-        self, X: Array, decoder: int, theta: float, criteria: Criteria, arranged: Array = _NO_ROWS
+        self,
+        X: Array,
+        decoder: int,
+        theta: float,
+        criteria: Criteria,
+        arranged: Array = _NO_ROWS,
+        times: Array = _NO_TIMES,
     ) -> tuple[Array, Array]:
         """F and G of checked rows, on all cores. F has the compiled criteria."""
         F, G = np.empty((len(X), len(criteria.compiled))), np.empty((len(X), len(self.flat.limits)))
 
         def work(part: slice) -> None:
-            table, card = scratch_timetable(self.flat), criteria.scorecard()
-            evaluate(
-                self.flat, table, card, X[part], decoder, theta, F[part], G[part], arranged[part]
-            )
+            table, card = scratch_timetable(self.flat), self._card(criteria, decoder)
+            filled = F[part], G[part], arranged[part], times[part]
+            evaluate(self.flat, table, card, X[part], decoder, theta, *filled)
             criteria.raise_failure(card)
 
         spread(work, len(X), X.shape[1] * _RELATIVE_COST[decoder])
         return F, G
+
+    def _card(self, criteria: Criteria, decoder: int) -> Scorecard:
+        if criteria is self.no_criteria and decoder != OWN:
+            return self._empty_card
+        return criteria.scorecard(decodes=decoder == OWN)
+
+    @cached_property
+    def _empty_card(self) -> Scorecard:
+        """Nothing is written to it, so all threads share one."""
+        return self.no_criteria.scorecard(decodes=False)
 
     def arrange(self, X: Array, decoder: int, theta: float) -> Array:
         """Checked rows reordered so that `append` gives the schedule that this decoder gives."""
         arranged = np.empty_like(X)
         self.measure(X, decoder, theta, self.no_criteria, arranged)
         return arranged
+
+    def times(self, X: Array, decoder: int, theta: float) -> Array:
+        """The starts and the ends of checked rows. Those of skipped operations mean nothing."""
+        times = np.empty((len(X), 2, len(self.operations)))
+        self.measure(
+            X, decoder, theta, self.no_criteria, times=times.reshape(len(X), 2 * times.shape[2])
+        )
+        return times.swapaxes(0, 1)
 
     def random_genes(self, count: int, rng: np.random.Generator) -> Array:
         """Rows with each gene drawn by itself, so that they have no order yet. Nothing waits."""
@@ -128,7 +158,17 @@ class Encoding:
         """The schedule of one checked row, still as arrays."""
         self.measure(x[None], decoder, theta, self.no_criteria)
         table = scratch_timetable(self.flat)
-        return TimedRows(self, table.slots[table.sequence[: table.performed.sum()]])
+        slots = table.slots[table.sequence[: table.performed.sum()]]
+        if decoder != OWN:
+            return TimedRows(self, slots)
+        s = arrays_in(handover_for(self.no_criteria.work, self.flat))
+        return TimedRows(self, slots, (s.genes.copy(), s.outputs.copy()))
+
+    def handed_over(self, x: Array) -> tuple[Array, Array]:
+        """The sequence that a user's decoder gets for a checked row, and its outputs."""
+        self.measure(x[None], OWN, 0.0, self.no_criteria)
+        s = arrays_in(handover_for(self.no_criteria.work, self.flat))
+        return s.sequence.copy(), s.outputs.copy()
 
     def decode(self, x: Array, decoder: int, theta: float) -> list[ScheduledOperation]:
         """The operations of one checked row, after those of the past."""
@@ -168,7 +208,8 @@ class Encoding:
         for k, (_, operation) in enumerate(self.operations):
             used = option_of(self.instance, operation, known[k]) if k in known else None
             x[n + k] = operation.options.index(used or min(operation.options, key=lambda o: o.time))
-        branches = self._branches({row[:2] for row in known.values()})
+        performed = {row[:2] for row in known.values()}
+        branches = [branch for job in self.jobs for branch in branches_taken(job, performed)]
         x[2 * n : 2 * n + len(branches)] = branches
         if self.flat.hold_gene != NONE:
             x[self.flat.hold_gene] = hold
@@ -178,25 +219,13 @@ class Encoding:
             drop_needless_waits(self.flat, scratch_timetable(self.flat), x)
         return x
 
-    def _branches(self, performed: set[tuple[str, ...]]) -> Sequence[int]:
-        genes = []
-        for job in (job for job in self.jobs if job.choices):
-            tree = choice_tree(job)
-            own = [op.id for op in job.operations if (job.id, op.id) in performed]
-            entered = {choice: branch for name in own for choice, branch in tree.enclosing(name)}
-            times = cheapest_routes(job, lambda op: min(option.time for option in op.options))
-            sizes = cheapest_routes(job, lambda op: 1)
-            for c, choice in enumerate(job.choices):
-                _, _, shortest = min((times[c, b], sizes[c, b], b) for b in range(len(choice)))
-                genes.append(entered.get(c, shortest))
-        return genes
-
 
 class TimedRows(NamedTuple):
     """A decoded row. Making its Python objects takes far longer than decoding did."""
 
     encoding: Encoding
     slots: Array
+    variables: tuple[Array, ...] = ()  # the genes and the outputs of a user's decoder
 
     @property
     def makespan(self) -> float:

@@ -15,7 +15,8 @@ from pymoo.core.problem import Problem
 
 from pymoo_ipps.datasets.fronts import known_front
 from pymoo_ipps.datasets.known import Known
-from pymoo_ipps.kernels.decoders.decoding import DECODERS, checked_decoder
+from pymoo_ipps.formats.result_details import checked_details
+from pymoo_ipps.kernels.decoders.decoding import checked_decoder, decoder_number
 from pymoo_ipps.kernels.delays import N_PASSES
 from pymoo_ipps.kernels.network import GENE
 from pymoo_ipps.kernels.open_work import OpenWork
@@ -23,11 +24,13 @@ from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.objectives.criteria import Criteria, record_of
 from pymoo_ipps.objectives.objective import DependsOn
 from pymoo_ipps.objectives.registry import ObjectiveLike, as_list, name_of, objective_names
+from pymoo_ipps.objectives.schedule_arrays import ScheduleArrays, arrays_of
 from pymoo_ipps.pareto import Scored, violation_of
 from pymoo_ipps.problems.encoding import Encoding, as_rows
 from pymoo_ipps.problems.meter import Meter
-from pymoo_ipps.problems.own_functions import confirm_values, times_wanted_by
-from pymoo_ipps.shop import InputError, Instance, Job, Operation, Schedule
+from pymoo_ipps.problems.operator_tools import OperatorTools
+from pymoo_ipps.problems.own_functions import confirm_values, own_decoder, times_wanted_by
+from pymoo_ipps.shop import InputError, Instance, Schedule
 from pymoo_ipps.shop.past import Past
 from pymoo_ipps.shop.rules import setups
 from pymoo_ipps.shop.schedule import deferred_schedule, with_numbering
@@ -36,7 +39,7 @@ from pymoo_ipps.shop.steps import as_written
 _evaluating: ContextVar[tuple[Problem, ...]] = ContextVar("evaluating", default=())
 
 
-class IPPSProblem(Problem):
+class IPPSProblem(OperatorTools, Problem):
     """Choose routes, options and times together.
 
     X is a row of integers: an order of all operations, an option for each operation, and a branch
@@ -60,6 +63,19 @@ class IPPSProblem(Problem):
         that fits; ``"hybrid"`` reads the order as priorities, by Giffler and Thompson's rule. By
         default insertion, but append where filling every gap can rule out the best schedule: with
         change times or set-ups, or where the operations' own times count.
+
+        Or a `compiled` function of your own, for a variant of the shop. It gets arrays ``s``, and
+        sets ``s.start`` of each operation in ``s.sequence``, by itself or through `append`. It
+        reads ``job``, ``machine``, ``worker``, ``option``, ``time`` and ``performed`` by operation;
+        ``release``, ``due`` and ``weight`` by job; ``load`` by machine; and ``genes``. Starts that
+        break a rule of the shop raise `InputError`.
+    genes
+        For each further gene at the end of X, its number of values. Your decoder and objectives
+        read them as ``s.genes``. Crossovers keep them with their operation or job, if there are as
+        many as those, or a multiple.
+    outputs
+        How many rows ``s.outputs`` has, each with a number for every operation. Your decoder
+        writes them, for your objectives and for `details`.
     theta
         For the hybrid decoder, how long a machine may stay idle for an operation of higher
         priority: from 0 (non-delay schedules) to 1 (active ones).
@@ -101,7 +117,8 @@ class IPPSProblem(Problem):
 
     instance: Instance
     objectives: tuple[str, ...]
-    decoder: str
+    decoder: Any
+    genes: tuple[int, ...]
     theta: float
     start: Array | None
     waiting: bool
@@ -120,7 +137,9 @@ class IPPSProblem(Problem):
         objectives: Sequence[ObjectiveLike] = ("makespan",),
         *,
         constraints: Sequence[Callable[[Schedule], float]] = (),
-        decoder: str | None = None,
+        decoder: str | Callable[[Any], Any] | None = None,
+        genes: Sequence[int] = (),
+        outputs: int = 0,
         theta: float = 0.5,
         start: Schedule | None = None,
         waiting: bool | None = None,
@@ -136,7 +155,9 @@ class IPPSProblem(Problem):
         for one in (one for one in limits if not callable(one)):
             raise InputError(f"a constraint is a function that holds where it is <= 0, not {one!r}")
         records = [record_of(one, instance) for one in (*wanted, *limits)]
-        if decoder is None:
+        if own := own_decoder(decoder, genes, outputs, waiting):
+            decoder, waiting = own.function, False
+        elif decoder is None:
             by_starts = any(DependsOn.STARTS in one.depends_on for one in records)
             by_order = instance.has_change_times or setups.NAME in instance._plant_rules
             decoder = "append" if by_order or by_starts or waiting else "insertion"
@@ -144,7 +165,8 @@ class IPPSProblem(Problem):
             raise InputError(f"waiting must be True, False or None, not {waiting!r}")
         if not isinstance(theta, Real) or not 0 <= theta <= 1:
             raise InputError(f"theta must be from 0 to 1, not {theta!r}")
-        self.decoder = checked_decoder(decoder)
+        self.decoder = decoder if own else checked_decoder(decoder)
+        self.genes = tuple(own.genes) if own else ()
         self.theta = float(theta)
         # Nearness to an earlier plan needs no more than holding operations to their old starts.
         rewarded = [one.needs == "an earlier plan" for one in records if one.rewards_waiting]
@@ -155,7 +177,7 @@ class IPPSProblem(Problem):
         n_passes = N_PASSES if self.waiting else int(not all(rewarded))
         holds = self._always_holds or any(rewarded)
         describe = partial(OpenWork, instance, self.past or Past(), holds, None, n_passes)
-        self._prepare(describe(), wanted, limits)
+        self._prepare(describe(decoder=own), wanted, limits)
         if self.waiting and (late := times_wanted_by(self.criteria, self.encoding)).times:
             self._prepare(describe(late), wanted, limits)
         self.start = None if start is None else self.encode(start)
@@ -172,7 +194,7 @@ class IPPSProblem(Problem):
         self.encoding = Encoding(work)
         self.criteria = Criteria(work, self.encoding.flat, objectives, constraints)
 
-    def _remade(self, instance: Instance, decoder: str | None, waiting: bool | None) -> Self:
+    def _remade(self, instance: Instance, decoder: Any, waiting: bool | None) -> Self:
         """A copy with the same aims, class and attributes, for another shop or with waiting."""
         problem, criteria = copy.copy(self), self.criteria
         problem._waiting_was_tried = False
@@ -285,7 +307,7 @@ class IPPSProblem(Problem):
         return F, G
 
     def _measure(self, rows: Array) -> tuple[Array, Array]:
-        criteria, decoder = self.criteria, DECODERS.index(self.decoder)
+        criteria, decoder = self.criteria, decoder_number(self.decoder)
         values, n_obj = np.empty((len(rows), len(criteria.given))), len(criteria.objectives)
         values[:, criteria.compiled], G = self.encoding.measure(rows, decoder, self.theta, criteria)
         for row in range(len(rows) if criteria.plain else 0):
@@ -319,7 +341,12 @@ class IPPSProblem(Problem):
 
     def _is_built_in(self) -> bool:
         """Whether what is known of the shop's best values holds for this problem."""
-        return not (self.past or self.criteria.constraints or self._is_overridden())
+        is_other = callable(self.decoder) or self._is_overridden()
+        return not (self.past or self.criteria.constraints or is_other)
+
+    def _is_variant(self) -> bool:
+        """Whether its schedules are more than the shop can tell."""
+        return callable(self.decoder) or type(self).details is not IPPSProblem.details
 
     def _names(self, count: int) -> list[str]:
         """The names of F's columns, of which a subclass may have more or fewer."""
@@ -330,15 +357,20 @@ class IPPSProblem(Problem):
         values = (
             {} if F is None else dict(zip(self._names(len(F)), map(as_written, F), strict=True))
         )
-        timed = self.encoding.timed_rows(x, DECODERS.index(self.decoder), self.theta)
+        timed = self.encoding.timed_rows(x, decoder_number(self.decoder), self.theta)
         schedule = deferred_schedule(self.instance, timed.columns, timed.makespan, values)
-        return with_numbering(schedule, self.encoding.past.numbering)
+        flat, past = self.encoding.flat, self.encoding.past
+        is_told = not (callable(self.decoder) or flat.may_wait) or self.past  # by its operations
+        vars(schedule).update(_variables=timed.variables, _x=() if is_told else tuple(x.tolist()))
+        if type(self).details is not IPPSProblem.details:
+            vars(schedule)["details"] = checked_details(self.details(arrays_of(schedule)))
+        return with_numbering(schedule, past.numbering)
 
     def _confirmed(self, x: Array, F: Array | None = None) -> Schedule:
         """Decode a checked row; InputError if a compiled function has another value in Python."""
         schedule = self._decode(x, F)
         if self.criteria.users:
-            decoder = DECODERS.index(self.decoder)
+            decoder = decoder_number(self.decoder)
             values, _ = self.encoding.measure(x[None], decoder, self.theta, self.criteria)
             confirm_values(self.criteria, values[0], schedule)
         return schedule
@@ -372,30 +404,21 @@ class IPPSProblem(Problem):
         )
         return self._confirmed(rows[0], F[0])
 
-    @property
-    def operations(self) -> Sequence[tuple[Job, Operation]]:
-        """The (job, operation) that each number in X stands for."""
-        return self.encoding.operations
-
-    def split(self, X: Array) -> tuple[Array, Array, Array]:
-        """Take X apart, as an operator of your own needs to.
+    def details(self, s: ScheduleArrays) -> Mapping[str, Any]:
+        """Override this to keep more of a schedule than its operations, such as its trips.
 
         Parameters
         ----------
-        X
-            One row, or an array of rows. The parts are views: writing to them changes X.
+        s
+            The schedule as a `compiled` objective sees it, with the ``genes`` and ``outputs`` of
+            the problem's own decoder.
 
         Returns
         -------
-        order : ndarray
-            A permutation of the indices of `operations`, skipped ones included.
-        options : ndarray
-            For each of `operations`, the index of its option.
-        branches : ndarray
-            For each choice, job by job, the index of the branch taken.
+        Mapping
+            Data that JSON can hold. It becomes ``Schedule.details``, and is stored with a result.
         """
-        n = len(self.operations)
-        return X[..., :n], X[..., n : 2 * n], X[..., 2 * n : self.encoding.waits.start]
+        return {}
 
     def encode(self, schedule: Schedule) -> Array:
         """Turn a schedule into a row of X.
@@ -410,9 +433,12 @@ class IPPSProblem(Problem):
         -------
         ndarray
             A row with the schedule's order, options and branches. Only with ``waiting`` does it
-            hold the times too; otherwise the decoder sets them anew.
+            hold the times too; otherwise the decoder sets them anew. Own genes are 0, unless the
+            schedule has come from such a problem.
         """
-        return self.encoding.encode(schedule.operations)
+        x, own = self.encoding.encode(schedule.operations), np.array(schedule._x, GENE)
+        fits = own.shape == x.shape and (own <= self.encoding.upper).all()
+        return own if callable(self.decoder) and fits and schedule.instance == self.instance else x
 
     @property
     def lower_bounds(self) -> Array:

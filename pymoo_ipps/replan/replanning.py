@@ -10,8 +10,9 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 
 from pymoo_ipps.algorithms.registry import ALGORITHMS
+from pymoo_ipps.kernels.decoders.decoding import DECODERS
 from pymoo_ipps.kernels.runtime.threads import using_threads
-from pymoo_ipps.objectives.registry import BUILT_IN, ObjectiveLike, as_list, require_data
+from pymoo_ipps.objectives.registry import BUILT_IN, ObjectiveLike, as_list, name_of, require_data
 from pymoo_ipps.pareto import violation_of
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.replan.events import Event
@@ -124,6 +125,7 @@ def replan(
     result = earlier if isinstance(earlier, Result) else Result.load(earlier)
     clock = Clock()
     happened = [events] if isinstance(events, Event) else list(events)
+    _require_no_variant(result, problem)
     if problem is None:
         _require_no_own_problem(result)
     index = result._index(result._hand_outs.followed() if solution is None else solution)
@@ -172,6 +174,18 @@ def replan(
         **({"numbering": past.numbering} if past.numbering else {}),
     }
     return replace(fresh, replans=(*result.replans, entry))
+
+
+def _require_no_variant(result: Result, problem: Any) -> None:
+    """Nothing says where a variant's vehicles are, say, or what its decoder makes of a past."""
+    decoder, kind = result.run.get("decoder", "append"), result.run.get("problem")
+    if isinstance(problem, IPPSProblem) and problem._is_variant():
+        decoder, kind = name_of(problem.decoder), type(problem).__name__
+    elif not any(one.details or (one._x and decoder not in DECODERS) for one in result.solutions):
+        return
+    named = kind if kind and kind != "IPPSProblem" else f"the decoder {decoder!r}"
+    named = named if kind or decoder not in DECODERS else ", ".join(result.solutions[0].details)
+    raise InputError(f"replan cannot handle a variant of the shop, here {named}; solve it anew")
 
 
 def _require_no_own_problem(result: Result) -> None:

@@ -21,8 +21,11 @@ from pymoo_ipps.plots.rows import downtime_within, lanes_of, workers_by_name
 from pymoo_ipps.plots.time_axis import TICK_STEPS, time_title
 from pymoo_ipps.plots.timeline import dates_of, require_known_names, time_window
 from pymoo_ipps.plots.utilisation import has_hours, open_times
+from pymoo_ipps.plots.variants import drives, end_ranges, price_shades
 from pymoo_ipps.shop import Instance, Schedule
 from pymoo_ipps.shop.clock import IN_TIME, date_at, origin_of
+from pymoo_ipps.shop.critical_chain import critical_chain, critical_trips
+from pymoo_ipps.shop.details import operation_notes, station_of
 from pymoo_ipps.shop.limits import TOLERANCE
 from pymoo_ipps.shop.open_time import Span
 from pymoo_ipps.shop.power import has_power, power_of
@@ -30,6 +33,7 @@ from pymoo_ipps.shop.rules import assembly, calendars, unlimited
 from pymoo_ipps.shop.steps import tidy
 
 _TEXT_COLUMNS = {*HEADER[: HEADER.index("start")], "worker"}
+_DRIVE = ("vehicle", "job", "from", "to", "start", "end", "empty")
 
 
 class Point(NamedTuple):
@@ -80,6 +84,8 @@ def explorer_data(
             "power": _power(schedule, closed) if is_powered else None,
             "open": list(map(tidy, open_times(schedule).values())),
             "trips": _trips_of_parts(schedule),
+            "critical": _critical(schedule),
+            **_of_variant(schedule, window),
         }
         for (series, name, schedule), window in zip(points, windows, strict=True)
     ]
@@ -188,6 +194,30 @@ def _trips_of_parts(schedule: Schedule) -> list[tuple[str, str, float]]:
         for step in (schedule.steps if assembly.NAME in shop._plant_rules else ())
         for part in step.parts
     ]
+
+
+def _critical(schedule: Schedule) -> list[int]:
+    """The places of the critical path's operations."""
+    chain = {step.row for step in critical_chain(schedule)}
+    return [k for k, row in enumerate(schedule.operations) if row in chain]
+
+
+def _of_variant(schedule: Schedule, window: Span) -> dict[str, Any]:
+    """Its trips and prices; and by operation a note, and the range of its end."""
+    if not schedule.details:
+        return {}
+    notes, ranges = operation_notes(schedule), end_ranges(schedule)
+    held = {(t["vehicle"], t["start"]) for t in critical_trips(schedule, critical_chain(schedule))}
+    return {
+        "station": station_of(schedule),
+        "drives": [
+            {key: one[key] for key in _DRIVE} | {"critical": (one["vehicle"], one["start"]) in held}
+            for one in drives(schedule)
+        ],
+        "prices": price_shades(schedule, window),
+        "notes": [notes.get(row[:2]) for row in schedule.operations if notes],
+        "ends": [ranges.get(row[:2]) for row in schedule.operations if ranges],
+    }
 
 
 def _power(schedule: Schedule, closed: ClosedHours) -> dict[str, list[float]]:

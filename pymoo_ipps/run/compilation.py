@@ -12,11 +12,14 @@ from pymoo_ipps.datasets import generate
 from pymoo_ipps.kernels.runtime.units import Unit, compile_ahead, wait_for
 from pymoo_ipps.local_search.annealing.mix import MOVES, move_unit, picking_unit
 from pymoo_ipps.local_search.construction.flow_search import FlowBeamSearch
+from pymoo_ipps.local_search.fleet.search import TourAnnealing
 from pymoo_ipps.local_search.pools.searches import crew_units
 from pymoo_ipps.local_search.readiness import Readiness
 from pymoo_ipps.local_search.registry import default_searches
 from pymoo_ipps.local_search.scalarisation import scalarisation_of
 from pymoo_ipps.local_search.solution import BlankSolution
+from pymoo_ipps.objectives.decoder_code import decoder_units
+from pymoo_ipps.objectives.handover import new_handover
 from pymoo_ipps.objectives.registry import RECORDS
 from pymoo_ipps.objectives.scorecard import address_of, call_users
 from pymoo_ipps.problems import IPPSProblem
@@ -43,9 +46,13 @@ def _problems(rules: dict[str, Any]) -> Iterator[IPPSProblem]:
 
 
 def _rarer_units(problem: IPPSProblem) -> list[Unit]:
-    """Those of the searches for order books, flow shops and pools."""
+    """Those of the searches for order books, flow shops and pools, and of users' decoders."""
     blank = BlankSolution(problem, scalarisation_of(problem))
     units = [move_unit(blank, move) for move in MOVES if move.of_batches] + [picking_unit(blank)]
+    units += [move_unit(blank, move) for move in MOVES if move.decoded and not any(move.shares)]
+    units += decoder_units(blank.shop, blank.state.card, new_handover(blank.shop, 0))
+    if not blank.shop.is_disjunctive:  # a station is an unlimited machine
+        units += TourAnnealing()._units(blank)
     if blank.shop.is_disjunctive:
         units += FlowBeamSearch()._units(blank)
     return units + (crew_units(blank) if blank.shop.has_workers else [])
@@ -88,3 +95,4 @@ def _run_operators(problem: IPPSProblem) -> None:
     X = operators.RandomSampling()._do(problem, 2, random_state=rng)
     operators.WaitMutation()._do(problem, X, random_state=rng)
     problem.encode(problem.schedule(X[0]))
+    operators.GeneMutation()._do(problem, X, random_state=rng)

@@ -46,7 +46,7 @@ def solve(
     evaluations: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
-    decoder: str | None = None,
+    decoder: str | Callable[[Any], Any] | None = None,
     parameters: Mapping[str, Any] | None = None,
     callback: Callable[[Progress], object] | None = None,
 ) -> Result:
@@ -82,8 +82,9 @@ def solve(
     threads
         The cores to use; by default all.
     decoder
-        How a row of X becomes a schedule: ``"append"``, ``"insertion"`` or ``"hybrid"``, as in
-        `IPPSProblem`. By default the one that suits the algorithm and the shop.
+        How a row of X becomes a schedule: ``"append"``, ``"insertion"``, ``"hybrid"`` or a
+        `compiled` function, as in `IPPSProblem`. By default the one that suits the algorithm and
+        the shop.
     parameters
         Keywords for a named algorithm, such as ``{"pop_size": 200}``.
     callback
@@ -131,7 +132,7 @@ def solve(
         return solve_problem(problem, algorithm, budget, seed, parameters, callback, clock)
 
 
-def own_problem(problem: Any, objectives: Any = None, decoder: str | None = None) -> IPPSProblem:
+def own_problem(problem: Any, objectives: Any = None, decoder: Any = None) -> IPPSProblem:
     """A user's problem, checked; a copy of it, if it is to have another decoder."""
     if not isinstance(problem, IPPSProblem):
         raise InputError(
@@ -140,7 +141,12 @@ def own_problem(problem: Any, objectives: Any = None, decoder: str | None = None
         )
     if objectives is not None:
         raise InputError(f"a problem has its own objectives, here {', '.join(problem.objectives)}")
-    if decoder is not None:
+    if decoder is not None and decoder is not problem.decoder:
+        if callable(problem.decoder) or callable(decoder):
+            raise InputError(
+                f"the decoder {name_of(decoder)!r} cannot replace {name_of(problem.decoder)!r}: "
+                "one of your own is part of its problem"
+            )
         problem = copy.copy(problem)
         problem.decoder = checked_decoder(decoder)
     return problem
@@ -208,7 +214,7 @@ def solve_problem(
     solutions = tuple(found[row] for row in nondominated(F))
     record |= {
         "budget": budget.to_dict(),
-        "decoder": problem.decoder,
+        "decoder": name_of(problem.decoder),
         **own_settings(problem),
         "threads": thread_count(),
         "versions": dict(library_versions()),
@@ -229,9 +235,11 @@ def own_settings(problem: IPPSProblem) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     if constraints := problem.criteria.constraints:
         settings["constraints"] = [name_of(one) for one in constraints]
-    if problem._is_overridden():
+    if problem._is_overridden() or (problem._is_variant() and type(problem) is not IPPSProblem):
         settings["problem"] = type(problem).__name__
-    if problem._waiting is not None:
+    if problem.genes:
+        settings["genes"] = len(problem.genes)
+    if problem._waiting is not None and not callable(problem.decoder):
         settings["waiting"] = problem.waiting
     if problem.decoder == "hybrid":
         settings["theta"] = problem.theta

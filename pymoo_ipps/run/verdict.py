@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from pymoo_ipps.formats.benchmarks.fjs_vehicles import STATION
 from pymoo_ipps.kernels.flat import imprecision
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.objectives.registry import name_of
@@ -78,7 +79,12 @@ def _why_endless(schedule: Schedule) -> str:
 
 
 def _on_users_code(problem: IPPSProblem) -> Iterator[str]:
-    criteria = problem.criteria
+    criteria, station = problem.criteria, problem.instance._machines_by_id.get(STATION)
+    if station and station.unlimited and not callable(problem.decoder):
+        yield (
+            "The shop has a station, but no fleet is given, so no part waits for a vehicle. "
+            "--vehicles N, or VehicleProblem, gives it one; published values have 2."
+        )
     if names := ", ".join(name_of(criteria.given[k]) for k in criteria.plain):
         yield (
             f"Evaluated in Python, where no local search can see it: {names}. "

@@ -4,7 +4,7 @@ import copy
 
 import numpy as np
 
-from pymoo_ipps.kernels.decoders.decoding import DECODERS
+from pymoo_ipps.kernels.decoders.decoding import decoder_number
 from pymoo_ipps.kernels.delays import N_PASSES
 from pymoo_ipps.local_search.construction.dispatching import dispatched
 from pymoo_ipps.objectives.wanted_times import TIMES, names_read
@@ -50,7 +50,7 @@ def _gains_by_short_waits(problem: IPPSProblem) -> bool:
 
 def _with_start(waiting: IPPSProblem, problem: IPPSProblem) -> IPPSProblem:
     if problem.start is not None:
-        decoder = DECODERS.index(problem.decoder)
+        decoder = decoder_number(problem.decoder)
         rows = problem.encoding.decode(problem.start, decoder, problem.theta)
         waiting.start = waiting.encoding.encode(rows)
     return waiting

@@ -2,6 +2,7 @@
 
 from pymoo_ipps.shop.builder import JobBuilder, ShopBuilder
 from pymoo_ipps.shop.errors import InputError, NoFeasibleScheduleError
+from pymoo_ipps.shop.factories import in_factories
 from pymoo_ipps.shop.instance import Instance
 from pymoo_ipps.shop.parts import Calendar, Clock, Job, Machine, Operation, Option, Tool, Worker
 from pymoo_ipps.shop.schedule import Schedule
@@ -23,4 +24,5 @@ __all__ = [
     "ShopBuilder",
     "Tool",
     "Worker",
+    "in_factories",
 ]

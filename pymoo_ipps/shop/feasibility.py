@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from pymoo_ipps.shop.network import cheapest_routes, choice_tree, in_precedence_order
 from pymoo_ipps.shop.parts import Job
@@ -10,8 +11,8 @@ from pymoo_ipps.shop.schedule import Schedule, option_of, time_of
 from pymoo_ipps.shop.steps import ScheduledOperation, place_of
 
 
-def broken_rules(schedule: Schedule) -> list[str]:
-    """Return every broken rule."""
+def broken_rules(schedule: Schedule, rules: Sequence[Any] = RULES) -> list[str]:
+    """Return every broken rule: of routes and releases, and of those modules."""
     if faults := list(_row_faults(schedule)):
         return faults
     for name, rows in schedule.routes.items():
@@ -20,7 +21,7 @@ def broken_rules(schedule: Schedule) -> list[str]:
     for step in schedule.steps:
         release = schedule.instance.job(step.row.job).release
         faults += step.begins_before(release, "its job is released")
-    for rule in RULES:
+    for rule in rules:
         faults += rule.violations(schedule.instance, schedule.steps)
     return faults
 

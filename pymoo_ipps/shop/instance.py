@@ -11,6 +11,7 @@ from pymoo_ipps.shop.errors import InputError
 from pymoo_ipps.shop.open_time import ALWAYS_OPEN, OpenTime, ShiftTime
 from pymoo_ipps.shop.parts import Calendar, Clock, Job, Machine, Tool, Worker, freeze
 from pymoo_ipps.shop.rules import PLANT_RULES, changes, tools, transport
+from pymoo_ipps.shop.rules.workers import all_workers
 from pymoo_ipps.shop.tables import FromTo, FrozenMap, between
 from pymoo_ipps.shop.validation import find_faults
 
@@ -221,6 +222,11 @@ class Instance(Displayed):
             The time; 0 if they are the same, or if the table lacks the pair.
         """
         return between(self.job_change, earlier, later)
+
+    @property
+    def all_workers(self) -> list[Worker]:
+        """Those in ``workers``, and then those whom only options name."""
+        return all_workers(self)
 
     @property
     def n_operations(self) -> int:

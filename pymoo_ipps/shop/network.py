@@ -5,7 +5,7 @@ Nothing here lists routes, of which a job may have billions.
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from typing import TypeAlias, TypeVar
@@ -138,3 +138,17 @@ def precedence_among(job: Job, names: Collection[str]) -> dict[str, list[str]]:
         )
         after[operation.id] = list(dict.fromkeys(nearest))
     return after
+
+
+def branches_taken(job: Job, performed: Container[tuple[str, ...]]) -> list[int]:
+    """By choice, the branch with any of those (job, operation) ids; or else the shortest."""
+    if not job.choices:
+        return []
+    tree, own = choice_tree(job), [op.id for op in job.operations if (job.id, op.id) in performed]
+    entered = {choice: branch for name in own for choice, branch in tree.enclosing(name)}
+    times = cheapest_routes(job, lambda op: min(option.time for option in op.options))
+    sizes = cheapest_routes(job, lambda op: 1)
+    return [
+        entered.get(c, min(range(len(choice)), key=lambda b: (times[c, b], sizes[c, b])))
+        for c, choice in enumerate(job.choices)
+    ]

@@ -57,6 +57,8 @@ class Schedule(Displayed):
         branches that are not taken are left out.
     objectives
         The values of the objectives that it was made for, by name.
+    details
+        What a variant of the shop adds, such as ``trips`` and their ``fleet``.
 
     Examples
     --------
@@ -73,7 +75,11 @@ class Schedule(Displayed):
     instance: Instance
     operations: Sequence[ScheduledOperation]
     objectives: Mapping[str, float] = field(default_factory=dict)
+    details: Mapping[str, Any] = field(default_factory=dict, hash=False)
     _numbering: Numbering = field(default=(), init=False, compare=False)  # after replanning
+    # The row of X, where the operations do not tell it; the genes and outputs of a user's decoder.
+    _x: Sequence[int] = field(default=(), init=False, compare=False)
+    _variables: tuple[Any, ...] = field(default=(), init=False, compare=False)
 
     def __post_init__(self) -> None:
         # A stable sort: operations of no duration at one instant keep their given order.
@@ -90,8 +96,14 @@ class Schedule(Displayed):
             return rows
 
     def __reduce__(self) -> tuple[Any, ...]:
-        state = {"_numbering": self._numbering} if self._numbering else None
-        return type(self), (self.instance, self.operations, self.objectives), state
+        state = {
+            name: one for name in ("_numbering", "_x", "_variables") if (one := getattr(self, name))
+        }
+        return (
+            type(self),
+            (self.instance, self.operations, self.objectives, self.details),
+            state or None,
+        )
 
     def __repr__(self) -> str:
         return f"<Schedule of {len(self.operations)} operations: {self.objectives}>"
@@ -162,6 +174,11 @@ class Schedule(Displayed):
         return max((row.end for row in self.operations), default=0)
 
     @property
+    def options(self) -> list[Option]:
+        """The option that each of ``operations`` uses."""
+        return [option for _, option in self._used]
+
+    @property
     def loads(self) -> dict[str, float]:
         """The processing time by machine id, without set-ups, changes and unlimited machines."""
         unlimited = unlimited_machines(self.instance)
@@ -195,10 +212,11 @@ class Schedule(Displayed):
         return routes
 
     def to_dict(self) -> dict[str, Any]:
-        """Its ``objectives`` and ``operations`` as in a result file. The latter suit pandas."""
+        """Its ``objectives``, ``operations`` and details, as in a result file."""
         return {
             "objectives": dict(self.objectives),
             "operations": [row.to_dict() for row in self.operations],
+            **self.details,
         }
 
 

@@ -65,7 +65,9 @@ class Case:
             return {"an objective": self.objectives}
         usual = vars(Problem()).keys() | IPPSProblem.__annotations__.keys() | {"cache"}
         added = {name: value for name, value in vars(self.own).items() if name not in usual}
-        problem = type(self.own), self.own.criteria.constraints, added
+        problem: tuple[Any, ...] = type(self.own), self.own.criteria.constraints, added
+        if decoder := self.own.criteria.work.decoder:
+            problem += (tuple(decoder),)
         return {"an objective": self.objectives, "the problem": problem}
 
     @cached_property

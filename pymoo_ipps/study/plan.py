@@ -7,6 +7,7 @@ from typing import Any
 
 from pymoo_ipps.algorithms.description import describe
 from pymoo_ipps.lazy import MissingExtraError
+from pymoo_ipps.objectives.registry import name_of
 from pymoo_ipps.run.budget import Budget
 from pymoo_ipps.run.solve import library_versions, own_settings
 from pymoo_ipps.shop import InputError
@@ -54,7 +55,7 @@ def plan(
                 "threads": threads,
                 "algorithm": spec.name,
                 "algorithm's code": code.code,
-                "decoder": problem.decoder,
+                "decoder": name_of(problem.decoder),
                 **own_settings(problem),
                 "parameters": parameters,
                 "versions": {name: versions[name] for name in ("pymoo-ipps", "pymoo")},

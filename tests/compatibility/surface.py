@@ -31,6 +31,7 @@ def api_page():
 def shown():
     """What is imported, listed in the API reference, or named on a command line."""
     text = "\n".join(file.read_text("utf-8") for place in _PLACES for file in ROOT.glob(place))
+    text = text.replace('\\n",', "")  # a notebook's line ends
     imports = re.findall(r"from (pymoo_ipps[\w.]*) import (\([^)]*\)|[\w, ]+)", text)
     names = [*api_page(), *((module, re.findall(r"\w+", own)) for module, own in imports)]
     words = set(re.findall(r"[\w-]+", text))

@@ -186,7 +186,7 @@ def test_likely_slips_are_told_in_every_format(read, tmp_path, sheets, warning):
 
 @pytest.mark.parametrize(
     ("text", "kind"),
-    [("3 2\n54 83 15\n79 3 11\n", "flow shop"), ('{"durations": [[1, 2]]}', "'durations'")],
+    [("2 3\n54 83 15\n79 3 11\n", "flow shop"), ('{"durations": [[1, 2]]}', "'durations'")],
 )
 def test_an_unknown_benchmark_format_is_called_that_first(refusal, text, kind):
     first = refusal(text).splitlines()[0]

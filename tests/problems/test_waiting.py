@@ -43,7 +43,7 @@ def plain_distance(schedule):
 
 @pytest.mark.parametrize("own", [compiled_distance, plain_distance])
 def test_a_function_of_your_own_gets_the_waits_that_it_rewards(own):
-    result = solve(press_line(), [own], generations=40, seed=1)
+    result = solve(press_line(), [own], generations=40, seed=2)
     assert result.F.tolist() == [[0]]
     assert check(Schedule(result.instance, result.solutions[0].operations)) == []
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_ipps.kernels.decoders.decoding import APPEND
+from pymoo_ipps.kernels.decoders.decoding import APPEND, OWN
 from pymoo_ipps.kernels.flat import FlatShop
 from pymoo_ipps.kernels.runtime.jit import Array, inline, kernel
 from pymoo_ipps.kernels.runtime.rng import below, uniform
@@ -75,7 +75,7 @@ def anneal_chain(
     X, F, G = chain.X[TRIAL : TRIAL + 1], chain.F[TRIAL : TRIAL + 1], chain.G[TRIAL : TRIAL + 1]
     for _ in range(moves):
         propose(shop, table, chain, rng)
-        evaluate(shop, table, card, X, APPEND, 0.0, F, G, X[:0])
+        evaluate(shop, table, card, X, OWN if card.decoder[0] else APPEND, 0.0, F, G, X[:0], F[:0])
         settle(chain, temperature, rng)
 
 

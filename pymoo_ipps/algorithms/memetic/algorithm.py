@@ -23,7 +23,6 @@ from pymoo_ipps.algorithms.memetic.portfolio import Portfolio
 from pymoo_ipps.algorithms.memetic.survival import best_along, best_and_apart, directions, distances
 from pymoo_ipps.algorithms.memetic.tie_breaking import TieBreaker
 from pymoo_ipps.algorithms.tunable import whole
-from pymoo_ipps.kernels.decoders.decoding import APPEND
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.threads import thread_count
 from pymoo_ipps.local_search.allowance import Allowance
@@ -44,6 +43,7 @@ _SMALLEST_SEARCH = 60  # evaluations; with fewer left, plain mutation spends the
 _ROOM_FOR_FINDS = 100
 _CHAINS_BEGIN = 4  # the generation
 _CHAINS_BEGIN_BY = 0.4  # of the budget
+_WORK_A_GENERATION = 0.03  # seconds besides its searches
 _TIES_SHARE = 0.25
 _HURRIED_SHARE = 0.2
 _FIRST_SPACING = 0.4  # of the mean distance between early members
@@ -140,7 +140,7 @@ class Memetic(ShopAlgorithm):
             self.notes.append(_BEGUN_EARLY)
         self._directions = directions(problem.n_obj, self.pop_size, self.random_state)
         self._tried: list[int] = []  # the search of each child
-        self._spacing = 0.0
+        self._spacing, self._pace = 0.0, 1.0
         self._chains: list[Any] = []
 
     def _most_points(self, problem: IPPSProblem) -> int:
@@ -222,7 +222,7 @@ class Memetic(ShopAlgorithm):
         F, violation = scores(self.opt)
         if (compiled := self._aims.compiled) and self.problem._is_overridden():
             X, problem = self.opt.get("X"), self.problem
-            own, _ = problem.encoding.measure(X, APPEND, 0.0, problem.criteria)
+            own, _ = problem.encoding.measure(X, problem.encoding.searched, 0.0, problem.criteria)
             F[:, compiled] = own[:, : len(compiled)]
         return F, violation
 
@@ -265,17 +265,21 @@ class Memetic(ShopAlgorithm):
     ) -> list[Finds]:
         # Cutting the others short at the optimum would let thread timing into the result.
         may_race = self._is_timed and self._all_compiled and not self._is_over
-        stop, portfolio = np.zeros(1, np.int64), self._portfolio
+        stop, portfolio, left = np.zeros(1, np.int64), self._portfolio, self.seconds_left()
+        paced = allowance._replace(work=allowance.work * self._pace)
 
         def task(search: Any, x: Array, goal: Goal, seed: int) -> Finds:
             solution = Solution(self.problem, x, np.random.default_rng(seed), goal, stop)
             solution.may_do_without = portfolio.is_compiling
-            return improve(solution, portfolio.repairs, search, allowance, may_race)
+            return improve(solution, portfolio.repairs, search, paced, may_race)
 
         seeds = self.random_state.integers(2**63, size=len(children))
         each = zip(searches, children, seeds, strict=True)
         tasks = [partial(task, search, *child, seed) for search, child, seed in each]
         finds = run_all(tasks, stop, self.seconds_left)
+        if self._is_timed and callable(self.problem.decoder):  # whose speed only the clock tells
+            due = allowance.work * math.ceil(len(tasks) / thread_count()) + _WORK_A_GENERATION
+            self._pace = min(1.0, self._pace * (due / (left - self.seconds_left() + 1e-6)) ** 0.7)
         count_evaluations(self.problem, self, sum(one.evaluations for one in finds))
         return finds
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from pymoo_ipps.kernels.decoders.decoding import APPEND
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.units import Unit
 from pymoo_ipps.local_search.allowance import Allowance
@@ -44,7 +43,7 @@ class TieBreaker(Search):
         work = min(budget.work, _MOST_WORK_AN_OPERATION * len(aims.shop.operations))
 
         def take_best(X: list[Array]) -> None:
-            F, G = aims.encoding.measure(np.array(X), APPEND, 0.0, aims.criteria)
+            F, G = aims.encoding.measure(np.array(X), aims.encoding.searched, 0.0, aims.criteria)
             solution._count(len(X))
             is_worse = (F[:, 1:] > limits[1:]).any(axis=1) | (G > 0).any(axis=1)
             solution.x[:] = X[np.lexsort([F[:, 0], is_worse])[0]]

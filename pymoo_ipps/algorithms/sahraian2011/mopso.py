@@ -14,7 +14,6 @@ from pymoo_ipps.algorithms.sahraian2011 import particles
 from pymoo_ipps.algorithms.sahraian2011.bests import Bests
 from pymoo_ipps.algorithms.swarm import fly, parts_of, positions_for, shift
 from pymoo_ipps.algorithms.tunable import real, whole, whole_or_none
-from pymoo_ipps.kernels.decoders.decoding import DECODERS
 from pymoo_ipps.kernels.flat import jobs_of_genes
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.rng import rng_stream
@@ -133,8 +132,7 @@ class MOPSO(ShopAlgorithm):
         if self.local_search:
             X = self.local_search._do(problem, X, algorithm=self, random_state=rng)
         # In the order of their starts, the next shift changes a schedule less.
-        decoder = DECODERS.index(problem.decoder)
-        stored = encoding.arrange(X, decoder, problem.theta) if is_stuck else X
+        stored = problem.in_time_order(X) if is_stuck else X
         rows = (stored != flown).any(axis=1)
         self.position[rows] = particles.rearranged(
             self.position[rows], performed[rows], stored[rows], encoding.performed(X[rows])

@@ -11,11 +11,17 @@ from pymoo_ipps.operators.greedy_mutation import (
     GreedyResourceMutation,
     ReroutingMutation,
 )
-from pymoo_ipps.operators.mutation import WaitMutation
+from pymoo_ipps.operators.mutation import GeneMutation, WaitMutation
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.problems.encoding import Encoding
 
-_MUTATIONS = GreedyPlanMutation, GreedyResourceMutation, ReroutingMutation, WaitMutation
+_MUTATIONS = (
+    GreedyPlanMutation,
+    GreedyResourceMutation,
+    ReroutingMutation,
+    WaitMutation,
+    GeneMutation,
+)
 
 
 def rows_of(encoding: Encoding, position: Array, genes: Array) -> Array:
@@ -34,11 +40,12 @@ def two_performed(performed: Array, rng: np.random.Generator) -> tuple[Array, Ar
 
 
 def mutation_odds(encoding: Encoding) -> Array:
-    """Of another plan, another option, a new route and a wait; 0 where there is no such choice."""
+    """Of another plan, another option, a new route, a wait and a gene; 0 where there is none."""
     flat = encoding.flat
     has_options = (flat.operations["n_options"] > 1).any()
     by_options, may_wait = [0.3 * has_options] * 2, flat.longest_wait > 0
-    return np.array([0.4 * bool(len(flat.choices)), *by_options, 0.4 * may_wait])
+    plans, genes = (0.4 * bool(len(one)) for one in (flat.choices, flat.own_genes))
+    return np.array([plans, *by_options, 0.4 * may_wait, genes])
 
 
 def mutated(problem: IPPSProblem, X: Array, rng: np.random.Generator) -> Array:

@@ -19,7 +19,7 @@ def recognises(source: Source) -> bool:
     return bool(from_header(source))
 
 
-def is_job(row: list[str], with_workers: bool = False) -> bool:
+def is_job(row: list[str], with_workers: bool = False, times: int = 1) -> bool:
     """Whether the counts among a line's words add up to its length."""
 
     def count() -> int:
@@ -31,7 +31,7 @@ def is_job(row: list[str], with_workers: bool = False) -> bool:
     for _ in range(length):
         if not (ways := count()):
             return False
-        position += 1 if with_workers else 1 + 2 * ways
+        position += 1 if with_workers else 1 + (1 + times) * ways
         for _ in range(ways if with_workers else 0):
             position += 1
             if not (workers := count()):

@@ -2,7 +2,8 @@
 
 from contextlib import suppress
 
-from pymoo_ipps.formats.benchmarks.words import from_header
+from pymoo_ipps.formats.benchmarks import fjs
+from pymoo_ipps.formats.benchmarks.words import from_header, sample
 from pymoo_ipps.formats.source import Source
 from pymoo_ipps.shop import InputError
 
@@ -17,14 +18,38 @@ def kind_of(source: Source, taken_for: str) -> str | None:
         return None
     if "PRECEDENCE RELATIONS" in source.text[:5000]:
         return "it looks like a project of PSPLIB"
-    if not (lines := from_header(source)) or taken_for not in ("", "fjs", "jobshop", "graph"):
+    if not (lines := from_header(source)) or taken_for not in (
+        "",
+        "fjs",
+        "jobshop",
+        "graph",
+        "setups",
+    ):
         return None
     jobs, machines = (int(word[:9]) for word in lines[0][1].split()[:2])
+    if taken_for == "setups":
+        operations = sum(
+            int(row[0])
+            for row in map(str.split, dict(lines[1 : 1 + jobs]).values())
+            if fjs.is_job(row)
+        )
+        widths = set(map(len, sample(lines[1 + jobs :])))
+        is_other = min(widths) > operations or (
+            len(widths) == 1 and not widths & {jobs, operations}
+        )
+        return "it has the jobs of .fjs, and then rows of an unknown kind" if is_other else None
     shape = len(lines) - 1, {len(line.split()) for _, line in lines[1:]}
+    if jobs == machines > 1 and shape == (jobs, {jobs}):
+        return (
+            "it looks like a square matrix of times alone, as of a flow shop or an open shop; for "
+            "a flow shop with a row for each machine, give --format flow"
+        )
     if min(jobs, machines) > 1 and shape in ((jobs, {machines}), (machines, {jobs})):
         return "it looks like a matrix of times alone, as of a flow shop or an open shop"
     if min(jobs, machines) > 1 and shape == (2 * jobs, {machines}):
         return "it looks like matrices of times and machines, without Taillard's headings"
+    if taken_for == "fjs" and len(rows := sample(lines[1:])) > 2 and not any(map(fjs.is_job, rows)):
+        return "it begins with two counts, but its other lines are those of no known format"
     return None
 
 

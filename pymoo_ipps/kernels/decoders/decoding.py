@@ -14,7 +14,7 @@ from pymoo_ipps.kernels.timetable import Timetable, read_branches, read_plan
 from pymoo_ipps.shop.errors import InputError
 
 DECODERS = ("append", "insertion", "hybrid")
-APPEND, INSERTION, HYBRID = range(len(DECODERS))
+APPEND, INSERTION, HYBRID, OWN = range(len(DECODERS) + 1)  # the last is a user's function
 
 
 @inline
@@ -59,8 +59,13 @@ def append_unrecorded(shop: FlatShop, table: Timetable, x: Array) -> bool:
     return True
 
 
-def checked_decoder(name: str) -> str:
+def decoder_number(decoder: object) -> int:
+    """That of a name or of a function."""
+    return DECODERS.index(decoder) if isinstance(decoder, str) else OWN
+
+
+def checked_decoder(name: object) -> str:
     """The name, if there is such a decoder."""
     if name not in DECODERS:
         raise InputError(f"unknown decoder {name!r}; use one of {', '.join(DECODERS)}")
-    return name
+    return str(name)

@@ -59,6 +59,17 @@ def sequence_performed(shop: FlatShop, table: Timetable, x: Array) -> int:
 
 
 @routine
+def keeps_precedence(shop: FlatShop, table: Timetable, length: int) -> bool:
+    """Whether so many places of the sequence, which are the performed operations, do."""
+    key = table.spare[0]
+    for op in range(len(shop.operations)):
+        key[op] = 0
+    for k in range(length):
+        key[table.sequence[k]] = k + 1
+    return not _inherit_keys(shop, key, table.performed)
+
+
+@routine
 def write_order(shop: FlatShop, table: Timetable, sequence: Array, length: int, x: Array) -> None:
     """Make X's order from a sequence. Operations that it lacks follow their predecessors."""
     key = table.spare[0]

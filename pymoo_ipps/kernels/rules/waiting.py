@@ -55,7 +55,7 @@ def flatten(work: OpenWork, network: Network, times: Array, length: float) -> di
     idle_power = np.array([m.idle_power * (not m.unlimited) for m in shop.machines], float)
     return {
         "may_wait": work.n_passes > 0,
-        "pass_gene": network.n_genes - n - 1 if work.n_passes else NONE,
+        "pass_gene": network.first_own_gene - n - 1 if work.n_passes else NONE,
         "wait_origin": float(math.floor(origin * ticks)),
         "wait_ticks": float(ticks),
         "wait_step": float(1 / ticks),
@@ -69,7 +69,7 @@ def flatten(work: OpenWork, network: Network, times: Array, length: float) -> di
 
 def wait_genes(shop: WaitingRule) -> slice:
     """Where they are in X. Without waiting there are none."""
-    return slice(shop.pass_gene + 1 if shop.may_wait else shop.n_genes, shop.n_genes)
+    return slice(shop.pass_gene + 1 if shop.may_wait else shop.first_own_gene, shop.first_own_gene)
 
 
 def genes_for(shop: WaitingRule, starts: Array) -> Array:

@@ -10,10 +10,13 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 from numba import types
-from numba.extending import is_jitted
+from numba.extending import is_jitted, register_jitable
+
+from pymoo_ipps.kernels.runtime.jit import Function
 
 _LIBRARIES = {"numpy", "numba", "math", "cmath", "operator", "random", "builtins", "scipy"}
 _DEPTH = 8
+_OFFERED: set[Any] = set()
 
 
 class Snapshot:
@@ -40,7 +43,7 @@ class Snapshot:
         if is_jitted(value) and depth:  # which has frozen tables of its own
             self.has_compiled_helpers = True
             return self._take_function(value.py_func, depth, _Settings.of(value))
-        if isinstance(value, FunctionType) and is_compiled(value):
+        if callable(value) and is_compiled(value):
             value = vars(value)["for_kernels"]
         if isinstance(value, list):
             with suppress(ValueError):
@@ -59,7 +62,7 @@ class Snapshot:
         if isinstance(value, tuple):
             keys, makers = self._take_all(dict(enumerate(value)), names, depth)
             return keys, lambda: getattr(value, "_make", tuple)(makers().values())
-        if isinstance(value, FunctionType) and not is_theirs and depth:
+        if isinstance(value, FunctionType) and not (is_theirs or value in _OFFERED) and depth:
             return self._take_function(value, depth, _Settings())
         if is_theirs or not depth or (callable(value) and not isinstance(value, type)):
             return (type(value), value if isinstance(value, Hashable) else None), lambda: value
@@ -127,6 +130,12 @@ def _module_of(attributes: Mapping[str, Any]) -> ModuleType:
     module = ModuleType(f"tables{id(attributes)}")
     vars(module).update(attributes)
     return module
+
+
+def for_users_code(function: Function) -> Function:
+    """Let users' compiled functions call one of ours, with its indices checked."""
+    _OFFERED.add(register_jitable(boundscheck=True, forceinline=True)(function))
+    return function
 
 
 def read_only(element: Any) -> Any:

@@ -79,7 +79,8 @@ class BatchAnnealing(Annealing):
     temperature: float | tuple[float, float] = (0.004, 0.1)
 
     def supports(self, problem: IPPSProblem) -> bool:
-        return super().supports(problem) and is_order_book(problem.encoding)
+        suits = super().supports(problem) and not callable(problem.decoder)
+        return suits and is_order_book(problem.encoding)
 
     def weight(self, problem: IPPSProblem) -> float:
         return 3.0

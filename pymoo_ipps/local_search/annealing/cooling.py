@@ -29,10 +29,14 @@ def anneal(
     """Anneal the schedule. It takes at least an evaluation."""
     work = allowance.work * _COUNTED_WORK[len(solution.kinds.sums_of_ends) > 0]
     moves = max(0, int(min(work / _LEAST_WORK_A_MOVE, allowance.evaluations - 1, 1e15)))
-    mix = move_mix(solution, style, has_moves=moves > 0)
+    mix = move_mix(solution, _possible(solution, style), has_moves=moves > 0)
     cooling = driver.Cooling(float(hot), float(cold), moves, float(work))
     solution._run(driver.anneal, solution._memory(forest_of), mix, cooling)
     solution.last, solution.x[:] = solution.x.copy(), solution.state.best
+
+
+def _possible(solution: Solution, style: Style) -> Style:
+    return Style.DECODED if solution.scalarisation.criteria.work.decoder else style
 
 
 def offer(solution: Solution) -> None:
@@ -44,12 +48,14 @@ def annealing_units(
     solution: Solution, is_least: bool, style: Style = Style.OPERATIONS
 ) -> list[Unit]:
     """What `anneal` needs compiled. The least for single operations has only essential moves."""
-    mix = move_mix(solution, Style.OPERATIONS, has_moves=False)
+    mix, style = move_mix(solution, Style.OPERATIONS, has_moves=False), _possible(solution, style)
     cooling = driver.Cooling(1.0, 1.0, 0, 0.0)
     units = [solution._unit(driver.anneal, solution._memory(forest_of), mix, cooling)]
     for move, unit in drawn_moves(solution, style).items():
         units += [unit] * bool(style or move.is_essential or not is_least)
-    units += [picking_unit(solution)] * (style >= Style.BATCHES and solution.shop.has_options)
+    units += [picking_unit(solution)] * (
+        style in (Style.BATCHES, Style.POOLS) and solution.shop.has_options
+    )
     return units + [repair_unit(solution)] * (style == Style.JOBS)
 
 

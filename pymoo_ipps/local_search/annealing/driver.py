@@ -12,7 +12,7 @@ from pymoo_ipps.kernels.rules.assembly import has_parts
 from pymoo_ipps.kernels.runtime.jit import Array, bundle, call_address, inline, kernel, routine
 from pymoo_ipps.kernels.runtime.rng import below, uniform
 from pymoo_ipps.kernels.timetable import Timetable
-from pymoo_ipps.local_search.costs import cost_of, delayed_cost, plan_cost
+from pymoo_ipps.local_search.costs import cost_of, decoded_cost, delayed_cost, plan_cost
 from pymoo_ipps.local_search.forest import (
     Forest,
     accept,
@@ -47,6 +47,7 @@ class MoveMix:
     """Which moves an annealing makes, and how it judges them."""
 
     wheel: Array  # the moves, each as often as it is to be drawn
+    fixed: int  # the wheel's places behind these go to the moves that are accepted and matter
     ruin: Ruin
     work_weight: float  # what added processing time is charged, in temperatures
     repair: int  # the address of what repairs moves of whole jobs before they are judged, or 0
@@ -72,7 +73,7 @@ def _put_in_time_order(
     shop: FlatShop, table: Timetable, search: SearchState, forest: Forest, mix: MoveMix
 ) -> None:
     """Neighbours in the sequence are then neighbours in time, which the moves rely on."""
-    sort_by_time(table, 0 if mix.keeps_order else search.state[0].length)
+    sort_by_time(table, 0 if mix.keeps_order or search.card.decoder[0] else search.state[0].length)
     for at in range(search.state[0].length):
         search.place[table.sequence[at]] = at
     search.state[0].work += 30 * search.state[0].length
@@ -101,6 +102,8 @@ def _include_edits(
     state, n = search.state[0], len(shop.operations)
     for k in range(state.edits):
         op = search.log[k, 0] - n
+        if op + n >= shop.first_own_gene:
+            continue
         if op >= n:
             state.first, state.last = state.first * keeps_first, state.length - 1
             return False
@@ -150,6 +153,8 @@ def _proposed(
 
 @inline
 def _cost(shop: FlatShop, table: Timetable, search: SearchState) -> float:
+    if search.card.decoder[0]:
+        return decoded_cost(shop, table, search)
     if shop.may_wait:
         return delayed_cost(shop, table, search)
     return cost_of(shop, table, search, True)
@@ -171,7 +176,7 @@ def _timed(
     if mix.picking and (len(mix.pools) or forest.summary[0].end_pick):
         timed = int(call_address(mix.picking, (shop, table, search, forest, mix.pools, most)))
         is_timed, timed = timed >= 0, max(timed, ~timed)
-    elif not shop.may_wait:
+    elif not (shop.may_wait or search.card.decoder[0]):
         is_timed, timed = time_move(shop, table, search, forest, cost, most)
     if is_timed:
         trial = _cost(shop, table, search)
@@ -241,6 +246,9 @@ def anneal(
             continue
         if trial == np.inf:
             continue
+        summary.uphill += trial > cost
+        if mix.fixed < len(mix.wheel) and trial != cost:
+            mix.wheel[mix.fixed + below(rng, len(mix.wheel) - mix.fixed)] = move
         cost, broken, done = trial, state.violation + state.excess, at_lower_bounds(search)
         if broken < fewest or (broken == fewest and cost <= least) or done:
             least, fewest, unsaved = cost, broken, True

@@ -11,7 +11,7 @@ import numpy as np
 from pymoo_ipps.kernels.network import GENE, NONE
 from pymoo_ipps.kernels.runtime.jit import Array
 from pymoo_ipps.kernels.runtime.units import Unit
-from pymoo_ipps.local_search.annealing import option_moves, order_moves
+from pymoo_ipps.local_search.annealing import free_moves, option_moves, order_moves
 from pymoo_ipps.local_search.annealing.driver import MOVE, TRAITS, MoveMix
 from pymoo_ipps.local_search.annealing.picking import time_picking
 from pymoo_ipps.local_search.annealing.repair import repaired
@@ -25,6 +25,7 @@ from pymoo_ipps.objectives.objective import DependsOn
 
 _HOPELESS = 25  # typical moves; no repair makes up for a job's move that costs more
 _wheels = WeakKeyDictionary[Scalarisation, dict["Style", Array]]()
+_COPIES = 3  # of the wheel, of which all but one adapt to a user's decoder
 _NO_POOLS = np.zeros(0, GENE)
 
 
@@ -35,6 +36,7 @@ class Style(IntEnum):
     JOBS = 1  # mostly whole jobs, and each such move is repaired before it is judged
     BATCHES = 2  # of a sequence that has one job after another
     POOLS = 3  # operations, whose options the timing picks from their pools
+    DECODED = 4  # anything, since a user's decoder may go by any place and gene
 
 
 class Move(NamedTuple):
@@ -44,7 +46,7 @@ class Move(NamedTuple):
     ----------
     shares
         How often it is drawn: among operations, for any objectives and for sums of job ends; and
-        among jobs. ``of_batches`` and ``in_pools`` are those of the other styles.
+        among jobs. ``of_batches``, ``in_pools`` and ``decoded`` are those of the other styles.
     suits
         A factor on those, and 0 where the move does not apply.
     fades
@@ -63,6 +65,7 @@ class Move(NamedTuple):
     fades: Callable[[int], float] = lambda size: 1
     of_batches: int = 0
     in_pools: int = 0
+    decoded: int = 0
     is_of_jobs: bool = False
     is_focused: bool = True
     recreates: bool = False
@@ -71,7 +74,13 @@ class Move(NamedTuple):
 
     def places(self, aims: Scalarisation, style: Style) -> int:
         """How often it is on the wheel."""
-        share = (self.shares[_sums(aims)], self.shares[2], self.of_batches, self.in_pools)[style]
+        share = (
+            self.shares[_sums(aims)],
+            self.shares[2],
+            self.of_batches,
+            self.in_pools,
+            self.decoded,
+        )[style]
         if _sums(aims) and style == Style.OPERATIONS:
             return math.ceil(share * self.suits(aims) * self.fades(aims.relaxation.typical_size))
         return share and math.ceil(share * self.suits(aims))
@@ -149,14 +158,20 @@ def _beyond_pools(aims: Scalarisation) -> float:
 
 
 MOVES = (
-    Move(order_moves.overtake, (6, 20, 20), is_essential=True, in_pools=20),
-    Move(order_moves.pull, (14, 5, 4), _pull, in_pools=6),
+    Move(order_moves.overtake, (6, 20, 20), is_essential=True, in_pools=20, decoded=10),
+    Move(order_moves.pull, (14, 5, 4), _pull, in_pools=6, decoded=8),
     Move(order_moves.shift, (14, 14, 8), _shift, in_pools=20),
-    Move(order_moves.rotate, (10, 3, 4), _reorder, of_batches=10, in_pools=4),
-    Move(option_moves.reassign, (26, 25, 16), _reassign, is_essential=True),
-    Move(option_moves.regroup, (10, 2, 3), _group),
-    Move(option_moves.join, (10, 2, 3), _group),
-    Move(option_moves.free_mount, (2, 2, 1), lambda aims: aims.shop.has_tool_limits, of_batches=1),
+    Move(order_moves.rotate, (10, 3, 4), _reorder, of_batches=10, in_pools=4, decoded=6),
+    Move(option_moves.reassign, (26, 25, 16), _reassign, is_essential=True, decoded=20),
+    Move(option_moves.regroup, (10, 2, 3), _group, decoded=8),
+    Move(option_moves.join, (10, 2, 3), _group, decoded=4),
+    Move(
+        option_moves.free_mount,
+        (2, 2, 1),
+        lambda aims: aims.shop.has_tool_limits,
+        of_batches=1,
+        decoded=2,
+    ),
     Move(
         option_moves.wait,
         (30, 0, 0),
@@ -172,6 +187,7 @@ MOVES = (
         lambda size: min(1, 50 / size) ** 2,
         is_of_jobs=True,
         adds_work=True,
+        decoded=8,
     ),
     Move(job_moves.postpone, (0, 0, 8), _whole_sequence, is_of_jobs=True, is_focused=False),
     Move(
@@ -189,6 +205,10 @@ MOVES = (
     _of_batches(batch_moves.replan_batch, 15, suits=_replan),
     _of_batches(batch_moves.exchange_late, 20, suits=_exchange),
     _of_batches(strings.recreate_strings, 200, suits=_strings, recreates=True),
+    Move(free_moves.slide, (0, 0, 0), decoded=25),
+    Move(free_moves.shift_job, (0, 0, 0), decoded=8),
+    Move(free_moves.swap_jobs, (0, 0, 0), decoded=5),
+    Move(free_moves.change_gene, (0, 0, 0), lambda aims: len(aims.shop.own_genes) > 0, decoded=12),
 )
 
 
@@ -248,10 +268,12 @@ def move_mix(solution: Solution, style: Style, has_moves: bool = True) -> MoveMi
     forest, repairs = solution._memory(forest_of), style == Style.JOBS
     forest.summary["focus"] = 0.7 if _sums(aims) else 0.3
     ruin.settings[0] = (0.6, 0.6) if repairs else (0.1, 0.3)
-    picks = style >= Style.BATCHES and aims.shop.has_options
+    picks = style in (Style.BATCHES, Style.POOLS) and aims.shop.has_options
+    wheel = _wheel(solution, style) if has_moves else np.zeros(0, MOVE)
     own = solution.state.goal[: len(aims.units)]
     return MoveMix(
-        wheel=_wheel(solution, style) if has_moves else np.zeros(0, MOVE),
+        wheel=np.tile(wheel, _COPIES) if style == Style.DECODED else wheel,
+        fixed=len(wheel),
         ruin=ruin,
         work_weight=3 / forest.span if _sums(aims) else 0.0,
         repair=repair_unit(solution).address if repairs else 0,

@@ -100,7 +100,9 @@ class JobAnnealing(Annealing):
     temperature: float | tuple[float, float] = (0.5, 2.5)
 
     def supports(self, problem: IPPSProblem) -> bool:
-        return len(scalarisation_of(problem).kinds.sums_of_ends) > 0
+        return len(scalarisation_of(problem).kinds.sums_of_ends) > 0 and not callable(
+            problem.decoder
+        )
 
     def weight(self, problem: IPPSProblem) -> float:
         return 5.0 if job_order_decides(problem.encoding.flat) else 0.03

@@ -36,7 +36,7 @@ class FlowBeamSearch(Search):
 
     def supports(self, problem: IPPSProblem) -> bool:
         aims = scalarisation_of(problem)
-        suits = len(aims.kinds.makespans) or _sums_ends(aims.kinds)
+        suits = (len(aims.kinds.makespans) or _sums_ends(aims.kinds)) and not aims.decoder_differs
         return bool(suits and is_order_book(aims.encoding) and stage_times(aims.shop) is not None)
 
     def weight(self, problem: IPPSProblem) -> float:

@@ -2,7 +2,7 @@
 // Plotly only through `escaped`.
 
 const INK = "#222222", CHANGE = "#5f6368", ALERT = "#c62828", TRANSPORT = "#1a4f9c";
-const SETUP = "#8c510a", CLOSED = "#ececec", ASSEMBLY = "#00695c";
+const SETUP = "#8c510a", CLOSED = "#ececec", ASSEMBLY = "#00695c", PRICE = "#e6a100";
 const FONT = "system-ui, sans-serif";
 const byId = (id) => document.getElementById(id);
 

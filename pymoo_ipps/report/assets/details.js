@@ -15,12 +15,16 @@ function unpack(shop, solution) {
   const jobs = new Map(shop.jobs.map((job) => [job.name, { ...job, steps: [], end: 0 }]));
   const machines = new Map(shop.machines.map((machine) =>
     [machine.name, { ...machine, load: 0, setup: 0, change: 0, lanes: 1 }]));
+  const { drives = [], prices = [], notes = [], ends = [], station } = solution;
+  const critical = new Set(solution.critical);
   let makespan = 0;
   for (let at = 0; at < cells.length; at += columns.length) {
     const row = cells.slice(at, at + columns.length);
     const step = stepOf(columns, row.map((cell, k) => (isText[k] ? texts[cell] : cell)));
     const job = jobs.get(step.job), machine = machines.get(step.machine);
     step.caption = job.captions.find(([id]) => id === step.operation)?.[1] ?? step.operation;
+    const k = at / columns.length;
+    Object.assign(step, { note: notes[k], ends: ends[k], critical: critical.has(k) });
     job.steps.push(step);
     job.end = step.end;
     machine.load += step.time;
@@ -40,7 +44,8 @@ function unpack(shop, solution) {
   for (const [job, part, time] of trips) {
     jobs.get(job).arrivals.push([jobs.get(part).steps.at(-1), time]);
   }
-  return { jobs: [...jobs.values()], machines: [...machines.values()], makespan, window, power };
+  const used = [...machines.values()].filter(({ name, load }) => name !== station || load);
+  return { jobs: [...jobs.values()], machines: used, makespan, window, power, drives, prices };
 }
 
 // In shares of the open time if the shop has hours, and else in times.
@@ -100,7 +105,7 @@ function showLateJobs({ jobs }) {
 }
 
 function showRoutes({ objectives, workers }, { jobs }) {
-  const means = ({ machine, worker }) => (worker === null ? machine : `${machine}, ${worker}`);
+  const means = ({ machine, worker, note }) => [machine, worker, note].filter(Boolean).join(", ");
   const chip = (step) => element("span", "step", step.caption, element("small", "", means(step)));
   const date = (time) => (time === null ? "–" : ending(time));
   const early = (job) => (job.due === null ? "–" : duration(Math.max(0, job.due - job.end)));

@@ -64,6 +64,8 @@ function showKey(coloured, spans, by, more) {
     spans.setup.length && [swatch(SETUP), "set-up"],
     spans.change.length && [swatch(CHANGE), "change"],
     spans.transport.length && [swatch(TRANSPORT, "line"), "transport"],
+    spans.empty.length && [swatch(CHANGE, "line"), "empty drive"],
+    spans.ends.length && [swatch(INK, "line"), "range of the end"],
     spans.closed.length && [swatch(CLOSED), spans.closedWord],
     spans.pauses.length && [swatch(CLOSED, "hollow"), "paused"],
     spans.downtime.length && [swatch("", "hatched"), "downtime"],
@@ -109,6 +111,7 @@ function drawGantt(shop, plan, zoom) {
   const inFocus = (span) => !focus || span.step.job === focus.name;
   const opacity = focus ? 0.35 : 1;
   const ifAny = (items, trace) => (items.length ? [trace] : []);
+  const critical = byId("critical").checked ? spans.work.filter(({ step }) => step.critical) : [];
   const traces = [
     hatched("downtime", spans.downtime, "/"),
     hatched("absence", spans.absence, "\\"),
@@ -123,6 +126,15 @@ function drawGantt(shop, plan, zoom) {
       }),
       customdata: spans.work.map((span) => span.step.job),
     },
+    ...ifAny(spans.empty, bars("empty drive", spans.empty, STRIP, { color: CHANGE, opacity })),
+    ...ifAny(spans.ends, polylines("ends", spans.ends, {
+      mode: "lines+markers", opacity, line: { color: INK, width: 0.8 },
+      marker: { symbol: "line-ns", size: 4, line: { color: INK, width: 0.8 } },
+    })),
+    ...ifAny(critical, {
+      ...bars("critical", critical, BAR, { color: "#00000000", line: { color: ALERT, width: 2.5 } }),
+      customdata: critical.map((span) => span.step.job),
+    }),
     ...ifAny(pauses, polylines("pauses", pauses, {
       fill: "toself", fillcolor: CLOSED, line: { width: 0 },
     })),
@@ -140,10 +152,18 @@ function drawGantt(shop, plan, zoom) {
   if (time !== null) lines.push([time, `${clock ? "replanned" : "T ="} ${instant(time)}`, ALERT]);
   if (focus && ![null, focus.deadline].includes(focus.due)) lines.push([focus.due, "due", INK]);
   if (focus && focus.deadline !== null) lines.push([focus.deadline, "deadline", INK]);
+  const prices = plan.prices.map(([, , price]) => price);
+  const tariff = plan.prices.map(([x0, x1, , shade]) => ({
+    type: "rect", x0, x1, yref: "paper", y0: 0, y1: 1, layer: "below", name: "price",
+    fillcolor: PRICE, opacity: shade, line: { width: 0 },
+  }));
   showKey(coloured, spans, by, [
     dues.length && ["▽ due date, red if missed"],
     dues.some((job) => job.due > plan.window[1]) && ["▷ due later"],
     hard.length && ["◆ deadline"],
+    critical.length && [swatch(ALERT, "line"), "critical path"],
+    plan.prices.length && [swatch(PRICE), `price, from ${figure(Math.min(...prices))} (light) to `
+      + `${figure(Math.max(...prices))}`],
     ...(plan.power ? powerKey(plan.power) : []),
     shop.manyShifts && ["Zoom in for short pauses."],
     shop.tooManyShifts && [`too many shifts to draw${plan.power ? ", power averaged" : ""}`],
@@ -152,7 +172,7 @@ function drawGantt(shop, plan, zoom) {
   const height = rowHeight * (rows.height + (strip ? 0.6 : 0)) + (plan.power ? POWER_HEIGHT : 0);
   const layout = {
     height: (clock ? 90 : 70) + height, annotations,
-    shapes: [...shapes, ...shading(seen(spans.closed, 3), "y"), ...laneRules(rows)],
+    shapes: [...shapes, ...tariff, ...shading(seen(spans.closed, 3), "y"), ...laneRules(rows)],
     xaxis: axis(shop.timeTitle, {
       range: [...plan.window], uirevision: plan.revision, ...dateTicks(range, pixels),
     }),

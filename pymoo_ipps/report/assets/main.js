@@ -105,7 +105,7 @@ byId("next").onclick = () => select(solution.index + 1);
 byId("knee").onclick = () => select(shop.knee);
 byId("download").onclick = () => downloadCsv(shop, solution);
 byId("x-axis").onchange = byId("y-axis").onchange = showFront;
-byId("rows").onchange = byId("highlight").onchange = showGantt;
+byId("rows").onchange = byId("highlight").onchange = byId("critical").onchange = showGantt;
 byId("gantt").addEventListener("mousedown", ({ detail }) => {
   if (detail === 1) highlightBeforePress = byId("highlight").selectedIndex;
 }, true);

@@ -14,6 +14,8 @@ function ganttRows(shop, plan, by) {
   };
   const kinds = { machine: plan.machines, job: plan.jobs, worker: shop.workers };
   for (const { name, lanes } of kinds[by]) rows.own.set(name, add(name, lanes));
+  const fleet = [...new Set(plan.drives.map(({ vehicle }) => vehicle))].sort((a, b) => a - b);
+  rows.vehicles = new Map(fleet.map((number) => [number, add(`vehicle ${number}`)]));
   for (const [kind, word] of [["machine", "down"], ["worker", "away"]]) {
     for (const { name, downtime } of kinds[kind]) {
       if (kind !== by && !downtime.some(([at]) => at < plan.window[1])) continue;
@@ -59,6 +61,7 @@ function describe(step, tolerance) {
   if (paused > tolerance) lines.push(`processing ${duration(step.time)}, paused ${duration(paused)}`);
   else if (clock) lines.push(`processing ${duration(step.time)}`);
   if (step.worker !== null) lines.push(`worker ${escaped(step.worker)}`);
+  if (step.note) lines.push(escaped(step.note));
   if (step.tool !== null) lines.push(`tool ${escaped(step.tool)}`);
   if (step.tad !== null) lines.push(`TAD ${escaped(step.tad)}`);
   if (step.transport) lines.push(`transport ${duration(step.transport)}`);
@@ -71,7 +74,7 @@ function describe(step, tolerance) {
 
 function ganttSpans(shop, plan, rows) {
   const { by } = rows, { tolerance } = shop;
-  const spans = { work: [], setup: [], change: [], transport: [], pauses: [], links: [] };
+  const spans = { work: [], setup: [], change: [], transport: [], pauses: [], links: [], empty: [], ends: [] };
   const closedOf = new Map(shop.machines.map((m) => [m.name, shop.closed[m.calendar] ?? []]));
   const placeOf = new Map(shop.machines.map((m, k) => [m.name, k]));
   const staff = new Map(shop.workers.filter((w) => w.calendar !== null).map((w) => [w.name, w]));
@@ -83,14 +86,16 @@ function ganttSpans(shop, plan, rows) {
       const lane = laneOf(rows, step), hover = describe(step, tolerance);
       const { setupBegin, changeBegin, start, end } = step;
       const label = by === "job" ? step.machine : step.job;
-      const detail = by === "worker" ? step.machine : step.caption;
+      const detail = by === "worker" ? step.machine : step.note ?? step.caption;
       spans.work.push({ ...lane, begin: start, end, hover, step, label, detail });
+      const top = lane.y - (0.42 + 0.035 * (k % 3)) * lane.height;
+      if (step.ends) spans.ends.push(step.ends.map((time) => [time, top]));
       // A set-up does not occupy the job, and a part travels while its next machine works on.
       const place = by === "job" ? under(lane) : lane;
       if (step.setup) spans.setup.push({ ...place, begin: setupBegin, end: changeBegin, hover });
       if (step.change) spans.change.push({ ...lane, begin: changeBegin, end: start, hover });
       for (const [last, time] of k ? [[job.steps[k - 1], step.transport]] : job.arrivals) {
-        if (!time || by === "worker") continue;
+        if (!time || by === "worker" || plan.drives.length) continue;
         const way = by === "job" ? laneOf(rows, last) : under(lane);
         spans.transport.push({ ...way, begin: last.end, end: last.end + time, hover });
       }
@@ -105,6 +110,14 @@ function ganttSpans(shop, plan, rows) {
         }
       }
     });
+  }
+  for (const { vehicle, job, from, to, start, end, empty, critical } of plan.drives) {
+    const band = rows.vehicles.get(vehicle);
+    const [label, detail] = by === "job" ? [to, job] : [job, `→ ${to}`];
+    const hover = `<b>${escaped(job)}</b> on vehicle ${vehicle}<br>from ${escaped(from)} to `
+      + `${escaped(to)}, ${instant(start)} to ${ending(end)}`;
+    spans.work.push({ ...band, begin: start, end, hover, step: { job, critical }, label, detail });
+    if (empty) spans.empty.push({ ...band, begin: start - empty, end: start, hover: "empty drive" });
   }
   const across = (closed, band) => closed.map(([begin, end]) => ({ ...band, begin, end }));
   const byRow = by === "machine" ? closedOf : by === "worker" && staff.size

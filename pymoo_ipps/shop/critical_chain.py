@@ -1,0 +1,75 @@
+"""The critical path of a finished schedule, from its rows alone: it may come from a file."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from pymoo_ipps.shop.details import records
+from pymoo_ipps.shop.schedule import Schedule
+from pymoo_ipps.shop.steps import ScheduledOperation, Step, previous
+
+_MOST_TRIPS = 200  # in a row, so that memory stays in proportion
+
+
+def critical_chain(schedule: Schedule) -> list[Step]:
+    """The steps that lead to the last end: before each, the one that held it up longest.
+
+    Where a part waits for a vehicle, the chain follows the vehicle back to the part that it waited
+    for itself.
+    """
+    steps, shop = schedule.steps, schedule.instance
+    place = {step.row: k for k, step in enumerate(steps)}
+    by_worker, carried = list(previous(schedule._columns.worker, [None])), _carried(schedule)
+    chain = [max(range(len(steps)), key=lambda k: steps[k].row.end)] if steps else []
+    while chain:
+        step, worked = steps[chain[-1]], by_worker[chain[-1]]
+        rivals = step.before_on_machine, None if worked is None else steps[worked].row
+        parts = [step.before_in_job] if step.before_in_job else step.parts
+        holds: list[Any] = [
+            (row.end + shop.transport_time(row.machine, step.row.machine), row) for row in parts
+        ]
+        holds += [(row.end + step.setup, row) for row in rivals if row]
+        holds += [carried[step.row][:2]] if step.row in carried else []
+        _, cause = max(holds, key=lambda one: one[0], default=(0, None))
+        if cause is None or place[cause] >= chain[-1]:
+            break
+        chain.append(place[cause])
+    return [steps[k] for k in reversed(chain)]
+
+
+def critical_trips(schedule: Schedule, chain: Sequence[Step]) -> list[Mapping[str, Any]]:
+    """The trips for which the steps of a chain have waited."""
+    carried = _carried(schedule)
+    held = (
+        carried[s.row] for s in chain if s.row in carried and carried[s.row].end >= s.change_begin
+    )
+    return [trip for one in held for trip in one.trips]
+
+
+class _Delivery(NamedTuple):
+    """When a part is brought; the row whose end has set its vehicle going, and the trips since."""
+
+    end: float
+    cause: ScheduledOperation | None
+    trips: Sequence[Mapping[str, Any]]
+
+
+def _carried(schedule: Schedule) -> dict[ScheduledOperation, _Delivery]:
+    if not (trips := records(schedule, "trips")):
+        return {}
+    legs = {
+        job: iter(
+            [(a, b) for a, b in pairwise([None, *rows]) if b and (not a or a.machine != b.machine)]
+        )
+        for job, rows in schedule.routes.items()
+    }
+    found, latest = {}, defaultdict[int, _Delivery](lambda: _Delivery(0, None, ()))
+    for trip in sorted(trips, key=lambda trip: (trip["start"], trip["end"])):
+        last, row = next(legs.get(trip["job"], iter(())), (None, None))
+        _, cause, since = latest[trip["vehicle"]]
+        cause, since = (last, ()) if last and last.end >= trip["start"] else (cause, since)
+        latest[trip["vehicle"]] = _Delivery(trip["end"], cause, [*since[-_MOST_TRIPS:], trip])
+        if row:
+            found[row] = latest[trip["vehicle"]]
+    return found
