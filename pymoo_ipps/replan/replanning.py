@@ -179,9 +179,14 @@ def replan(
 def _require_no_variant(result: Result, problem: Any) -> None:
     """Nothing says where a variant's vehicles are, say, or what its decoder makes of a past."""
     decoder, kind = result.run.get("decoder", "append"), result.run.get("problem")
+
+    def is_own(one: Schedule) -> bool:  # other programs may add keys of their own to a solution
+        has_details = one.details and (kind or one.details.keys() & {"fleet", "no_wait"})
+        return bool(has_details or (one._x and decoder not in DECODERS))
+
     if isinstance(problem, IPPSProblem) and problem._is_variant():
         decoder, kind = name_of(problem.decoder), type(problem).__name__
-    elif not any(one.details or (one._x and decoder not in DECODERS) for one in result.solutions):
+    elif not any(map(is_own, result.solutions)):
         return
     named = kind if kind and kind != "IPPSProblem" else f"the decoder {decoder!r}"
     named = named if kind or decoder not in DECODERS else ", ".join(result.solutions[0].details)

@@ -318,3 +318,12 @@ def test_a_critical_path_goes_through_the_vehicle_that_held_it_up():
     chain = critical_chain(schedule)
     assert [step.row[:2] for step in chain] == [("J", "P1.2")]
     assert [trip["end"] for trip in critical_trips(schedule, chain)] == [2, 6, 10]
+
+
+def test_another_programs_keys_are_kept_and_make_no_variant(tmp_path):
+    stored = solve(SHOP, ["makespan"], generations=1, seed=1).to_dict()
+    stored["solutions"][0] |= {"comment": ["mine"], "X": "unknown"}
+    (tmp_path / "r.json").write_text(json.dumps(stored))
+    result = Result.load(tmp_path / "r.json")
+    assert result.to_dict() == stored
+    assert check(replan(result, 3, generations=1).solutions[0]) == []
