@@ -14,7 +14,7 @@ from pymoo_ipps.shop import (
 from pymoo_ipps.version import __version__
 
 if TYPE_CHECKING:
-    from pymoo_ipps.datasets import read
+    from pymoo_ipps.datasets import read, suggest
     from pymoo_ipps.kernels.runtime.threads import set_threads
     from pymoo_ipps.objectives.user import compiled
     from pymoo_ipps.result import Result
@@ -28,6 +28,7 @@ __getattr__ = lazy_exports(
         "Result": "result",
         "set_threads": "kernels.runtime.threads",
         "solve": "run.solve",
+        "suggest": "datasets",
     },
 )
 
@@ -44,4 +45,5 @@ __all__ = [
     "read",
     "set_threads",
     "solve",
+    "suggest",
 ]

@@ -1,7 +1,7 @@
 """``pymoo-ipps check``: judge the schedules of a result."""
 
 from collections.abc import Iterator, Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,17 +12,15 @@ from pymoo_ipps.objectives.registry import OBJECTIVES
 from pymoo_ipps.shop.errors import MOST_FAULTS_SHOWN
 
 
+@options.reads_tables
 def check(
     files: Annotated[
         list[str],
         typer.Argument(metavar="[INSTANCE] RESULT", help="By default, a result's own shop counts."),
     ],
     format: options.Format = None,
-    start: options.Start = None,
-    unit: options.Unit = None,
-    per_piece: options.PerPiece = False,
-    column: options.Columns = None,
-    orders: options.Orders = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Check that schedules keep every rule and report true objective values.
 
@@ -34,7 +32,6 @@ def check(
 
     if len(files) > 2:
         raise shop.InputError(f"give a result, or a shop and a result; got {len(files)} files")
-    reading = options.reading(start, unit, per_piece, column, orders)
     if reading and len(files) == 1:
         raise shop.InputError("the options for reading are for a shop named before the result")
     instance = read(files[0], format, **reading) if len(files) == 2 else None

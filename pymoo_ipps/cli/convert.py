@@ -1,7 +1,7 @@
 """``pymoo-ipps convert``: write a shop in another format, or a schedule as a table."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -10,27 +10,25 @@ from pymoo_ipps.cli.terminal import say
 from pymoo_ipps.shop import InputError
 
 
+@options.reads_tables
 def convert(
     instance: options.InstanceArgument,
     out: Annotated[
         Path, Argument(metavar="OUT", help="A .json, .xlsx, .csv, .tsv, .ipps or .fjs file.")
     ],
     format: options.Format = None,
-    start: options.Start = None,
-    unit: options.Unit = None,
-    per_piece: options.PerPiece = False,
-    column: options.Columns = None,
-    orders: options.Orders = None,
     to: Annotated[
         str | None, Option(metavar="NAME", help="The format to write; by default, OUT's suffix.")
     ] = None,
     renumber: Annotated[
-        bool, Option("--renumber", help="Let .ipps and .fjs replace names by their own numbers.")
+        bool, Option("--renumber", help="Let .ipps and .fjs drop names, labels and the unit.")
     ] = False,
     solution: Annotated[
         int | None,
         Option(metavar="K", help="Write schedule K, from 0, of a result, as .csv or .xlsx."),
     ] = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Write a shop in another format, unless that would lose something."""
     from pymoo_ipps.datasets import read
@@ -38,7 +36,7 @@ def convert(
     from pymoo_ipps.output.folder import adding
 
     if solution is None:
-        shop = read(instance, format, **options.reading(start, unit, per_piece, column, orders))
+        shop = read(instance, format, **reading)
         with adding({out: "shop"}):
             write_instance(shop, out, to, renumber=renumber)
         say(f"Wrote the shop to {out}: {len(shop.jobs)} jobs, {shop.n_operations} operations.")

@@ -1,6 +1,10 @@
 """pymoo-ipps info"""
 
 import math
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
 
 from pymoo_ipps.cli import options
 from pymoo_ipps.cli.terminal import say, show_table
@@ -17,21 +21,25 @@ from pymoo_ipps.shop.steps import tidy
 _MOST_JOBS_SHOWN = 30
 
 
+@options.reads_tables
 def info(
     instance: options.InstanceArgument,
     format: options.Format = None,
-    start: options.Start = None,
-    unit: options.Unit = None,
-    per_piece: options.PerPiece = False,
-    column: options.Columns = None,
-    orders: options.Orders = None,
+    save_mapping: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep how the table was read, for --mapping.")
+    ] = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Describe a shop: its size, the rules that it uses, and how each column was read."""
-    from pymoo_ipps.datasets.catalogue import read_explained
-    from pymoo_ipps.formats.read_options import ReadOptions
+    from pymoo_ipps.datasets.catalogue import mapping_for, read_explained
+    from pymoo_ipps.formats.mapping_file import mapping_of, write_mapping
+    from pymoo_ipps.output.folder import adding
 
-    reading = ReadOptions.checked(start, unit, per_piece, column, orders)
-    shop, uses = read_explained(instance, format, reading)
+    shop, uses = read_explained(instance, format, given := mapping_of(**reading))
+    if save_mapping:
+        with adding({save_mapping: "mapping"}):
+            write_mapping(mapping_for(shop, given, instance), save_mapping)
     n_options = sum(len(op.options) for job in shop.jobs for op in job.operations)
     say(shop.name or instance)
     if shop.source:
@@ -74,9 +82,11 @@ def info(
     if len(shop.jobs) > len(rows):
         say(f"and {len(shop.jobs) - len(rows)} more jobs")
     if uses:
-        first = 0 if any(use.sheet for use in uses) else 1
+        first = 0 if any(sheet for sheet, _, _ in uses) else 1
         say("")
         show_table(["sheet", "column", "read as"][first:], [use[first:] for use in uses])
+    if save_mapping:
+        say(f"Wrote the mapping to {save_mapping}")
 
 
 def _instant(shop: Instance, time: float | None, is_end: bool = True) -> str | float | None:

@@ -1,6 +1,9 @@
 """Arguments and options that mean the same in every command."""
 
 import json
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,20 +18,31 @@ Format = Annotated[
     str | None,
     Option(metavar="NAME", help="The shop file's format; by default, its content tells."),
 ]
-Start = Annotated[
-    str | None, Option(metavar="DATE", help="The date of time 0, such as '2027-01-11 06:00'.")
-]
-Unit = Annotated[
-    str | None, Option(metavar="s|min|h|d", help="The unit of plain numbers, and of the plan.")
-]
-PerPiece = Annotated[bool, Option("--per-piece", help="Multiply a table's times by the quantity.")]
-Columns = Annotated[
-    list[str] | None,
-    Option(metavar="FIELD=HEADING", help="Name a table's column, such as time=Dauer. May repeat."),
-]
-Orders = Annotated[
-    str | None, Option(metavar="FILE", help="A table of orders, for routings by item.")
-]
+_Texts = list[str] | None
+# The keywords of `read`, which `reads_tables` makes options of.
+_READING: dict[str, Any] = {
+    "start": Annotated[
+        str | None, Option(metavar="DATE", help="The date of time 0, such as '2027-01-11 06:00'.")
+    ],
+    "unit": Annotated[
+        str | None, Option(metavar="s|min|h|d", help="The unit of plain numbers, and of the plan.")
+    ],
+    "per_piece": Annotated[
+        bool | None, Option("--per-piece", help="Multiply times by the quantity.")
+    ],
+    "column": Annotated[
+        _Texts, Option(metavar="FIELD=HEADING", help="Name a column, such as time=Dauer.")
+    ],
+    "ignore": Annotated[_Texts, Option(metavar="NAME", help="Leave a column or a sheet out.")],
+    "sheet": Annotated[_Texts, Option(metavar="TITLE=ROLE", help="Say what a sheet holds.")],
+    "answer": Annotated[
+        _Texts, Option(metavar="TOPIC=READING", help="Answer a question of a refusal.")
+    ],
+    "orders": Annotated[_Texts, Option(metavar="FILE", help="A table of orders. Several add up.")],
+    "mapping": Annotated[
+        str | None, Option(metavar="FILE", help="Read as `info --save-mapping` noted.")
+    ],
+}
 Objectives = Annotated[
     str | None, Option(metavar="A,B", help="What to minimise, such as makespan,balance.")
 ]
@@ -45,7 +59,7 @@ Vehicles = Annotated[
 Threads = Annotated[int | None, Option(metavar="N", help="Cores to use; by default all.")]
 Parameters = Annotated[
     list[str] | None,
-    Option(metavar="NAME=VALUE", help="Set the algorithm's parameter, such as pop_size=200."),
+    Option(metavar="NAME=VALUE", help="Set a parameter, such as pop_size=200 or crossover=PPX."),
 ]
 OutFolder = Annotated[Path | None, Option(metavar="DIR", help="The folder to write to.")]
 Control = Annotated[
@@ -56,7 +70,13 @@ Average = Annotated[
 ]
 Scale = Annotated[
     str | None,
-    Option(metavar="reference|runs", help="Normalise by the reference front, or by all runs too."),
+    Option(
+        metavar="runs|reference|DIR",
+        help="Normalise by all runs, by the reference front alone, or as another study does.",
+    ),
+]
+Width = Annotated[
+    str | None, Option(metavar="column|page", help="Set LaTeX tables for a two-column paper.")
 ]
 Math = Annotated[
     bool | None,
@@ -64,22 +84,22 @@ Math = Annotated[
 ]
 
 
-def reading(
-    start: str | None,
-    unit: str | None,
-    per_piece: bool,
-    column: list[str] | None,
-    orders: str | None,
-) -> dict[str, Any]:
-    """The keywords of `read` that were given."""
-    given = {
-        "start": start,
-        "unit": unit,
-        "per_piece": per_piece,
-        "column": column,
-        "orders": orders,
-    }
-    return {name: value for name, value in given.items() if value not in (None, False, [])}
+def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options for tables, of which it gets those given as ``reading``."""
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        reading = {name: value for name in _READING if (value := given.pop(name))}
+        command(**given, reading=reading)
+
+    own = [one for one in signature(command).parameters.values() if one.name != "reading"]
+    added = [
+        Parameter(n, Parameter.KEYWORD_ONLY, default=None, annotation=t)
+        for n, t in _READING.items()
+    ]
+    vars(run)["__signature__"] = Signature([*own, *added])
+    run.__annotations__ = {one.name: one.annotation for one in (*own, *added)}
+    return run
 
 
 def names_in(text: str | None) -> list[str] | None:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from itertools import starmap, zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 Texts = list[str] | None
 
 
+@options.reads_tables
 def replan(
     result: Annotated[Path, Argument(metavar="RESULT.json", help="The earlier result.")],
     at: Annotated[
@@ -78,26 +79,22 @@ def replan(
     seed: options.Seed = None,
     threads: options.Threads = None,
     parameter: options.Parameters = None,
-    start: options.Start = None,
-    unit: options.Unit = None,
-    per_piece: options.PerPiece = False,
-    column: options.Columns = None,
-    orders: options.Orders = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Keep the past of a schedule, and plan the rest after events. Each event option may repeat.
 
     Objectives and algorithm are the earlier result's unless given. The objectives start_shift and
-    machine_changes measure disruption. --start, --unit, --per-piece, --column and --orders say how
-    to read --order. A plan that lacks a start or a unit gets those too.
+    machine_changes measure disruption. An --order is read as the plan's table was, unless the
+    options for tables say otherwise. A plan that lacks a start or a unit gets those too.
     """
     from pymoo_ipps import replan as library
     from pymoo_ipps.cli import replan_changes
     from pymoo_ipps.cli.output_files import plan_folder, save_result, write_files
     from pymoo_ipps.result import Result
 
-    reading = options.reading(start, unit, per_piece, column, orders)
     loaded = Result.load(result)
-    earlier = _with_clock(loaded, start, unit)
+    earlier = _with_clock(loaded, reading.get("start"), reading.get("unit"))
     if reading and not order and (earlier is loaded or reading.keys() - {"start", "unit"}):
         flags = ", ".join(f"--{name.replace('_', '-')}" for name in reading)
         raise InputError(f"{flags}: that says how to read --order FILE, and none is given")
@@ -110,7 +107,7 @@ def replan(
         *(library.Cancellation(job) for job in cancel or []),
     ]
     index = _followed(loaded, result) if solution is None else earlier._index(solution)
-    for file in (file_and_member(name)[0] for name in (*(order or ()), orders) if name):
+    for file in (file_and_member(name)[0] for name in (*(order or ()), *reading.get("orders", ()))):
         if Path(file).exists():
             note_input(file)  # which is read only once the folder is taken
     with plan_folder(out, earlier.instance, replan_changes.FILES) as folder:
@@ -160,10 +157,10 @@ def _followed(result: "Result", file: Path) -> int:
 
 def _with_clock(result: "Result", start: str | None, unit: str | None) -> "Result":
     """The result, its clock given what it lacks. No number changes."""
-    from pymoo_ipps.formats.read_options import ReadOptions
+    from pymoo_ipps.formats.mapping import TableMapping
 
     own = result.instance.clock or Clock()
-    lacking = ReadOptions.checked(None if own.start else start, None if own.unit else unit)
+    lacking = TableMapping().but(None if own.start else start, None if own.unit else unit)
     if (shop := lacking.with_clock(result.instance, [])) is result.instance:
         return result
     solutions = [replace(schedule, instance=shop) for schedule in result.solutions]

@@ -1,12 +1,14 @@
 """pymoo-ipps solve"""
 
 from contextlib import nullcontext
+from typing import Any
 
 from pymoo_ipps.cli import options
 from pymoo_ipps.cli.outcome import in_bulk, progress_bar, show_result
 from pymoo_ipps.cli.terminal import say
 
 
+@options.reads_tables
 def solve(
     instance: options.InstanceArgument,
     objectives: options.Objectives = None,
@@ -19,18 +21,15 @@ def solve(
     parameter: options.Parameters = None,
     vehicles: options.Vehicles = None,
     format: options.Format = None,
-    start: options.Start = None,
-    unit: options.Unit = None,
-    per_piece: options.PerPiece = False,
-    column: options.Columns = None,
-    orders: options.Orders = None,
     out: options.OutFolder = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Find the best schedules of a shop. Ctrl-C keeps the best found so far."""
     from pymoo_ipps.datasets import read
 
     with in_bulk():
-        shop = read(instance, format, **options.reading(start, unit, per_piece, column, orders))
+        shop = read(instance, format, **reading)
         wanted = options.names_in(objectives)
 
     from pymoo_ipps.cli.output_files import plan_folder, save_result, write_files

@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from reprlib import repr as brief
 from types import MappingProxyType
 from typing import NamedTuple, SupportsFloat, TypeAlias
+
+from pymoo_ipps.shop import InputError
 
 
 class Verbatim(str):
@@ -52,10 +54,12 @@ class DateCell:
 class TimeCell:
     """A number that its format shows as a time of day, or as hours and minutes."""
 
-    seconds: int
+    seconds: float
+    shows_seconds: bool = True
 
     def __str__(self) -> str:
-        return f"{self.seconds // 3600}:{self.seconds // 60 % 60:02}:{self.seconds % 60:02}"
+        whole = round(self.seconds)
+        return f"{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}"
 
 
 Cell: TypeAlias = str | float | Labelled | DateCell | TimeCell | Unreadable
@@ -81,15 +85,22 @@ class Sheet(NamedTuple):
 
     title: str
     rows: list[Row]
-    notes: Sequence[str] = ()  # for the user, if the sheet is read
     is_hidden: bool = False
-    point_is_usual: bool = False  # whether the kind of file suggests that 1.125 is a fraction
-    unfolded: Sequence[int] = ()  # the columns that a layout added
-    is_of_release_1: bool = False  # whether release 1.0 may have written it, with one id in a cell
+    hidden_rows: Collection[int] = ()
+    unsure_formula: str = ""  # a cell whose saved result may be out of date
+    separator: str | None = None  # of a text file
 
 
-class CellError(Exception):
+class CellError(InputError):
     """What is wrong with a cell; the catcher knows its place."""
+
+
+class AmbiguousError(CellError):
+    """A cell has two readings. ``topic`` names the answer that would settle it."""
+
+    def __init__(self, topic: str, doubt: str, advice: str) -> None:
+        super().__init__(f"{doubt}; {advice}")
+        self.topic, self.doubt = topic, doubt
 
 
 DATE_CAUSE = "is a calendar date or a time of day"
@@ -161,34 +172,22 @@ def as_id(cell: Cell) -> str:
     return whole[1] if whole and not THOUSAND_OR_FRACTION.fullmatch(cell) else cell
 
 
-def decimal_mark(texts: Iterable[str], point_is_usual: bool) -> tuple[str | None, list[str]]:
-    """The decimal mark of these numbers, if it is settled, and a note if it had to be inferred."""
-    shown: dict[str, str] = {}  # each mark, with a number that shows it beyond doubt
+def decimal_mark(texts: Iterable[str], point_is_usual: bool) -> str | None:
+    """The decimal mark of these numbers, if they show it."""
+    shown = set[str]()  # the marks that some number shows beyond doubt
     doubtful: dict[str, str] = {}  # each number such as 1.200, with its mark
     for text in map(_in_ascii, texts):
         if found := THOUSAND_OR_FRACTION.fullmatch(text):
             doubtful[text] = found[1]
         elif found := _GROUPED.fullmatch(text):
             if mark := found[3] or _OTHER_MARK.get(found[2]):
-                shown.setdefault(mark, text)
+                shown.add(mark)
         elif found := _FRACTION.fullmatch(text):
-            shown.setdefault(found[1], text)
-    if len(shown) == 1:
-        ((mark, witness),) = shown.items()
-        return mark, [
-            f"{text!r} and the like are read as thousands ({text.replace(own, '')}), because of "
-            f"{witness!r}; for a fraction, write {text.replace(own, mark)}"
-            for text, own in doubtful.items()
-            if own != mark
-        ][:1]
+            shown.add(found[1])
     # Programs write a fraction without a last zero, and a thousand with it.
-    if point_is_usual and not shown and all(m == "." and t[-1] != "0" for t, m in doubtful.items()):
-        return ".", [
-            f"{text!r} and the like are read as fractions; "
-            f"for thousands, write {text.replace('.', '')}"
-            for text in doubtful
-        ][:1]
-    return None, []
+    if point_is_usual and not shown and doubtful:
+        return "." if all(m == "." and t[-1] != "0" for t, m in doubtful.items()) else None
+    return shown.pop() if len(shown) == 1 else None
 
 
 def as_number(cell: Cell, decimal_mark: str | None) -> float:
@@ -196,7 +195,7 @@ def as_number(cell: Cell, decimal_mark: str | None) -> float:
     if isinstance(cell, DateCell | TimeCell):
         raise CellError(f"the cell {DATE_CAUSE}, where a plain number is due")
     if isinstance(cell, Unreadable):
-        raise CellError(cell)
+        raise CellError(str(cell))
     if not isinstance(cell, str):
         return cell.number if isinstance(cell, Labelled) else cell
     if len(cell) < 16 and cell.isascii() and cell.isdigit():
@@ -205,10 +204,8 @@ def as_number(cell: Cell, decimal_mark: str | None) -> float:
     if doubtful := THOUSAND_OR_FRACTION.fullmatch(text):
         whole = text.replace(doubtful[1], "")
         if decimal_mark is None:
-            raise CellError(
-                f"{cell!r} is ambiguous: its mark may part thousands or decimals; "
-                f"write {whole} or {text}0"
-            )
+            doubt = f"{cell!r} is ambiguous: its mark may part thousands or decimals"
+            raise AmbiguousError("decimal", doubt, f"write {whole} or {text}0")
         text = text if doubtful[1] == decimal_mark else whole
     elif (grouped := _GROUPED.fullmatch(text)) and grouped[2] != grouped[3]:
         text = f"{grouped[1].replace(grouped[2], '')}.{grouped[4] or 0}"

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from reprlib import repr as brief
 
-from pymoo_ipps.formats.cells import plain_number
+from pymoo_ipps.formats.cells import AmbiguousError, plain_number
 from pymoo_ipps.shop import Clock, InputError
 from pymoo_ipps.shop.clock import SECONDS_IN
 
@@ -144,10 +144,8 @@ def _year_month_day(text: str, day_first: bool | None, shown: str) -> tuple[int,
         elif found[2] == ".":  # nobody puts the month first with points
             day_first = True
         elif day_first is None:
-            raise InputError(
-                f"{shown} leaves day and month in doubt; write {year}-{second:02}-{first:02} "
-                f"or {year}-{first:02}-{second:02}"
-            )
+            advice = f"write {year}-{second:02}-{first:02} or {year}-{first:02}-{second:02}"
+            raise AmbiguousError("dates", f"{shown} leaves day and month in doubt", advice)
         return (year, second, first) if day_first else (year, first, second)
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|\b(del?|of)\b", "", text))
     numbers = re.findall(r"[0-9]+", text)
@@ -170,13 +168,6 @@ def day_comes_first(texts: Iterable[str]) -> bool | None:
         if found and found[2] != "." and (int(found[1]) > 12) != (int(found[3]) > 12):
             shown.add(int(found[1]) > 12)
     return shown.pop() if len(shown) == 1 else None
-
-
-def from_serial(days: float, is_1904: bool = False) -> datetime | None:
-    """The date that a spreadsheet's count of days stands for, to the second."""
-    # The 1900 system counts a 29 February 1900.
-    zero = datetime(1904, 1, 1) if is_1904 else datetime(1899, 12, 30 if days >= 60 else 31)
-    return zero + timedelta(seconds=round(days * DAY)) if 0 <= days < 2_900_000 else None
 
 
 def converted(amount: float, unit: str, target: str) -> float:

@@ -1,15 +1,16 @@
 """What the model allows but is more often a slip, in a shop from any format."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from pymoo_ipps.shop import Instance, Machine, Option
 from pymoo_ipps.shop.limits import FOREVER
+from pymoo_ipps.shop.parts import options_of
 
 
-def doubts(shop: Instance) -> Iterator[str]:
-    """Yield a warning for each."""
+def slips(shop: Instance) -> Iterator[str]:
+    """Yield a warning of names that look alike, and of zero times. A table asks about those."""
     operations = [operation for job in shop.jobs for operation in job.operations]
     options = [option for operation in operations for option in operation.options]
     tools = dict.fromkeys(option.tool for option in options)
@@ -25,7 +26,11 @@ def doubts(shop: Instance) -> Iterator[str]:
         yield from look_alikes(noun, ids)
     if not all(option.time for option in options):
         yield from islice(_zero_times(shop), 1)
-    yield from islice(_longer_than_gaps(shop, options), 3)
+
+
+def short_gaps(shop: Instance) -> Iterator[str]:
+    """Yield a warning of the first few options that fit between no two downtimes."""
+    return islice(_longer_than_gaps(shop, options_of(shop)), 3)
 
 
 def look_alikes(noun: str, ids: Iterable[str | None]) -> Iterator[str]:
@@ -61,7 +66,7 @@ def _longest_gap(machine: Machine) -> float | None:
     return max(gaps) if len(machine.downtime) > 1 and free_from < FOREVER else None
 
 
-def _longer_than_gaps(shop: Instance, options: Sequence[Option]) -> Iterator[str]:
+def _longer_than_gaps(shop: Instance, options: Iterable[Option]) -> Iterator[str]:
     gaps = {m.id: gap for m in shop.machines if (gap := _longest_gap(m)) is not None}
     for option in options if gaps else ():
         if option.setup + option.time > gaps.get(option.machine, FOREVER):

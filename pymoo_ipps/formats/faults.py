@@ -14,6 +14,9 @@ class Faults:
     def __init__(self) -> None:
         self._found: dict[str, None] = {}
 
+    def __bool__(self) -> bool:
+        return bool(self._found)
+
     def add(self, *faults: str) -> None:
         """Note faults, each with its place and cause."""
         for fault in faults:

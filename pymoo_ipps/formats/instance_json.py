@@ -228,12 +228,15 @@ def read(source: Source) -> Instance:
         if isinstance(warnings := data.get("warnings"), list):
             source.notes.extend(map(str, warnings))
         data, labelled = data["instance"], data.get(labels.KEY)
+    elif isinstance(data, dict):
+        data, labelled = {k: v for k, v in data.items() if k != labels.KEY}, data.get(labels.KEY)
     shop = instance_from_dict({"name": source.stem, **data} if isinstance(data, dict) else data)
     return labels.with_labels(shop, labelled)
 
 
 def write(instance: Instance) -> bytes:
     """The content of the shop's file."""
-    return json_text(
-        {"format": FORMAT, "version": 0, "name": ""} | instance_to_dict(instance)
-    ).encode()
+    data: dict[str, Any] = {"format": FORMAT, "version": 0, "name": ""} | instance_to_dict(instance)
+    if own := labels.labels_of(instance):
+        data |= {"version": max(3, data["version"]), labels.KEY: own}
+    return json_text(data).encode()

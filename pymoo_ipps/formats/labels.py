@@ -1,6 +1,6 @@
 """What a table says for people alone: items, and descriptions of operations.
 
-They are no part of the problem, so a shop's own files do not hold them. A result does, beside it.
+They are no part of the problem, so a JSON file holds them beside its jobs.
 """
 
 from dataclasses import replace
@@ -8,7 +8,7 @@ from typing import Any
 
 from pymoo_ipps.shop import InputError, Instance, Job
 
-KEY = "job_labels"
+KEY, MAPPING = "job_labels", "table_mapping"
 
 
 def labels_of(shop: Instance) -> dict[str, dict[str, Any]]:
@@ -21,7 +21,7 @@ def labels_of(shop: Instance) -> dict[str, dict[str, Any]]:
     return {job: own for job, own in found.items() if own}
 
 
-def with_labels(shop: Instance, labels: Any) -> Instance:
+def with_labels(shop: Instance, labels: Any, mapping: Any = None) -> Instance:
     """The shop with what `labels_of` gave. Those of other jobs and operations are ignored."""
 
     def labelled(job: Job, own: Any) -> Job:
@@ -32,8 +32,13 @@ def with_labels(shop: Instance, labels: Any) -> Instance:
         quantity = own.get("quantity", job.quantity)  # here in results before version 3
         return replace(job, operations=operations, item=own.get("item"), quantity=quantity)
 
-    if not labels:
-        return shop
-    if not isinstance(labels, dict):
+    if not isinstance(labels or {}, dict):
         raise InputError(f"{KEY} must be an object with an entry for each job")
-    return replace(shop, jobs=[labelled(job, labels.get(job.id, {})) for job in shop.jobs])
+    if not isinstance(mapping, dict | None):
+        raise InputError(f"{MAPPING} must be an object")
+    shop = shop._with(mapping=mapping)
+    return (
+        replace(shop, jobs=[labelled(job, labels.get(job.id, {})) for job in shop.jobs])
+        if labels
+        else shop
+    )

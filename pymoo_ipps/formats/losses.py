@@ -7,7 +7,7 @@ from typing import Any
 from pymoo_ipps.shop import Clock, Instance, Job
 from pymoo_ipps.shop.rules.workers import all_workers
 
-_COMPARED_APART = {"id", "name", "source", "machine", "after", "choices"}
+_COMPARED_APART = {"id", "name", "source", "warnings", "mapping", "machine", "after", "choices"}
 _COMPARED_APART |= {"machines", "tools", "workers", "jobs", "operations", "options"}
 
 
@@ -49,7 +49,7 @@ def _differences(shop: Instance, copy: Instance, original: Instance) -> Iterator
 
 def _unequal(one: Any, other: Any) -> list[str]:
     """The fields in which two parts differ, whichever rules those belong to."""
-    names = (f.name for f in fields(one) if f.compare and f.name not in _COMPARED_APART)
+    names = (f.name for f in fields(one) if f.name not in _COMPARED_APART)
     return [name for name in names if _plain(getattr(one, name)) != _plain(getattr(other, name))]
 
 

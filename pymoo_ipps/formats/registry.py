@@ -29,15 +29,15 @@ from pymoo_ipps.formats.benchmarks import (
     numbering,
     taillard,
 )
-from pymoo_ipps.formats.doubts import doubts
+from pymoo_ipps.formats.doubts import short_gaps, slips
 from pymoo_ipps.formats.faults import notice, within
 from pymoo_ipps.formats.file_limits import SHOP_FILE
-from pymoo_ipps.formats.labels import labels_of
 from pymoo_ipps.formats.losses import losses
-from pymoo_ipps.formats.read_options import ReadOptions
-from pymoo_ipps.formats.routing import csv_table, workbook
+from pymoo_ipps.formats.mapping import TableMapping
+from pymoo_ipps.formats.routing import workbook
+from pymoo_ipps.formats.routing.suggesting import csv_header
 from pymoo_ipps.formats.routing.table_writer import write_csv, write_workbook
-from pymoo_ipps.formats.source import ColumnUse, Source, blaming, opened
+from pymoo_ipps.formats.source import Source, blaming, opened
 from pymoo_ipps.shop import InputError, Instance
 from pymoo_ipps.shop.errors import suggestion
 
@@ -58,8 +58,8 @@ FORMATS = {
     "jsplib": Format(jsplib.recognises, jsplib.read),
     "json": Format(instance_json.recognises, instance_json.read, instance_json.write),
     "taillard": Format(taillard.recognises, taillard.read),
-    "csv": Format(csv_table.recognises, workbook.read_csv, write_csv),
-    "tsv": Format(csv_table.recognises, workbook.read_csv, partial(write_csv, delimiter="\t")),
+    "csv": Format(csv_header.recognises, workbook.read_csv, write_csv),
+    "tsv": Format(csv_header.recognises, workbook.read_csv, partial(write_csv, delimiter="\t")),
     "ipps": Format(ipps_reader.recognises, ipps_reader.read, ipps_writer.write, numbering.as_ipps),
     "factories": Format(factories.recognises, factories.read),
     "graph": Format(graph.recognises, graph.read),
@@ -81,61 +81,26 @@ def _known(name: str, names: list[str], what: str) -> str:
     return plain
 
 
-def read_instance(
-    path: str | PathLike[str], format: str | None = None, options: ReadOptions | None = None
-) -> Instance:
-    """Read a shop from a file of any format, or from a result.
-
-    Parameters
-    ----------
-    path
-        The file, or ``FILE#NAME`` for one of several job shops in it.
-    format
-        One of xlsx, csv, tsv, json, ipps, fjs, setups, workers, vehicles, fuzzy, factories, flow,
-        graph, jobshop, taillard, jsplib and fjsplib; by default the content tells. An encoding may
-        follow a colon, as in ``"csv:cp1250"``.
-    options
-        What the user says of the clock, the times and the columns.
-
-    Returns
-    -------
-    Instance
-        The shop. Its ``warnings`` say what was assumed or left out.
-
-    Raises
-    ------
-    InputError
-        With the file, the place and the cause of every fault.
-
-    Examples
-    --------
-    >>> from pathlib import Path
-    >>> from tempfile import TemporaryDirectory
-    >>> with TemporaryDirectory() as folder:
-    ...     table = Path(folder, "shop.csv")
-    ...     _ = table.write_text("Order,Qty,Op No,Machine,min/pc\\nshaft,40,10,Saw,1.5\\n")
-    ...     shop = read_instance(table)
-    >>> shop.job("shaft").operations[0].options[0].time
-    60
-    """
-    return read_with_uses(path, format, options or ReadOptions())[0]
+def read_instance(path: str | PathLike[str], format: str | None = None) -> Instance:
+    """Read a shop from a file of any format, or from a result."""
+    return read_with_uses(path, format, TableMapping())[0]
 
 
 def read_with_uses(
-    path: str | PathLike[str], format: str | None, options: ReadOptions
-) -> tuple[Instance, list[ColumnUse]]:
+    path: str | PathLike[str], format: str | None, mapping: TableMapping
+) -> tuple[Instance, list[tuple[str, str, str]]]:
     """`read_instance`, and how each column of a table was read."""
     name, _, encoding = (format or "").partition(":")
     chosen = FORMATS[_known(name, list(FORMATS), "unknown format")] if name else None
     file, member = collection.file_and_member(path)
     if os.path.isdir(file):  # noqa: PTH112 - unlike Path, it takes any name
         with blaming(file):
-            folder = Source(file, b"", encoding or None, options=options)
+            folder = Source(file, b"", encoding or None, mapping=mapping)
             shop = _finished(workbook.read_folder(folder), folder)
         for note in folder.warnings():
             notice(file, note)
         return shop, folder.uses
-    with opened(file, encoding or None, options=options) as source:
+    with opened(file, encoding or None, mapping=mapping) as source:
         if member or not (workbook.recognises(source) or instance_json.recognises(source)):
             source = collection.member_of(source, member)
         return _finished(chosen.read(source) if chosen else _read_any(source), source), source.uses
@@ -143,14 +108,15 @@ def read_with_uses(
 
 def _finished(shop: Instance, source: Source) -> Instance:
     """The shop with the user's clock, and with its warnings."""
-    options = source.options
-    if not source.uses:  # no table
+    options = source.mapping
+    if shop.mapping is None:  # no table
         shop = options.with_clock(shop, source.notes)
         options.require_no_table_settings()
-        if options.column:
-            source.notes.append("--column does nothing: this is no table")
-    source.notes.extend(doubts(shop))
-    return shop._with_warnings(source.warnings())
+        if options.column or options.ignore or options.sheet:
+            source.notes.append("--column, --ignore and --sheet do nothing: this is no table")
+        source.notes.extend(slips(shop))
+    source.notes.extend(short_gaps(shop))
+    return shop._with(warnings=tuple(source.warnings()))
 
 
 def _read_any(source: Source) -> Instance:
@@ -174,7 +140,7 @@ def _detect(source: Source) -> Format:
         raise InputError("the file is empty")
     if ippssol.recognises(source):
         raise InputError("the file begins with a single number, like a solution; a shop is needed")
-    if csv_table.is_any_table(source):
+    if source.mapping.sheets or csv_header.is_any_table(source):
         return FORMATS["csv"]
     if named := FORMATS.get(Path(source.name).suffix.lower()[1:]):
         return named  # whose reader can say what is wrong
@@ -204,7 +170,8 @@ def write_instance(
     format
         One of json, xlsx, csv, tsv, ipps and fjs; by default the path's suffix tells.
     renumber
-        Let .ipps and .fjs, which have no names, replace ids by their own numbers.
+        Let .ipps and .fjs, which hold only numbers, replace ids by their own, and leave out items,
+        quantities, descriptions and the unit.
 
     Raises
     ------
@@ -237,8 +204,16 @@ def write_instance(
             other = ", but json can" * (name != "json")
             raise InputError(f"{name} cannot hold this shop{other}: {cause}") from None
         lost = losses(shop, copy, instance)
-        # A unit alone is a label, like the name.
-        drops_unit = not (shop.clock and shop.clock.start) and lost.pop("clock", None) is not None
+        labels = (
+            "item",
+            "quantity",
+            "description",
+            *["clock"] * (not (shop.clock and shop.clock.start)),
+        )
+        for field in (field for field in labels if number and field in lost):
+            renamed[field.replace("clock", "unit")] = lost.pop(field) or str(
+                shop.clock and shop.clock.unit
+            )
         faults = [
             f"{name} would lose {field}{f' ({place})' if place else ''}; write json instead"
             for field, place in lost.items()
@@ -251,12 +226,8 @@ def write_instance(
             raise InputError(*faults)
     with replacing(path) as scratch:
         scratch.write_bytes(content)
-    if drops_unit and shop.clock:
-        notice(str(path), f"{name} has no place for the unit; give --unit {shop.clock.unit}")
     if instance.source.strip() != copy.source.strip():
         notice(str(path), f"{name} has no place for the shop's source: {instance.source[:200]!r}")
-    if labels_of(instance):
-        notice(str(path), "items, quantities and descriptions are not written; times are for lots")
     if _operation_ids(instance) != _operation_ids(copy) and not renumber:
         notice(str(path), f"the operations are now numbered as {name} numbers them")
 

@@ -28,7 +28,16 @@ from pymoo_ipps.shop.steps import STORED_KEYS, Columns
 
 FORMAT, VERSION = "pymoo-ipps/result", instance_json.RESULT_VERSION
 
-_OWN_KEYS = ("format", "version", "instance", "solutions", "replans", labels.KEY, *SHARED)
+_OWN_KEYS = (
+    "format",
+    "version",
+    "instance",
+    "solutions",
+    "replans",
+    labels.MAPPING,
+    labels.KEY,
+    *SHARED,
+)
 _IDS, _TIMES = ("job", "operation", "machine"), ("start", "end")
 _LABELS = ("tool", "tad", "worker")
 _LARGEST = float_info.max / 1e10  # time, so that sums stay finite
@@ -57,6 +66,7 @@ def result_to_dict(
         **({"replans": json_ready(list(replans))} if replans else {}),
         "instance": instance_to_dict(instance),
         **({labels.KEY: json_ready(own)} if (own := labels.labels_of(instance)) else {}),
+        **({labels.MAPPING: json_ready(instance.mapping)} if instance.mapping else {}),
         "solutions": [as_stored(one, to_dict(one)) for one in solutions],
     }
 
@@ -109,7 +119,7 @@ def result_from_dict(
             if "instance" not in data:
                 raise InputError("the result has no 'instance'")
             instance = labels.with_labels(
-                instance_from_dict(data["instance"]), data.get(labels.KEY)
+                instance_from_dict(data["instance"]), data.get(labels.KEY), data.get(labels.MAPPING)
             )
         run = {key: value for key, value in data.items() if key not in _OWN_KEYS}
         replans = data.get("replans", [])

@@ -6,26 +6,25 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
+
+import chardet
 
 from pymoo_ipps.formats.faults import notice, within
 from pymoo_ipps.formats.file_limits import MAX_LINES, RESULT_FILE, SHOP_FILE, Size
 from pymoo_ipps.formats.inputs import note_input
 from pymoo_ipps.formats.json_text import parse_json
-from pymoo_ipps.formats.read_options import ReadOptions
-from pymoo_ipps.formats.text.charsets import decode
+from pymoo_ipps.formats.mapping import TableMapping
 from pymoo_ipps.shop import InputError
 
 _HEAD = 65_536
 _MOST_NOTES = 30
-
-
-class ColumnUse(NamedTuple):
-    """How one column of a table was read."""
-
-    sheet: str
-    heading: str
-    use: str
+_OTHER_KINDS = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password; save it as .xlsx or CSV",
+    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"%PDF": "a PDF, which cannot be read",
+}
+_OVERRIDE = "save it as UTF-8, or name its encoding after the format, as in --format csv:cp1250"
 
 
 @dataclass(frozen=True)
@@ -41,8 +40,8 @@ class Source:
     size: Size = SHOP_FILE
     notes: list[str] = field(default_factory=list)
     title: str | None = None  # of one shop among several in the file
-    options: ReadOptions = field(default_factory=ReadOptions)
-    uses: list[ColumnUse] = field(default_factory=list)
+    mapping: TableMapping = field(default_factory=TableMapping)
+    uses: list[tuple[str, str, str]] = field(default_factory=list)  # sheet, column, how it was read
 
     @property
     def stem(self) -> str:
@@ -58,7 +57,25 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The decoded content, with every line ending in a line feed."""
-        text = decode(self.data, self.encoding, self.notes.append)
+        for kind in (kind for start, kind in _OTHER_KINDS.items() if self.data.startswith(start)):
+            raise InputError(f"the file is {kind}")
+        usual: Any = {"encoding_era": chardet.EncodingEra.MODERN_WEB, "max_bytes": self.size.bytes}
+        encoding = self.encoding or chardet.detect(self.data, **usual)["encoding"]
+        try:
+            text = self.data.decode(encoding or "utf-8")
+        except LookupError:
+            raise InputError(f"unknown encoding {encoding!r}; try cp1252, cp1251 or gbk") from None
+        except UnicodeDecodeError as error:
+            if error.end >= len(self.data):
+                raise InputError("the file ends within a character (truncated?)") from None
+            line = self.data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"line {line} is not {error.encoding} text; {_OVERRIDE}") from None
+        if "\0" in text:
+            raise InputError("the file is not text: it has NUL bytes")
+        if not (self.encoding or str(encoding).lower().startswith("utf") or text.isascii()):
+            self.notes.append(f"the text is read as {encoding}; if names look wrong, {_OVERRIDE}")
+        # Old Windows programs end a file with Ctrl-Z; joined files have marks in the middle.
+        text = text.lstrip("\ufeff").replace("\n\ufeff", "\n").removesuffix("\x1a")
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
     @cached_property
@@ -89,7 +106,7 @@ def opened(
     path: str | os.PathLike[str],
     encoding: str | None = None,
     size: Size = SHOP_FILE,
-    options: ReadOptions | None = None,
+    mapping: TableMapping | None = None,
 ) -> Iterator[Source]:
     """Yield a file's content. A file that says that it is a result may be as large as one."""
     name = os.fspath(path)
@@ -111,6 +128,6 @@ def opened(
             raise InputError(f"cannot read: {getattr(error, 'strerror', error)}") from None
         data = b"".join(pieces)
         del pieces
-        yield (source := Source(name, data, encoding, size, options=options or ReadOptions()))
+        yield (source := Source(name, data, encoding, size, mapping=mapping or TableMapping()))
     for note in source.warnings():
         notice(name, note)

@@ -8,17 +8,18 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from pymoo_ipps.formats.file_limits import SHOP_FILE
-from pymoo_ipps.formats.read_options import ReadOptions
+from pymoo_ipps.formats.mapping_file import MARK
 from pymoo_ipps.formats.registry import FORMATS
 from pymoo_ipps.formats.schedule_table import HEADER
 from pymoo_ipps.formats.source import Source
 
-Kind: TypeAlias = Literal["result", "study", "report", "hand-out", "schedule", "shop"]
+Kind: TypeAlias = Literal["result", "study", "report", "hand-out", "schedule", "shop", "mapping"]
 
 HANDOUT_SHEETS = ["Summary", "Orders", "Utilisation"]
 _MARKS: dict[Kind, bytes] = {
     "result": b'"pymoo-ipps/result"',
     "study": b'"pymoo-ipps/study"',
+    "mapping": MARK.encode(),
     "report": b"<title>pymoo-ipps report</title>",
 }
 
@@ -60,7 +61,7 @@ def _is_only_a_shop(path: Path) -> bool:
     """Whether it is what writing its shop would give, so that it holds no work of the user's."""
     if path.stat().st_size > SHOP_FILE.bytes:
         return False
-    source = Source(str(path), path.read_bytes(), options=ReadOptions())
+    source = Source(str(path), path.read_bytes())
     for format in FORMATS.values():
         with suppress(Exception):
             if format.write and format.recognises(source):

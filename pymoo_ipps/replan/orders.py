@@ -3,12 +3,14 @@
 import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
 from pymoo_ipps.datasets import read
 from pymoo_ipps.formats.dates import converted, instant
+from pymoo_ipps.formats.mapping import TableMapping
+from pymoo_ipps.formats.mapping_file import mapping_of
 from pymoo_ipps.formats.routing.machine_list import copies_among, on_copies
 from pymoo_ipps.shop import Calendar, Clock, InputError, Instance, Job, Machine
 from pymoo_ipps.shop.clock import date_at, origin_of
@@ -22,7 +24,18 @@ def order_for(
     """The order's jobs and workers on the shop's machines, in its unit and from its start."""
     clock = shop.clock or Clock()
     if not isinstance(order, Instance):
-        order = read(order, **_with_clock(order, clock, reading))
+        given = mapping_of(**reading)
+        terms = shop.mapping or {}
+        answers = {"time": "piece"} if terms.get("per_piece") else {}
+        given = replace(
+            given, joins=shop, answer={**terms.get("answer", {}), **answers, **given.answer}
+        )
+        order = read(order, _with_clock(order, clock, given))
+        if order.clock and order.clock.unit and not (clock.unit or given.unit):
+            raise InputError(
+                f"the order's times are in {order.clock.unit}, but the plan's have no unit; "
+                "give that with --unit s|min|h|d"
+            )
     elif reading:
         raise InputError("reading is for an order's file, not for an Instance")
     return _on_machines(_on_clock(order, clock), shop)
@@ -45,18 +58,15 @@ def with_new_changeovers(shop: Instance, order: Instance) -> list[Machine]:
     return [*map(extended, shop.machines)]
 
 
-def _with_clock(
-    path: str | PathLike[str], clock: Clock, reading: Mapping[str, Any]
-) -> Mapping[str, Any]:
-    """The keywords of `read` that lend the file what its own clock lacks."""
-    plain = {name: value for name, value in asdict(clock).items() if value and name not in reading}
+def _with_clock(path: str | PathLike[str], clock: Clock, given: TableMapping) -> TableMapping:
+    """The mapping, which lends the file what its own clock lacks."""
+    whole = given.but(start=given.start or clock.start, unit=given.unit or clock.unit)
     # Its dates may need the start, and then it has none of its own.
-    for lent in ({}, {"start": clock.start}) if plain else ():
+    for trial in (given, given.but(start=whole.start)) if whole != given else ():
         with suppress(InputError), _unlogged():
-            own = read(path, **{**lent, **reading}).clock or Clock()
-            has = {"start": own.start and not lent, "unit": own.unit}
-            return {**{name: value for name, value in plain.items() if not has[name]}, **reading}
-    return {**plain, **reading}
+            own = read(path, trial).clock or Clock()
+            return given.but(start=own.start or whole.start, unit=own.unit or whole.unit)
+    return whole
 
 
 @contextmanager

@@ -55,6 +55,8 @@ class Instance(Displayed):
         The date of time 0 and the unit of time, for showing dates.
     warnings
         What `read` assumed or left out. They go into a result, and count in no comparison.
+    mapping
+        How its table was read, if it had one. It goes into a result too, for further orders.
 
     Raises
     ------
@@ -87,6 +89,7 @@ class Instance(Displayed):
     calendars: Sequence[Calendar] = ()
     clock: Clock | None = None
     warnings: Sequence[str] = field(default=(), compare=False)
+    mapping: Mapping[str, Any] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         for name in ("machines", "jobs", "tools", "workers", "calendars", "warnings"):
@@ -153,10 +156,10 @@ class Instance(Displayed):
         object.__setattr__(part, "jobs", tuple(job for job in self.jobs if job.id in jobs))
         return part
 
-    def _with_warnings(self, warnings: Sequence[str]) -> "Instance":
-        """The same shop with these warnings, which is not checked again."""
+    def _with(self, **remarks: Any) -> "Instance":
+        """The same shop with other warnings or another mapping, which is not checked again."""
         same = copy.copy(self)
-        object.__setattr__(same, "warnings", tuple(warnings))
+        vars(same).update(remarks)
         return same
 
     @cached_property

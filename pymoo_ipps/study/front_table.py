@@ -7,13 +7,14 @@ from math import isfinite
 from reprlib import repr as brief
 
 from pymoo_ipps.formats.cells import Cell, CellError, Row, Sheet, as_number, letters
-from pymoo_ipps.formats.read_options import ReadOptions
+from pymoo_ipps.formats.delimited import first_rows, read_rows
+from pymoo_ipps.formats.mapping import TableMapping
+from pymoo_ipps.formats.questions import Questions
 from pymoo_ipps.formats.routing.columns import MOST_TITLE_ROWS, Column, Columns
 from pymoo_ipps.formats.routing.grid import Grid
 from pymoo_ipps.formats.routing.headings import key_of
 from pymoo_ipps.formats.routing.reading import Reading
 from pymoo_ipps.formats.source import Source
-from pymoo_ipps.formats.text.delimited import first_rows, read_rows
 from pymoo_ipps.shop import InputError
 
 _DELIMITERS = ";\t,| "
@@ -37,13 +38,13 @@ class FrontTable(Grid):
     def __init__(
         self, source: Source, objectives: Collection[str], trust_points: bool = False
     ) -> None:
-        reading = Reading(ReadOptions(), notes=source.notes)
+        reading = Reading(TableMapping(), Questions({}), source.notes)
         text = _COMMENT.sub(lambda found: _uncommented(found, objectives), source.text)
         delimiter, header = _layout(text, objectives)
         skipped = (header or _first(text, delimiter)).number - 1
-        rows = [*read_rows(text, delimiter, skipped, reading.faults, source.notes)]
+        rows = [*read_rows(text, delimiter, skipped, reading.faults)]
         reading.faults.raise_any()
-        super().__init__(Sheet("", rows), reading)
+        super().__init__(Sheet("", rows), reading, header)
         self._header, self.headings = header, header.cells if header else {}
         # Joined files repeat their header.
         self.rows = [row for row in rows if row.cells != self.headings]
@@ -59,6 +60,10 @@ class FrontTable(Grid):
             self.decimal_mark = "."
         else:
             self.settle_decimal_mark(numbers)
+
+    def fault_at(self, row: int, column: int, cause: object) -> None:
+        """No flag settles a doubt here, so that is a fault too."""
+        super().fault_at(row, column, str(cause))
 
     @cached_property
     def labels(self) -> dict[str, int]:

@@ -7,7 +7,10 @@ from pymoo_ipps.cli.app import main
 from pymoo_ipps.study import read_settings
 from pymoo_ipps.study.cases import cases_of
 
-TABLE = "job,op,machine,no of machines,Czas,qty,due,Priority\n{},1,Saw,2,3,10,2027-03-01 09:00,1\n"
+TABLE = """job,op,machine,no of machines,Czas,qty,due,Priority,status
+{0},1,Saw,2,3,10,2027-03-01 09:00,1,open
+{0}2,1,Saw,2,3,10,2027-03-01 09:00,1,cancelled
+"""
 FLAGS = ["--per-piece", "--column", "time=Czas"]
 CLOCK = ["--start", "1 Mar 2027 06:00", "--unit", "min"]
 QUICK = ["--objectives", "makespan", "--algorithm", "random", "--evaluations", "20"]
@@ -29,8 +32,8 @@ def tables(tmp_path, monkeypatch):
 def test_info_shows_how_each_column_was_read(capsys):
     run("info", "a.csv", *FLAGS, *CLOCK)
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
-    assert "Czas time, per piece, times the quantity" in lines
-    assert "Priority not read; see the warning" in lines
+    assert "Czas time, times the quantity" in lines
+    assert "Priority not read" in lines
 
 
 def test_warnings_go_into_the_result_and_outlast_a_replanning():
@@ -40,7 +43,7 @@ def test_warnings_go_into_the_result_and_outlast_a_replanning():
         "replan", "one/result.json", "--at", "0", "--order", "b.csv", *FLAGS, *QUICK, "--out", "two"
     )
     result = Result.load("two/result.json")
-    assert ["Priority" in text for text in result.run["warnings"]] == [True, True, False]
+    assert ["cancelled" in text for text in result.run["warnings"]] == [True, True]
     new = result.instance.job("B")
     assert new.due == 180
     assert [(o.machine, o.time) for o in new.operations[0].options] == [
@@ -52,14 +55,15 @@ def test_warnings_go_into_the_result_and_outlast_a_replanning():
 def test_a_warning_is_printed_once(capsys, caplog):
     run("solve", "a.csv", *FLAGS, *CLOCK, *QUICK)
     out = capsys.readouterr().out
-    assert (out + caplog.text).count("'Priority' is not read") == 1
+    assert (out + caplog.text).count("cancelled") == 1
     assert "see the note above" in out
 
 
 def test_a_study_reads_with_the_same_keywords(tmp_path):
     (tmp_path / "study.toml").write_text(
         'reading = {column = {time = "Czas"}, start = 2027-03-01, unit = "h"}\n'
-        'instances = {a = "a.csv", b = {instance = "b.csv", per_piece = true}}\n'
+        '[instances]\na = {instance = "a.csv", answer = "time=lot"}\n'
+        'b = {instance = "b.csv", per_piece = true}\n'
     )
     settings = read_settings("study.toml")
     cases = cases_of(settings["instances"], ["makespan"], [], settings["reading"])

@@ -1,6 +1,7 @@
 """Cells of workbooks that show something other than what a naive reader finds in them."""
 
 import re
+from datetime import datetime, time
 
 import pytest
 from openpyxl.worksheet.formula import ArrayFormula
@@ -58,7 +59,7 @@ def test_a_formula_in_a_column_that_is_not_used_does_no_harm(read):
 
 
 @pytest.mark.parametrize(
-    ("calculation", "chain", "value", "is_noted"),
+    ("calculation", "chain", "value", "is_asked"),
     [
         (BY_EXCEL, True, 0, False),
         (BY_LIBREOFFICE, False, 0, False),
@@ -67,15 +68,16 @@ def test_a_formula_in_a_column_that_is_not_used_does_no_harm(read):
         (BY_LIBRARY, False, 30, True),
     ],
 )
-def test_a_computed_formula_is_read(read, caplog, calculation, chain, value, is_noted):
-    content = saved(book(routing=FORMULA), b"<v>%d</v>" % value, calculation, chain)
-    assert first_time(read(content)) == value
-    assert ("formulas (D2) are read as last saved" in caplog.text) == is_noted
+def test_a_computed_formula_is_read(read, refusal, calculation, chain, value, is_asked):
+    rows = [[*HEADER, "release"], ["a", 1, "M1", 2, "=5-5"]]
+    content = saved(book(routing=rows), b"<v>%d</v>" % value, calculation, chain)
+    assert read(content, answer=["formulas=saved"] * is_asked).jobs[0].release == value
+    assert not is_asked or "cell E2: the workbook was saved without" in refusal(content)
 
 
-def test_zeros_that_libreoffice_may_have_passed_on_are_noted(read, caplog):
-    read(saved(book(routing=[*FORMULA, ["a", 2, "M1", "=3*3"]]), b"<v>0</v>", BY_LIBREOFFICE))
-    assert "formulas (D2, D3)" in caplog.text
+def test_zeros_that_libreoffice_may_have_passed_on_are_asked_about(refusal):
+    made = book(routing=[*FORMULA, ["a", 2, "M1", "=3*3"]])
+    assert "--answer formulas=saved" in refusal(saved(made, b"<v>0</v>", BY_LIBREOFFICE))
 
 
 @pytest.mark.parametrize(
@@ -89,7 +91,7 @@ def test_zeros_that_libreoffice_may_have_passed_on_are_noted(read, caplog):
     ],
 )
 def test_a_merged_time_counts_for_every_pair_that_it_covers(read, rows, merge):
-    shop = read(saved(book(merge, transport=rows)))
+    shop = read(saved(book(merge, transport=rows)), answer=["way-back=none"])
     assert [shop.transport_time(f"M{a}", f"M{b}") for a, b in ("12", "13", "23")] == [5, 5, 5]
 
 
@@ -143,32 +145,59 @@ def test_what_a_merge_covers_is_not_read(read):
     made = book(transport=[[None, "M2", "M3"], ["M1", 5, 99]])
     merge = b'</sheetData><mergeCells><mergeCell ref="B2:C2"/></mergeCells>'
     edit = (b"99</v></c></row></sheetData>", b"99</v></c></row>" + merge)
-    assert read(saved(made, edit=edit)).transport_time("M1", "M3") == 5
+    assert read(saved(made, edit=edit), answer=["way-back=same"]).transport_time("M3", "M1") == 5
 
 
 @pytest.mark.parametrize(
-    ("hide", "note"),
+    ("hide", "left"),
     [
-        (lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True), "row 3: hidden"),
-        (lambda sheet: setattr(sheet.row_dimensions[3], "height", 0.1), "row 3: hidden"),
-        (lambda sheet: sheet.row_dimensions.group(3, 9, hidden=True), "rows 3, 4: hidden"),
-        (lambda sheet: sheet.column_dimensions.group("C", "F", hidden=True), "columns C, D: hid"),
-        (lambda sheet: setattr(sheet, "sheet_state", "veryHidden"), "which is hidden, is read"),
+        (lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True), 2),
+        (lambda sheet: setattr(sheet.row_dimensions[3], "height", 0.1), 2),
+        (lambda sheet: sheet.row_dimensions.group(3, 9, hidden=True), 1),
     ],
 )
-def test_what_is_hidden_is_read_and_told(read, caplog, hide, note):
+def test_hidden_rows_are_asked_about(read, refusal, hide, left):
     hide((made := book())["routing"])
+    assert refusal(saved(made)).startswith("sheet 'routing', row 3")
+    assert read(saved(made), answer=["hidden=read"]) == read(saved(book()))
+    assert read(saved(made), answer=["hidden=skip"]).n_operations == left
+
+
+def test_hidden_columns_and_a_hidden_routing_are_read(read):
+    (made := book())["routing"].column_dimensions.group("C", "F", hidden=True)
+    made["routing"].sheet_state = "veryHidden"
     assert read(saved(made)) == read(saved(book()))
-    assert caplog.text.count("Note") == 1 and f"sheet 'routing', {note}" in caplog.text
 
 
-def test_a_hidden_sheet_gives_way_to_one_that_is_seen(read, caplog):
+def test_a_hidden_sheet_gives_way_to_one_that_is_seen(read, refusal):
     made = book(June=[HEADER, ["a", 1, "M1", 7]], settings=[["transport", 3]])
     made["routing"].sheet_state = made["settings"].sheet_state = "hidden"
-    shop = read(saved(made))
+    assert refusal(saved(made)).startswith("sheet 'settings': it is hidden")
+    shop = read(saved(made), sheet={"settings": "settings"})
     assert (first_time(shop), shop.transport) == (7, 3)
-    assert "sheet 'routing' is not used, since it is hidden" in caplog.text
-    assert "sheet 'settings', which is hidden, is read" in caplog.text
+
+
+@pytest.mark.parametrize("is_iso", [False, True])
+def test_date_and_time_cells_are_what_they_show(read, is_iso):
+    rows = [[*HEADER[:3], "qty", "time per piece", "release", "due"]]
+    rows += [
+        ["a", 1, "M", 1000, time(0, 0, 1, 400_000), datetime(2027, 1, 11, 8), datetime(2027, 1, 12)]
+    ]
+    made = book(routing=rows)
+    made.iso_dates = is_iso
+    made["routing"]["E2"].number_format, made["routing"]["G2"].number_format = "mm:ss.0", "d.m.yy"
+    shop = read(saved(made), start="2027-01-11", unit="s")
+    assert (first_time(shop), shop.jobs[0].due) == (pytest.approx(1400), 2 * 86400)
+
+
+def test_a_heading_says_what_a_typed_time_means(read, refusal):
+    def typed(heading):
+        made = book(routing=[[*HEADER[:3], heading], ["a", 1, "M", time(1, 30)]])
+        made["routing"]["D2"].number_format = "h:mm"
+        return saved(made)
+
+    assert [first_time(read(typed(h), unit="min")) for h in ("time (mm:ss)", "time")] == [1.5, 90]
+    assert "--answer colon=mm:ss" in refusal(typed("time (min)"))
 
 
 @pytest.mark.parametrize(
@@ -203,6 +232,7 @@ def formatted(**formats):
     [
         ({"D2": "0%"}, "is a percentage"),
         ({"D2": "0.0 %"}, "is a percentage"),
+        ({"D2": '0" pcs/h"'}, "shows a rate"),
         ({"D3": "dd.mm.yyyy"}, "calendar date"),
         ({"C2": '"Lathe "0', "C3": '"Mill "0'}, "only a format tells 'Lathe' from 'Mill'"),
     ],
@@ -218,7 +248,7 @@ def test_a_format_with_a_unit_is_converted(read, code, minutes):
 
 def test_other_formats_change_nothing(read):
     formats = {"D2": '0.0 "min"', "D3": "#,##0.00_);[Red](#,##0.00)", "E2": "0%", "C2": '"M"0'}
-    assert read(formatted(**formats)) == read(formatted())
+    assert read(formatted(**formats), unit="min") == read(formatted(), unit="min")
 
 
 def test_a_heading_merged_downwards_is_no_machine(read):

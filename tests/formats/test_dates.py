@@ -48,11 +48,11 @@ def test_other_cells_settle_day_and_month(read, refusal):
     assert "--start DATE and --unit" in refusal(table.format("14/03/2027"))
 
 
-def test_eight_digits_are_a_date_only_with_a_start(read):
+def test_eight_digits_are_a_date_only_with_a_start(read, refusal):
     table = "job,op,machine,time,due\na,1,M,1,20270302\n"
     assert read(table, **MONDAY).jobs[0].due == 42
-    assert read(table).jobs[0].due == 20270302
-    assert "--start" in read(table).warnings[0]
+    assert read(table, answer=["digits=number"]).jobs[0].due == 20270302
+    assert "--start" in refusal(table)
 
 
 @pytest.mark.parametrize("is_1904", [False, True])
@@ -105,4 +105,4 @@ def test_weekdays_may_run_across(read):
     rows = [["Machine", "Mon", "Tue"], ["M1", "06:00-14:00; 15:00-16:00", "closed"]]
     shop = read(saved(book(shifts=rows)), **MONDAY)
     assert shop.calendars == (Calendar("M1", 168, [(0, 8), (9, 10)]),)
-    assert "always open: 'M2', 'M3'" in shop.warnings[0]
+    assert [machine.calendar for machine in shop.machines] == ["M1", None, None]

@@ -1,7 +1,6 @@
 """Fixed times, waits, scrap, turned matrices, machines' own shifts, and what is only shown."""
 
 import io
-import shlex
 
 import openpyxl
 import pytest
@@ -9,7 +8,7 @@ import pytest
 from pymoo_ipps import Result, check
 from pymoo_ipps.formats import registry
 from pymoo_ipps.formats.instance_json import instance_to_dict
-from pymoo_ipps.formats.read_options import ReadOptions
+from pymoo_ipps.formats.mapping import TableMapping
 from pymoo_ipps.report.handout import handout_bytes
 from pymoo_ipps.shop import InputError, Schedule, ScheduledOperation
 from tests.formats.test_planners_tables import routes, table
@@ -19,24 +18,22 @@ LOTS = "job,qty,op,machine,"
 
 
 @pytest.mark.parametrize(
-    ("rows", "expected", "n_warnings"),
+    ("rows", "expected"),
     [
-        (["min per piece,h per lot", "X,2,0.5", "Y,,3", "Z,4,"], "X 50 > Y 180 > Z 40", 0),
-        (["Fixed time,Variable time", "X,2,5"], "X 52", 0),
-        (["Unit time,Batch time", "X,2,7"], "X 27", 1),
-        (["Time per piece,Time per lot", "X,2,20", "Y,3,30"], "X 20 > Y 30", 1),
-        (["setup,Time per piece,Total time", "X,5,2,25"], "X 20+5", 1),
-        (["Machine min/pc,Labor min/pc", "X,2,1", "Y,-,3"], "X 20 > Y 30", 1),
-        (["min/pc", "X,2 h", "Y,2 h per lot"], "X 1200 > Y 120", 1),
-        (["Cadence", "X,4"], "X 2.5", 1),
-        (["min/pc,Wait (h),Move (min)", "X,1,2,5", "Y,1,0,5"], "X 10 > waiting 125 > Y 10", 2),
-        (["min/pc,Transport (min)", "X,1,0", "Y,1,5"], "X 10 > waiting 5 > Y 10", 1),
-        (["min/pc,Queue (h),Scrap %", "X,1,2,50"], "X 10", 2),
+        (["min per piece,h per lot", "X,2,0.5", "Y,,3", "Z,4,"], "X 50 > Y 180 > Z 40"),
+        (["Fixed time,Variable time", "X,2,5"], "X 52"),
+        (["Time per piece,Time per lot", "X,2,20", "Y,3,30"], "X 20 > Y 30"),
+        (["setup,Time per piece,Total time", "X,5,2,25"], "X 20+5"),
+        (["Machine min/pc,Labor min/pc", "X,2,", "Y,-,3"], "X 20 > Y 30"),
+        (["min/pc", "X,2", "Y,2 h per lot"], "X 20 > Y 120"),
+        (["min/pc,Wait (h),Move (min)", "X,1,2,5", "Y,1,0,5"], "X 10 > waiting 125 > Y 10"),
+        (["min/pc,Transport (min)", "X,1,0", "Y,1,5"], "X 10 > waiting 5 > Y 10"),
+        (["min/pc,Queue (h),Scrap %", "X,1,0,0"], "X 10"),
     ],
 )
-def test_several_times_in_a_row(read, rows, expected, n_warnings):
+def test_several_times_in_a_row(read, rows, expected):
     shop = read(table(LOTS + rows[0], *(f"A,10,{n},{row}" for n, row in enumerate(rows[1:]))))
-    assert (routes(shop), len(shop.warnings)) == ({"A": expected}, n_warnings)
+    assert (routes(shop), shop.warnings) == ({"A": expected}, ())
 
 
 def test_queue_and_scrap_count_when_asked_for(read):
@@ -110,16 +107,16 @@ def test_shifts_on_the_sheet_of_machines(read, machines):
 
 @pytest.mark.parametrize("name", ["L1, L2", "L1/L2", "L1 L2", "L1 or L2", "['L1']"])
 @pytest.mark.parametrize("mark", ",\t")
-def test_a_file_of_release_1_has_one_machine_in_a_cell(read, name, mark):
+def test_a_flag_reads_a_list_as_the_one_name_that_release_1_wrote(read, name, mark):
     rows = [
         ["job", "operation", "machine", "time"],
         ["A", "a", f'"{name}"', "6"],
         ["B", "a", "L1", "1"],
     ]
     text = "".join(mark.join(row) + "\r\n" for row in rows)
-    assert [machine.id for machine in read(text).machines] == [name, "L1"]
-    assert "--column machine_choice=machine" in read(text).warnings[0]
-    assert name not in [one.id for one in read(text, column=["machine_choice=machine"]).machines]
+    assert read(text) == read(text.replace("\r", ""))
+    assert name not in [one.id for one in read(text).machines]
+    assert [one.id for one in read(text, column=["one_machine=machine"]).machines] == [name, "L1"]
 
 
 @pytest.mark.parametrize(
@@ -164,8 +161,8 @@ def test_a_check_speaks_in_dates(read):
 
 def test_info_says_that_a_holiday_is_the_whole_day(tmp_path):
     (path := tmp_path / "a.xlsx").write_bytes(saved(book(holidays=[["Date"], ["2027-03-02"]])))
-    _, uses = registry.read_with_uses(path, None, ReadOptions.checked("2027-03-01", "h"))
-    assert ("holidays", "Date", "closed, dates; a day alone means all of it") in uses
+    _, uses = registry.read_with_uses(path, None, TableMapping().but("2027-03-01", "h"))
+    assert ("holidays", "Date", "closed, a date alone is its whole day") in uses
 
 
 def test_after_may_name_a_step_by_its_id_beside_its_name(read):
@@ -174,12 +171,12 @@ def test_after_may_name_a_step_by_its_id_beside_its_name(read):
     assert [op.after for op in job.operations] == [(), (), ("hem", "label")]
 
 
-def test_the_warning_tells_how_to_read_a_jobs_rows_as_alternatives(read):
+def test_a_jobs_rows_are_steps_unless_it_is_named_as_the_operation(read):
     text = table("product_id,machine_id,time", "A,X,2", "A,Y,3")
-    advice = shlex.split(read(text).warnings[0].rpartition("give ")[2])
-    assert routes(read(text, column=advice[1::2])) == {"A": "X 2|Y 3"}
+    assert routes(read(text)) == {"A": "X 2 > Y 3"}
+    assert routes(read(text, column=["job=product_id", "operation=product_id"])) == {"A": "X 2|Y 3"}
 
 
 def test_a_remark_that_never_changes_is_not_offered_as_the_job(read):
-    with pytest.raises(InputError, match="Add one"):
+    with pytest.raises(InputError, match=r"has no column 'job'.* Give --column job= if"):
         read(table("op,machine,time,origin", "a,X,2,estimate", "b,Y,3,estimate"))

@@ -1,8 +1,5 @@
 """Routing tables as planners keep them. Each shop is written out by hand."""
 
-import re
-import shlex
-
 import pytest
 
 from pymoo_ipps import datasets
@@ -72,40 +69,9 @@ def test_lots_units_and_step_numbers_in_any_language(read, header):
         (["job,op,machines", "A,1,Y:3; X:4"], "Y 3|X 4"),
     ],
 )
-def test_what_the_headings_settle_needs_no_warning(read, rows, expected):
+def test_what_the_headings_settle_needs_no_question(read, rows, expected):
     shop = read(table(*rows))
     assert (routes(shop), shop.warnings) == ({"A": expected}, ())
-
-
-@pytest.mark.parametrize(
-    ("rows", "taken", "other"),
-    [
-        (["job,op,machine,time,qty", "A,1,X,2,5"], "X 2", "X 10"),
-        (["job,op,machine,time", "A,20,X,2", "A,10,Y,5"], "X 2 > Y 5", "Y 5 > X 2"),
-        (["job,op,machine,time", "A,1,Saw; Mill,2"], "Saw; Mill 2", "Saw 2|Mill 2"),
-        (["job,op,machine,time", "A,1,X,1", "A,2,X; big,2"], "X 1 > X 2|big 2", "X 1 > X; big 2"),
-        (["job,seq,op,machine,time", "A,1,a,X,2", "A,1,b,Y,3"], "X 2 > Y 3", "X 2|Y 3"),
-        (["job,seq,op,machine,time", "A,1,a,X,2", "A,2,a,Y,3"], "X 2 > Y 3", "X 2|Y 3"),
-        (["job,op,machine,time,labor hours", "A,1,X,2,7"], "X 2", "X 7"),
-        (["job,M1,M2", "A,2,3"], "M1 2 > M2 3", "M1 2|M2 3"),
-    ],
-)
-def test_a_warning_gives_the_flags_for_the_other_reading(read, rows, taken, other):
-    shop = read(table(*rows))
-    (warning,) = shop.warnings
-    flags = [shlex.split(one)[0] for one in re.findall(r"--column ('[^']*'|\S+)", warning)]
-    assert routes(shop) == {"A": taken}
-    again = read(table(*rows), column=flags, per_piece="--per-piece" in warning)
-    assert routes(again) == {"A": other}
-
-
-@pytest.mark.parametrize(
-    "heading", ["Priority", "Weight (kg)", "Queue time", "Scrap %", "Crew", "Status", "Zorp"]
-)
-def test_no_column_is_dropped_in_silence(read, heading):
-    shop = read(table(f"job,op,machine,time,{heading},Description", "A,1,X,2,7,a pin"))
-    assert shop == read(table("job,op,machine,time", "A,1,X,2"))
-    assert [heading in warning for warning in shop.warnings] == [True]
 
 
 def test_a_missing_column_gets_the_flag_to_type(read, refusal):
@@ -116,12 +82,6 @@ def test_a_missing_column_gets_the_flag_to_type(read, refusal):
     column = {"job": "zlecenie", "operation": "#2", "machine": "Maszyna", "time": "Czas"}
     assert routes(read(text, column=column)) == {"A": "X 2.5 > Y 3", "B": "X 1"}
     assert "due=Termin: no table" in refusal(text, column=column | {"due": "Termin"})
-
-
-def test_a_guess_never_shuts_out_a_table_that_is_whole_without_it(read):
-    shop = read(table("job,op,machine,time,ship date", "A,1,X,2,2027-03-01"))
-    assert shop.jobs[0].due is None
-    assert "'ship date'" in shop.warnings[0] and "--start" in shop.warnings[0]
 
 
 def test_order_and_part_name_a_job_and_after_may_name_jobs(read):
@@ -155,7 +115,6 @@ def test_counts_groups_and_unlimited_machines(read):
     shop = read(saved(book(routing=routing, machines=machines, transport=transport)))
     assert routes(shop) == {"A": "Saw 1 6|Saw 2 6 > L 6|K 6 > Oven 2"}
     assert (shop.transport_time("Saw 2", "L"), shop.transport_time("L", "Saw 1")) == (4, 5)
-    assert "not multiplied" in shop.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -180,7 +139,7 @@ def test_a_name_that_looks_like_a_list_is_written_so_that_it_stays_one(read, tmp
     ],
 )
 def test_likely_slips_are_told_in_every_format(read, tmp_path, sheets, warning):
-    write_instance(read(saved(book(**sheets))), tmp_path / "a.json")
+    write_instance(read(saved(book(**sheets)), answer=["zero=time"]), tmp_path / "a.json")
     assert warning in datasets.read(tmp_path / "a.json").warnings[0]
 
 
@@ -197,7 +156,7 @@ def test_a_table_of_the_first_release_means_what_it_meant(read):
     """Its ids may look like step numbers, like other jobs, like lists and like dates."""
     header = "job,operation,after,machine,time,due"
     rows = ["b,20,,A/B,1,20270112", "b,a,20,A/B,2,20270112", 'a,2,,"Saw, big",3,', "a,1,,A/B,4,"]
-    first, second = read(table(header, *rows)).jobs
+    first, second = read(table(header, *rows), answer=["digits=number"]).jobs
     assert (first.after, first.due, first.operations[1].after) == ((), 20270112, ("20",))
     assert [(op.after, op.options[0].machine) for op in second.operations] == [
         ((), "Saw, big"),

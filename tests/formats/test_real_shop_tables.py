@@ -62,14 +62,17 @@ def test_one_table_holds_what_is_of_jobs_and_options(read, tmp_path, caplog):
     assert not caplog.text
 
 
-def test_a_head_count_is_no_worker_and_a_number_no_time(read, caplog):
-    shop = read("job,op,machine,time,Operators,Setup no\na,1,M,3,2,1\n")
-    assert shop.jobs[0].operations[0].options == (Option("M", 3),)
-    assert "'Operators' looks like a head count" in caplog.text
+def test_a_head_count_is_no_worker_and_a_number_no_time(read, refusal):
+    text = "job,op,machine,time,Operators,Setup no\na,1,M,3,2,1\n"
+    assert "('Operators'): it looks like a head count" in refusal(text)
+    assert read(text, ignore=["Operators", "Setup no"]).jobs[0].operations[0].options == (
+        Option("M", 3),
+    )
 
 
-def test_sheets_as_a_planner_types_them(read, caplog):
+def test_sheets_as_a_planner_types_them(read):
     sheets = {
+        "routing": [[*HEADER, "family"], ["a", 1, "M1", 2, "Steel"], ["b", 1, "M2", 4, "brass"]],
         "Machines": [
             ["Machine", "Calendar", "Unlimited?", "Power (kW)", "Idle power"],
             *(["M1", "days", "no", 4, 1], ["M2", "days"], ["M3", None, True]),
@@ -90,34 +93,38 @@ def test_sheets_as_a_planner_types_them(read, caplog):
         ("days", False, 0, 0),
         (None, True, 0, 0),
     ]
-    table = {"steel": {"brass": 3}, "brass": {"steel": 2}}
+    table = {"Steel": {"brass": 3}, "brass": {"Steel": 2}}
     assert [machine.changeover for machine in shop.machines] == [table, table, {}]
     assert shop.workers == (Worker("Ann", 2, [(8, 9)]),)
     assert (shop.job("b").after, shop.job("b").deadline) == (("a",), 99)
     assert shop.clock == Clock("2027-01-11 06:00", "h")
-    assert "families that no operation has: 'steel', 'brass'" in caplog.text
 
 
 @pytest.mark.parametrize(
-    ("sheets", "note"),
+    ("cell", "workers"),
+    [("Al; Bo", ["Al", "Bo"]), ("n/a", [None]), ("any", ["Ann", "Cy"]), ("ANN", ["Ann"])],
+)
+def test_a_cell_of_workers(read, cell, workers):
+    sheets = {
+        "routing": [[*HEADER, "worker"], ["a", 1, "M", 1, cell]],
+        "workers": [["id"], ["Ann"], ["Cy"]],
+    }
+    assert [
+        one.worker for one in read(saved(book(**sheets))).jobs[0].operations[0].options
+    ] == workers
+
+
+@pytest.mark.parametrize(
+    ("sheets", "doubt"),
     [
-        ({"workers": [["name"], ["Ann"]]}, "no operation needs a worker"),
-        ({"routing": [[*HEADER, "worker"], ["a", 1, "M", 1, "Al; Bo"]]}, "one worker's name"),
-        ({"routing": [[*HEADER, "worker"], ["a", 1, "M", 1, "n/a"]]}, "leave the cell empty"),
-        ({"calendars": DAYS}, "no machine works by the calendar 'days'"),
-        ({"calendar": [["week", "who"], [1, "Ann"]]}, "not used: it has no column 'calendar'"),
-        (
-            {
-                "routing": [[*HEADER, "worker"], ["a", 1, "M", 1, "Anne"]],
-                "workers": [["id"], ["Ann"]],
-            },
-            "always there: 'Anne'",
-        ),
+        ({"calendars": DAYS}, "no machine or worker keeps one of its calendars"),
+        ({"calendar": [["week", "who"], [1, "Ann"]]}, "the header has no column 'from'"),
+        ({"changeovers": [[None, "x", "y"], ["x", 0, 3], ["y", 2]]}, "one of its families"),
     ],
 )
-def test_a_likely_slip_gets_a_note(read, caplog, sheets, note):
-    read(saved(book(**sheets)))
-    assert note in caplog.text
+def test_a_sheet_that_would_do_nothing_is_asked_about(read, refusal, sheets, doubt):
+    assert doubt in refusal(saved(book(**sheets)))
+    assert read(saved(book(**sheets)), ignore=[*sheets]) == read(saved(book()))
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,7 @@ SAVED = {
 
 @pytest.mark.parametrize("name", SAVED)
 def test_files_as_people_save_them(read, name):
-    assert read(SAVED[name]) == read(CLEAN)
+    assert read(SAVED[name], unit="min") == read(CLEAN, unit="min")
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_files_as_people_save_them(read, name):
 def test_a_code_page_is_guessed_and_the_guess_is_told(read, caplog, page, names):
     shop = read(f"job,op,machine,time\n{names[0]},1,{names[1]},2\n".encode(page))
     assert [shop.jobs[0].id, shop.machines[0].id] == names
-    assert f"read as {page}" in caplog.text
+    assert "if names look wrong" in caplog.text
 
 
 def test_an_encoding_can_be_given(read, caplog):
@@ -100,8 +100,8 @@ def test_an_encoding_can_be_given(read, caplog):
         ("3,40", "3,2024-03-01", "row 4, column E ('due'): '2024-03-01' is a calendar date"),
         ("3,40", "3,1.3.2024", "calendar date"),
         ("3,40", "3,1 Mar", "calendar date"),
-        ("6.5", "1:30", "time of day"),
-        ("3,40", "3,41", "row 4, column E ('due'): job 'Gehäuse' has two different values of due"),
+        ("6.5", "1:30", "hours and minutes, or minutes and seconds"),
+        ("3,40", "3,39", "row 4, column E ('due'): job 'Gehäuse' has two different values of due"),
         ("6.5", "-1", "row 2, column D ('time'): the value is negative"),
         ("6.5", "nan", "'nan' is not a number"),
         ("6.5", "1e999", "must be finite"),
@@ -110,8 +110,8 @@ def test_an_encoding_can_be_given(read, caplog):
         ("Gehäuse,1,M1", ",1,M1", "no row above names a job"),
         ("7,1", "1.23E+11,1", "what a spreadsheet left of an id"),
         ("time", "tme", "row 1: the header has no column 'time'"),
-        ("due", "Time", "columns D ('time') and E ('Time') both mean 'time'"),
-        ("machine,time,due", "station,time,resource", "--column machine=station or --column m"),
+        ("due", "Time", "columns D ('time') and E ('Time'): both mean 'time'"),
+        ("machine,time,due", "station,time,resource", "--column machine=station if"),
         ("M1,1200,\n", "M1,12", "row 5 ends after 4 of 5 cells (truncated?)"),
         ("M2,7", '"M2,7', "a quote is never closed"),
         ("7,40\nGehäuse,2,M2,3,40", '7,"40\nGehäuse,2,M2,3,4"', "takes in the rows below"),
@@ -123,8 +123,8 @@ def test_what_is_wrong_or_ambiguous_is_named(refusal, old, new, message):
 
 
 def test_all_faults_are_listed_together(refusal):
-    faults = refusal(CLEAN.replace("6.5", "x").replace("3,40", "3,41").replace("M1,1200", ",-1"))
-    assert [line[:15] for line in faults.splitlines()] == [
+    faults = refusal(CLEAN.replace("6.5", "x").replace("3,40", "3,39").replace("M1,1200", ",-1"))
+    assert sorted(line[:15] for line in faults.splitlines()) == [
         "row 2, column D",
         "row 4, column E",
         "row 5, column C",
@@ -151,20 +151,22 @@ def times(delimiter, *cells):
         ("1,200", "2,400.5", 1200),
     ],
 )
-def test_other_numbers_settle_the_decimal_mark(read, caplog, delimiter, doubtful, other, value):
+def test_other_numbers_settle_the_decimal_mark(read, delimiter, doubtful, other, value):
     assert read(times(delimiter, doubtful, other)).jobs[0].operations[0].options[0].time == value
-    assert ("are read as thousands (1200)" in caplog.text) == (value == 1200)
 
 
 @pytest.mark.parametrize("delimiter", ",;\t|")
 @pytest.mark.parametrize(
     "cells", [["1.200", "900"], ["1,200", "9"], ["1.125", "1.200"], ["1.125", "6,5", "6.5"]]
 )
-def test_a_mark_that_nothing_settles_is_refused(refusal, delimiter, cells):
-    whole = cells[0][0] + cells[0][2:]
+def test_a_mark_that_nothing_settles_is_refused(read, refusal, delimiter, cells):
     faults = refusal(times(delimiter, *cells))
     assert faults.startswith(f"row 2, column D ('time'): '{cells[0]}' is ambiguous")
-    assert f"write {whole} or {cells[0]}0" in faults
+    shops = (
+        read(times(delimiter, *cells), answer={"decimal": mark}) for mark in ("point", "comma")
+    )
+    found = {shop.jobs[0].operations[0].options[0].time for shop in shops}
+    assert found == {int(cells[0][0] + cells[0][2:]), float(cells[0].replace(",", "."))}
 
 
 def test_an_id_of_a_thousand_is_not_the_id_one(read):
@@ -172,19 +174,18 @@ def test_an_id_of_a_thousand_is_not_the_id_one(read):
     assert [job.id for job in shop.jobs] == ["1", "1.000"]
 
 
-def test_a_fraction_that_the_first_release_wrote_stays_one(read, refusal, caplog):
+def test_a_fraction_that_the_first_release_wrote_stays_one(read, refusal):
     written = "job,operation,machine,time\r\nä,1,M,1.125\r\n"
-    for text in (written, written.replace(",", "\t")):
-        assert read(text.encode("utf-8-sig")).jobs[0].operations[0].options[0].time == 1.125
-    assert caplog.text.count("read as fractions; for thousands, write 1125") == 2
-    assert "ambiguous" in refusal(text.encode("utf-16"))
-    assert "ambiguous" in refusal(text.replace("job", "Part"))
+    for text, answer in ((written, []), (written.replace(",", "\t"), ["decimal=point"])):
+        shop = read(text.encode("utf-8-sig"), answer=answer)
+        assert shop.jobs[0].operations[0].options[0].time == 1.125
+    assert "ambiguous" in refusal(text)
     assert "ambiguous" in refusal(written.replace(",", ";"))
 
 
-def test_cut_or_mixed_encodings_are_refused(refusal):
+def test_a_cut_character_or_a_wrong_encoding_is_refused(refusal):
     assert "truncated" in refusal(CLEAN.encode("utf-16")[:-1])
-    assert "line 6 is not utf-8" in refusal(CLEAN.encode() + "Gehäuse,3,M1,1,\n".encode("cp1252"))
+    assert "line 2 is not utf-8" in refusal(CLEAN.encode("cp1252"), "csv:utf-8")
 
 
 def test_plans_are_alternatives_between_the_shared_rows(read):
@@ -232,19 +233,26 @@ def test_faults_of_order_and_plans(refusal, columns, rows, message):
     )
 
 
-@pytest.mark.parametrize(
-    ("text", "note"),
-    [
-        (CLEAN.replace("due", "relase"), "give --column release=relase"),
-        (CLEAN.replace("M2,3", "m2,3"), "'M2' and 'm2' are spelled differently"),
-        (CLEAN + "Gehäuse,1,M3,1,\n", "row 6 is one more option of operation '1' in row 2"),
-        (CLEAN + "# 8,1,M1,2,\n", "row 6 begins with '# ', and is left out"),
-        ("job,op,after,machine,time\nj,a,,M,1\n", "may run in any order"),
-    ],
-)
-def test_what_is_left_out_or_assumed_is_told(read, caplog, text, note):
-    read(text)
-    assert note in caplog.text
+def test_a_misspelt_heading_is_asked_about(read, refusal):
+    text = CLEAN.replace("due", "relase")
+    assert "Give --column release=relase" in refusal(text)
+    assert read(text, columns={"release": "relase"}).jobs[0].release == 40
+
+
+def test_letter_case_makes_no_second_machine(read):
+    assert read(CLEAN.replace("M2,3", "m2,3")) == read(CLEAN)
+
+
+def test_an_option_may_stand_apart_from_its_step(read):
+    first = read(CLEAN + "Gehäuse,1,M3,1,\n").jobs[0].operations[0]
+    assert [option.machine for option in first.options] == ["M1", "M2", "M3"]
+
+
+def test_a_comment_that_could_be_an_order_is_asked_about(read, refusal):
+    text = CLEAN + "# 8,1,M1,2,\n"
+    assert "row 6: it begins with '# ' and a number" in refusal(text)
+    assert read(text, answer=["comment=skip"]) == read(CLEAN + "# a remark\n") == read(CLEAN)
+    assert read(text, answer=["comment=read"]).jobs[-1].id == "# 8"
 
 
 def test_machines_are_in_the_order_of_their_numbers(read):

@@ -23,10 +23,9 @@ def test_the_sample_workbook_is_the_sample_json(caplog):
     assert not caplog.text
 
 
-def test_a_workbook_gives_what_its_csv_gives(read, caplog):
+def test_a_workbook_gives_what_its_csv_gives(read):
     moved = [["Week 3"], [], *([None, *row] for row in ROUTING)]
     assert read(workbook(routing=[], cover=[["hello"]], Tabelle1=moved)) == read(CSV)
-    assert "sheet 'cover' is not used" in caplog.text
 
 
 def test_a_merged_cell_counts_in_all_its_rows(read):
@@ -56,7 +55,7 @@ def test_a_cell_that_is_no_number_is_never_read_as_empty(refusal, value, message
 
 def test_what_only_spreadsheet_programs_write(read):
     """Computed formulas, text in runs with a reading aid, and cells without a reference."""
-    runs = "<is><r><t>M</t></r><r><t>1</t></r><rPh><t>em</t></rPh></is>"
+    runs = '<is><r><t>M</t></r><r><t>1</t></r><rPh sb="0" eb="1"><t>em</t></rPh></is>'
     cells = f'<c t="str"><f>"a"</f><v>a</v></c><c><v>1</v></c><c t="inlineStr">{runs}</c>'
     row = f"<row>{cells}<c><f>5/2</f><v>2.5</v></c></row></sheetData>"
     old = zipfile.ZipFile(io.BytesIO(workbook(routing=ROUTING[:1])))
@@ -65,7 +64,9 @@ def test_what_only_spreadsheet_programs_write(read):
             new.writestr(
                 name, old.read(name).replace(b"</row></sheetData>", f"</row>{row}".encode())
             )
-    assert read(content.getvalue()) == read(CSV.removesuffix("a,2,M2,3\n"))
+    assert read(content.getvalue(), answer=["formulas=saved"]) == read(
+        CSV.removesuffix("a,2,M2,3\n")
+    )
 
 
 @pytest.mark.parametrize(

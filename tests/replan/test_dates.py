@@ -125,13 +125,16 @@ def test_the_file_of_an_order_is_read_on_the_clock_of_the_plan(tmp_path, heading
 
 
 def test_an_order_may_use_any_of_the_like_machines_and_adds_to_the_warnings(tmp_path):
-    (tmp_path / "a.csv").write_text("job,operation,machine,time,qty\nB,turn,Lathe,2,5\n")
+    rows = "job,operation,machine,time,qty,status\nB,turn,Lathe,2,5,\nC,turn,Lathe,2,5,cancelled\n"
+    (tmp_path / "a.csv").write_text(rows)
     plan = replace(running(), run={"warnings": ["a doubt"]})
-    after = replan(plan, 60, NewOrder(tmp_path / "a.csv"), **QUICK)
+    with pytest.raises(InputError, match="--per-piece"):
+        replan(plan, 60, NewOrder(tmp_path / "a.csv"), **QUICK)
+    after = replan(plan, 60, NewOrder(tmp_path / "a.csv", reading={"answer": "time=lot"}), **QUICK)
     options = after.instance.job("B").operations[0].options
     assert [(one.machine, one.time) for one in options] == [("Lathe 1", 2), ("Lathe 2", 2)]
     old, new = after.run["warnings"]
-    assert old == "a doubt" and "--per-piece" in new
+    assert old == "a doubt" and "cancelled" in new
     after = replan(plan, 60, NewOrder(tmp_path / "a.csv", reading={"per_piece": True}), **QUICK)
     assert after.instance.job("B").operations[0].options[0].time == 10
 

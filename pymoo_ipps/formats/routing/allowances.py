@@ -1,6 +1,5 @@
 """What a routing allows around its steps: time to queue, wait and move, and pieces for scrap."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -8,15 +7,14 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from pymoo_ipps.formats.cells import Labelled, Row
+from pymoo_ipps.formats.cells import Row
 from pymoo_ipps.formats.dates import rounded
-from pymoo_ipps.formats.routing.reading import flag
 from pymoo_ipps.formats.routing.routing_table import RoutingTable
 from pymoo_ipps.formats.routing.steps import Step
-from pymoo_ipps.formats.routing.time_columns import DELAYS
 from pymoo_ipps.shop import Job, Machine, Operation, Option
 from pymoo_ipps.shop.tables import entries
 
+DELAYS = ("queue", "wait", "move")
 ALLOWANCES = (*DELAYS, "scrap")
 _WAITING = "waiting"  # the id of the unlimited machine on which lots wait
 _LEAST_YIELD = 1e-9
@@ -30,26 +28,12 @@ _MEANS = {
 def take_allowances(step: Step, table: RoutingTable, row: Row, names: Iterable[str]) -> None:
     """Take the row's. Of those of several options, the largest counts."""
     for name in names:
-        value = _scrap(table, row) if name == "scrap" else table.time(row, name)
-        if value is not None and (first := step.allowances.setdefault(name, value)) != value:
+        value = table.share(row, name) if name == "scrap" else table.time(row, name)
+        if name == "scrap" and (value or 0) >= 1:
+            table.fault(row.number, name, "scrap is a share below 1, or a percentage such as 5%")
+        elif value is not None and (first := step.allowances.setdefault(name, value)) != value:
             step.allowances[name] = max(first, value)
-            text = f"differs between rows {step.row} and {row.number} of one step"
-            table.warn(table.index[name], "largest", f"{text}; the largest counts")
-
-
-def _scrap(table: RoutingTable, row: Row) -> float | None:
-    """The share of the pieces that the step spoils."""
-    column, cell = table.index["scrap"], table.cell(row, "scrap")
-    if isinstance(cell, str) and cell.endswith("%"):
-        share, scale = table.value_of(cell[:-1].strip(), row.number, column, "factor"), 100
-    else:
-        in_percent = re.search("(?i)%|pct|percent|prozent", str(table.heading("scrap")))
-        share = table.value(row, "scrap")
-        scale = 100 if in_percent and not isinstance(cell, Labelled) else 1
-    if share is not None and share >= scale:
-        table.fault(row.number, "scrap", "scrap is a share below 1, or a percentage such as 5%")
-        return None
-    return None if share is None else float(share / scale)
+            table.choose("waits", row.number, name, f"the same step has another in row {step.row}")
 
 
 def yields(steps: Sequence[Step], before: Sequence[Sequence[Step]]) -> dict[Step, float]:
@@ -75,8 +59,7 @@ def with_waits(
         return fields
     if any(entries(fields.get("transport", 0))):  # which would then go to and from that machine
         for name in names:
-            table.warn(table.index[name], "waits", "is not read beside the shop's transport times")
-            table.remarks[table.index[name]]["not applied"] = None
+            table.ask(name, "it cannot count beside times of transport", ("", "those alone do"))
         return fields
     given = {job: {step.id: step.allowances for step in own} for job, own in steps.items()}
     moves_to = "move" in names and _are_moves_to_steps(fields["jobs"], given)
@@ -88,10 +71,7 @@ def with_waits(
         return fields
     for name in names:
         means = "the way to each step" if name == "move" and moves_to else _MEANS[name]
-        table.remarks[table.index[name]][means] = None
-        if name not in table.reading.told:
-            text = f"is read as {means}, around the clock, and shown on the machine {machine!r}"
-            table.warn(table.index[name], "waits", f"{text}; to leave it out, give {flag(name)}")
+        table.remark(name, f"{means}, around the clock, on the machine {machine!r}")
     machines = [*fields["machines"], Machine(machine, unlimited=True)]
     return fields | {"jobs": jobs, "machines": machines}
 

@@ -37,6 +37,7 @@ class Column(NamedTuple):
     guesses: str = ""
     has_plural: bool = True
     is_guess: bool = False  # whether even its own name is one
+    on_request: str = ""  # if it is read only once the user names it: when that is right
 
     def endings(self) -> dict[str, int]:
         """What may follow its name. "Setup no" is no time, and "Workers" may be a head count."""
@@ -71,6 +72,7 @@ class Columns:
         self._either = [names.split("|") for names in required]
         self.kinds = {name: column.kind for name, column in columns.items()}
         self._endings = {name: column.endings() for name, column in columns.items()}
+        self.on_request = {name: one.on_request for name, one in columns.items() if one.on_request}
         self._columns = columns
         self._by_key: dict[str, Claim] = {}
         self._by_stem: dict[str, Claim] = {}
@@ -154,8 +156,9 @@ class Columns:
         return {name: _first_ranked(row, ranks) for name, ranks in found.items()}
 
     def missing(self, found: Mapping[str, object], told: Told = NOTHING_TOLD) -> tuple[str, ...]:
-        """The required columns that are not among those. The user may say that jobs have none."""
-        there = {*found, *(["job"] if told.get("job") == "" and "time" in self.kinds else [])}
+        """The required columns that are not among those. A routing may have one job, or machine."""
+        there = {*found, *(name for name in ("job", "machine") if told.get(name) == "")}
+        there = there if "setup" in self.kinds else {*found}
         return tuple(names[0] for names in self._either if there.isdisjoint(names))
 
     def header(self, rows: Sequence[Row], told: Told = NOTHING_TOLD) -> Header:
@@ -190,7 +193,15 @@ def columns_named(row: Row, heading: str) -> list[int]:
     found = [column for column, text in texts.items() if folded(text) == plain]
     if not found and re.fullmatch(r"#[1-9]\d{0,4}", heading):
         return [int(heading[1:]) - 1]
-    return found or [n for n, text in texts.items() if stem and stem in heading_of(text)[:2]]
+    found = found or [n for n, text in texts.items() if stem and stem in heading_of(text)[:2]]
+    return found or [0] * (plain == "job" and 0 not in row.cells)  # the empty corner of a matrix
+
+
+def name_of(row: Row, column: int) -> str:
+    """What `columns_named` takes for just that column."""
+    text = " ".join(str(row.cells.get(column, "")).split())
+    is_plain = text and len(text) < 100 and text[0] != "-" and text.isprintable()
+    return text if is_plain and columns_named(row, text) == [column] else f"#{column + 1}"
 
 
 def _first_ranked(row: Row, ranks: dict[int, list[int]]) -> list[int]:

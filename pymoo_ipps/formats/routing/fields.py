@@ -9,6 +9,11 @@ def _guess(guesses: str, kind: Kind = "id") -> Column:
     return Column(kind=kind, guesses=guesses, is_guess=True)
 
 
+def _asked(guesses: str, kind: Kind, meaning: str) -> Column:
+    """A column whose heading does not settle what it means for a plan."""
+    return Column(kind=kind, guesses=guesses, is_guess=True, on_request=meaning)
+
+
 _ORDER, _PART = "work order,production order", "product,item,workpiece"
 _OPERATION = "op,oper,step,task,activity"
 _MACHINE = "mach,mc,resource,work center,work centre,workstation,station,equipment"
@@ -42,7 +47,9 @@ JOB_FIELDS = {
     "weight": Column("job weight,tardiness weight", "factor", words.WEIGHT),
     "hard deadline": Column("deadline hard,hard due date,due date hard,due hard", "end"),
 }
-_AVAILABLE = {"available": Column("available from,available at,availability", "begin")}
+_AVAILABLE = {
+    "available": Column("available from,available at,availability", "begin", "availability start")
+}
 WORKER_FIELDS = _AVAILABLE | {"calendar": Column("shift calendar")}
 MACHINE_FIELDS = {
     **_AVAILABLE,
@@ -90,17 +97,37 @@ _STEP = {
         guesses=words.AFTER,
     ),
 }
-_QUANTITY = {"quantity": _guess(words.QUANTITY, "amount")}
+# Whether a row counts.
+STATES = {
+    "status": _guess(words.STATUS),
+    "done": _guess(words.DONE, "flag"),
+    "active": _guess(words.ACTIVE, "flag"),
+    "cancelled": _guess("canceled,is cancelled,deleted,inactive,storniert", "flag"),
+}
+_QUANTITY = {
+    "quantity": _guess(words.QUANTITY, "amount"),
+    "done quantity": _guess(words.DONE_QUANTITY, "amount"),
+    "open quantity": _guess(words.OPEN_QUANTITY, "amount"),
+    "priority": _asked(words.PRIORITY, "id", "1, A or 'urgent' counts most"),
+    **STATES,
+}
+_EFFICIENCY = {"efficiency": _asked(words.EFFICIENCY, "factor", "times are to be divided by it")}
+_UNTIL = {"available until": _guess("availability end,available to,available end", "end")} | STATES
 # These say how to read the others, and are never written.
 _READING_AIDS = {
     "sequence": _guess(words.SEQUENCE),
     **_QUANTITY,
     "base quantity": _guess(words.BASE_QUANTITY, "amount"),
+    "load": _guess(words.LOAD, "amount"),
+    "progress": _guess(words.PROGRESS, "factor"),
+    **_EFFICIENCY,
+    "job step": _guess(""),
+    "resource kind": _asked("", "id", "rows of labour name the step's worker"),
     "fixed time": _guess(words.FIXED_TIME, "time"),
     "wait": _guess(words.WAIT, "time"),
     "move": _guess(words.MOVE, "time"),
-    "queue": _guess(words.QUEUE, "time"),
-    "scrap": _guess(words.SCRAP, "factor"),
+    "queue": _asked(words.QUEUE, "time", "a lot must wait so long before each step"),
+    "scrap": _asked(words.SCRAP, "factor", "each step is to begin with so many more pieces"),
     "description": _guess(words.DESCRIPTION),
     "unit": _guess(words.UNIT),
     "setup unit": _guess(words.SETUP_UNIT),
@@ -153,24 +180,30 @@ _WRITTEN = _STEP | OPERATION_FIELDS | OPTION_FIELDS | JOB_FIELDS | {"after job":
 WRITTEN = tuple(_WRITTEN)
 ROUTING = Columns(
     _WRITTEN | NAMING | _READING_AIDS,
-    *("job|order|part|plan", "machine|machine choice|one machine", "time"),
+    *("job|order|part|plan|job step", "machine|machine choice|one machine", "time"),
 )
 MACHINES = Columns(
     {"machine": Column(f"id,name,{_MACHINE}", guesses=words.MACHINE)}
     | MACHINE_FIELDS
     | _DOWNTIME
+    | _UNTIL
+    | _EFFICIENCY
     | {"count": _guess(words.COUNT, "count"), "capacity": _guess(words.CAPACITY)},
     "machine",
 )
 TOOLS = Columns({"tool": Column("id,name")} | TOOL_FIELDS, "tool")
 WORKERS = Columns(
-    {"worker": Column(f"id,name,{_WORKER}", guesses=words.WORKER)} | WORKER_FIELDS | _DOWNTIME,
+    {"worker": Column(f"id,name,{_WORKER}", guesses=words.WORKER)}
+    | WORKER_FIELDS
+    | _DOWNTIME
+    | _UNTIL,
     "worker",
 )
 CALENDARS = Columns(
     {"calendar": Column("id,name")} | CALENDAR_FIELDS | _SHIFTS, "calendar", "period"
 )
-_WHOSE = {"calendar": MACHINE_FIELDS["calendar"], "machine": OPTION_FIELDS["machine"]}
+_RESOURCE = {name: OPTION_FIELDS[name] for name in ("machine", "worker")} | STATES
+_WHOSE = {"calendar": MACHINE_FIELDS["calendar"]} | _RESOURCE
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 WEEK = Columns(
     _WHOSE
@@ -198,12 +231,12 @@ HOLIDAYS = Columns(
 )
 DOWNTIMES = Columns(
     {
-        "machine": OPTION_FIELDS["machine"],
+        **_RESOURCE,
         "downtime": Column("date", "intervals", words.DATE),
         "down from": Column(f"from,{_DOWNTIME['down from'].synonyms}", "begin", words.FROM),
         "down to": Column(f"to,{_DOWNTIME['down to'].synonyms}", "end", words.TO),
     },
-    *("machine", "downtime|down from"),
+    *("machine|worker", "downtime|down from"),
 )
 JOBS = Columns(
     NAMING
@@ -224,10 +257,27 @@ _SHEETS = {
     "downtime": _guess(""),
     "changeovers": Column("changeover,changeover time,changeover matrix,setup matrix"),
     "settings": Column("setting,parameter"),
-    "jobs": Column("job,order,part,due date"),
+    "orders": Column("job,order,part,due date"),
     "choices": Column("choice"),
     **{name: SHOP_FIELDS[name] for name in FROM_TO},
 }
 SHEETS = Columns({n: one._replace(guesses=words.SHEETS.get(n, "")) for n, one in _SHEETS.items()})
-# The tables whose fields --column may name.
-TABLES = (ROUTING, JOBS, MACHINES, WORKERS, TOOLS, WEEK, CALENDARS, DOWNTIMES, CHOICES)
+# A further sheet of the routing has the role of the field that it adds.
+JOINED = ("time", "setup", "cost", "power")
+# By a sheet's role, the columns that it may have.
+TABLES = {
+    **dict.fromkeys(("routing", *JOINED), ROUTING),
+    **{"orders": JOBS, "machines": MACHINES, "workers": WORKERS, "tools": TOOLS},
+    **{"shifts": WEEK, "calendars": CALENDARS, "holidays": HOLIDAYS, "downtime": DOWNTIMES},
+    **{"changeovers": CHANGEOVERS, "choices": CHOICES, **dict.fromkeys(FROM_TO, PAIRS)},
+}
+ROLES = (*TABLES, "settings", "none")
+LENGTHS = ("time", "setup", "fixed time", "queue", "wait", "move")
+# Fields that no heading names. The cells show them, and a mapping may hold them.
+_FOUND = ("link", "spare time", "operation number", *(f"{name} unit" for name in LENGTHS))
+
+
+def kinds_of(role: str) -> dict[str, Kind]:
+    """What the cells of each field hold. Machines and workers may have their hours beside them."""
+    hours = WEEK.kinds if role in ("machines", "workers") else {}
+    return {**dict.fromkeys(_FOUND, "id"), **hours, **TABLES[role].kinds, "spare time": "time"}

@@ -1,44 +1,74 @@
 """The sheets of times between machines, between jobs and between families."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from reprlib import repr as brief
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from pymoo_ipps.formats.cells import Row, Sheet
 from pymoo_ipps.formats.faults import within
 from pymoo_ipps.formats.file_limits import MAX_CELLS
-from pymoo_ipps.formats.routing.columns import Columns
-from pymoo_ipps.formats.routing.fields import CHANGEOVERS, PAIRS
+from pymoo_ipps.formats.questions import flag
 from pymoo_ipps.formats.routing.grid import Grid
 from pymoo_ipps.formats.routing.headings import heading_of
 from pymoo_ipps.formats.routing.option_rows import NO_SETUP
 from pymoo_ipps.formats.routing.reading import Reading
 from pymoo_ipps.formats.routing.table import Table
-from pymoo_ipps.shop import Machine
+from pymoo_ipps.shop import Job, Machine
+from pymoo_ipps.shop.errors import suggestion
 from pymoo_ipps.shop.tables import entries
 
 _Times: TypeAlias = dict[str, dict[str, float]]
 # The row, the column of the origin in it, the place of the target, the column of the time.
 _Entry: TypeAlias = tuple[Row, int, tuple[Row, int], int]
+_STORE = re.compile(
+    r"(?i)stor|stock|ware|lager|depot|dock|load|l/?u|i/?o|ship|raw|start|end|exit|仓"
+)
 
 
 def read_from_to(sheet: Sheet, reading: Reading, noun: str, known: Collection[str]) -> _Times:
     """A from-to table: a matrix with origins down its side, or columns from, to and time."""
-    grid = _grid(sheet, PAIRS, reading)
-    times = _times(grid, _entries(grid), noun, known)
-    has_way_back = [a in times.get(b, ()) for a, row in times.items() for b in row if a != b]
-    if noun == "machine" and has_way_back and not any(has_way_back):
-        reading.notes.append(f"{grid.prefix}times are given one way only; the way back takes 0")
+    grid, place = _grid(sheet, reading, noun), f"sheet {sheet.title!r}"
+    times = _times(grid, _entries(grid), noun)
+    named = dict.fromkeys(name for a, row in times.items() for name in (a, *row))
+    for name in [name for name in named if name not in known][:20]:
+        is_far = any(times.get(name, {}).values()) or any(row.get(name) for row in times.values())
+        if is_far and noun == "machine" and _STORE.search(name):
+            reading.choose("store", place, f"{name!r} is no machine of the routing")
+        elif is_far and not named.keys() >= {*known}:  # else it is just not needed this time
+            rows = (grid.header, *grid.rows)
+            at = (
+                (row.number, n)
+                for row in rows
+                for n, cell in row.cells.items()
+                if str(cell) == name
+            )
+            grid.fault_at(
+                *next(at, (grid.header.number, 0)),
+                f"unknown {noun} {name!r}{suggestion(name, known)}",
+            )
+    times = {
+        a: {b: t for b, t in row.items() if b in known} for a, row in times.items() if a in known
+    }
+    ways = [(a, b, time) for a, row in times.items() for b, time in row.items() if a != b]
+    if (
+        noun == "machine"
+        and any(entries(times))
+        and not any(a in times.get(b, ()) for a, b, _ in ways)
+    ):
+        is_same = reading.choose("way-back", place, "times are given one way only") == "same"
+        for a, b, time in ways * is_same:
+            times.setdefault(b, {})[a] = time
     return times
 
 
 def with_changeovers(
-    sheet: Sheet, reading: Reading, machines: Sequence[Machine], families: Collection[str | None]
-) -> list[Machine]:
+    sheet: Sheet, reading: Reading, shop: dict[str, Any], families: Collection[str | None]
+) -> dict[str, Any]:
     """Give the machines their times between families: each its own, or all the same table."""
-    grid = _grid(sheet, CHANGEOVERS, reading)
+    jobs, machines = shop["jobs"], shop["machines"]
+    grid = _grid(sheet, reading, "family" if any(families) else "job")
     if isinstance(grid, Table) and "machine" in grid.index:
         tables = dict(_by_machine(grid, machines))
         given = list(tables.values())
@@ -46,14 +76,23 @@ def with_changeovers(
         given = [_times(grid, _entries(grid), "family")]
         tables = {machine.id: given[0] for machine in machines if not machine.unlimited}
         within(len(tables) * sum(map(len, given[0].values())), MAX_CELLS, "changeover times")
-        reading.notes.append(f"{grid.prefix}with no column 'machine', holds for every machine")
-    named = dict.fromkeys(name for one in given for a, row in one.items() for name in (a, *row))
-    if unused := [name for name in named if name not in families]:
-        shown = brief(unused)[1:-1]
-        reading.notes.append(f"{grid.prefix}families that no operation has: {shown}")
-    if any(row.get(name) for one in given for name, row in one.items()):
-        reading.notes.append(f"{grid.prefix}times from a family to itself are not used")
-    return [replace(machine, changeover=tables.get(machine.id, {})) for machine in machines]
+    named = {name for one in given for a, row in one.items() for name in (a, *row)}
+    if not (any(families) or reading.is_literal or reading.faults):
+        jobs = [_as_family(job, job.item if job.item in named else job.id, named) for job in jobs]
+        if named.isdisjoint(op.family for job in jobs for op in job.operations):
+            doubt = "no job, item or operation is one of its families"
+            ignore = flag("ignore", sheet.title), "it is not needed; or add a column 'family'"
+            reading.questions.ask(f"sheet {sheet.title!r}", doubt, ignore)
+    made = [replace(machine, changeover=tables.get(machine.id, {})) for machine in machines]
+    return shop | {"machines": made, "jobs": jobs}
+
+
+def _as_family(job: Job, name: str | None, named: Collection[str]) -> Job:
+    """Where no operation has a family, the table may go from job to job, or from item to item."""
+    operations = (
+        [replace(op, family=name) for op in job.operations] if name in named else job.operations
+    )
+    return replace(job, operations=operations)
 
 
 def _by_machine(table: Table, machines: Sequence[Machine]) -> Iterator[tuple[str, _Times]]:
@@ -68,22 +107,20 @@ def _by_machine(table: Table, machines: Sequence[Machine]) -> Iterator[tuple[str
             yield name, times
 
 
-def _grid(sheet: Sheet, columns: Columns, reading: Reading) -> Grid:
-    is_list = not columns.header(sheet.rows).missing
-    return Table(sheet, columns, reading) if is_list else Grid(sheet, reading)
+def _grid(sheet: Sheet, reading: Reading, noun: str) -> Grid:
+    is_list = reading.mapping.sheets[sheet.title].layout == "rows"
+    grid = Table(sheet, reading) if is_list else Grid(sheet, reading)
+    grid.nouns = defaultdict(
+        lambda: noun, {n: one for n, one in grid.nouns.items() if one == "machine"}
+    )
+    return grid
 
 
 def _entries(grid: Grid) -> Iterator[_Entry]:
     return _listed(grid, grid.rows) if isinstance(grid, Table) else _matrix(grid)
 
 
-def _times(
-    grid: Grid, cells: Iterable[_Entry], noun: str, known: Collection[str] | None = None
-) -> _Times:
-    def name(row: Row, column: int) -> str | None:
-        is_known = known is None or grid.is_known(row, column, noun, known)
-        return grid.value_at(row, column) if is_known else None
-
+def _times(grid: Grid, cells: Iterable[_Entry], noun: str) -> _Times:
     times: _Times = defaultdict(dict)
     # A matrix's headings are names, such as "Hall D", and give no unit.
     unit = heading_of(grid.sheet.title).unit or (None if isinstance(grid, Table) else "")
@@ -91,7 +128,7 @@ def _times(
         time = grid.value_at(row, column, "time", unit)
         if time is not None and (side not in row.cells or above not in top.cells):
             grid.fault_at(row.number, column, f"the time needs a {noun} to go from and to")
-        origin, target = name(row, side), name(top, above)
+        origin, target = grid.value_at(row, side), grid.value_at(top, above)
         if origin is None or target is None or time is None:
             continue
         if (first := times[origin].setdefault(target, time)) != time:
@@ -107,7 +144,7 @@ def _listed(table: Table, rows: Iterable[Row]) -> Iterator[_Entry]:
 
 
 def _matrix(grid: Grid) -> Iterator[_Entry]:
-    rows = grid.sheet.rows
+    rows = grid.rows or grid.sheet.rows
     side = min(rows[-1].cells)
     # Titles keep to the left or are merged; the header is the first row with more than that.
     start = next(
@@ -118,7 +155,7 @@ def _matrix(grid: Grid) -> Iterator[_Entry]:
         return
     header, *rows = rows[start:]
     side = min(min(row.cells) for row in rows)
-    grid.headings = header.cells
+    grid.header = header
     rows = grid.aligned(header, [n for n in header.cells if n > side], rows, may_share=True)
     times = [(row, column) for row in rows for column in row.cells if column != side]
     grid.settle_decimal_mark(row.cells[column] for row, column in times)

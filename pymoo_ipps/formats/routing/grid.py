@@ -10,6 +10,7 @@ from typing import Any
 
 from pymoo_ipps.formats import dates
 from pymoo_ipps.formats.cells import (
+    AmbiguousError,
     Cell,
     CellError,
     DateCell,
@@ -22,9 +23,10 @@ from pymoo_ipps.formats.cells import (
     decimal_mark,
     letters,
 )
-from pymoo_ipps.formats.routing.columns import TIMES
-from pymoo_ipps.formats.routing.fields import JOBS
-from pymoo_ipps.formats.routing.headings import heading_of, unit_in
+from pymoo_ipps.formats.mapping import SheetMapping
+from pymoo_ipps.formats.questions import Question, flag
+from pymoo_ipps.formats.routing.columns import TIMES, name_of
+from pymoo_ipps.formats.routing.headings import Measure, unit_in
 from pymoo_ipps.formats.routing.reading import Reading
 from pymoo_ipps.shop import Clock, InputError
 from pymoo_ipps.shop.errors import number_faults, suggestion
@@ -33,31 +35,85 @@ DASHES = ("-", "–", "—")
 NO_NUMBER = (*DASHES, "n/a", "na", "none", "null")
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "✓", "unlimited"), True)
 _FLAGS |= dict.fromkeys(("ja", "sí", "si", "oui", "是"), True)
-_FLAGS |= dict.fromkeys(("no", "n", "false", "0", "nein", "non", "否", *NO_NUMBER), False)
+_FLAGS |= dict.fromkeys(
+    ("no", "n", "false", "0", "nein", "non", "否", "off", "closed", *NO_NUMBER), False
+)
+_DAY_NUMBER = re.compile(r"[45][0-9]{4}([.,][0-9]+)?|20[0-9]{6}")
 _WITH_LABEL = re.compile(r"([\d.,]{1,30}) ?([^\d]{1,30})")
 _PIECES = re.compile(r"(?<=\d) ?(pcs?|pieces?|ea|units?|stk|st|stück|uds?|pzas?|件|个)\.?$", re.I)
 
 
-class Grid:
+class Cells:
+    """A sheet under a row of headings, and how a message names its places."""
+
+    def __init__(self, sheet: Sheet, header: Row | None = None) -> None:
+        self.sheet, self.header = sheet, header or Row(0, {})
+        self.prefix = f"sheet {sheet.title!r}, " if sheet.title else ""
+        self.rows = [row for row in sheet.rows if row.number > self.header.number]
+        self._distinct: dict[int, dict[Cell, None]] = {}
+
+    def distinct(self, column: int) -> dict[Cell, None]:
+        """The different cells of a column, but for dashes."""
+        if column not in self._distinct:
+            cells = dict.fromkeys(row.cells[column] for row in self.rows if column in row.cells)
+            self._distinct[column] = {c: None for c in cells if str(c).lower() not in NO_NUMBER}
+        return self._distinct[column]
+
+    def keep(self, rows: list[Row]) -> None:
+        """Go on with these rows."""
+        self.rows, self._distinct = rows, {}
+
+    def place(self, row: int | None, column: int) -> str:
+        """A cell, or a whole column."""
+        heading = self.header.cells.get(column)
+        named = f" ({brief(str(heading))})" if isinstance(heading, str) else ""
+        return f"{self.prefix}{f'row {row}, ' * bool(row)}column {letters(column)}{named}"
+
+    def flag(self, field: str, column: int) -> str:
+        """The option that names a field's column; for the field "", that ignores the column."""
+        name = name_of(self.header, column)
+        return (
+            flag("column", f"{field.replace(' ', '_')}={name}") if field else flag("ignore", name)
+        )
+
+
+class Grid(Cells):
     """Reads a sheet's cells by position. A bad cell is noted and gives None."""
 
-    def __init__(self, sheet: Sheet, reading: Reading) -> None:
-        self.sheet, self.reading = sheet, reading
-        self.prefix = f"sheet {sheet.title!r}, " if sheet.title else ""
-        self.headings: dict[int, Cell] = {}
+    def __init__(self, sheet: Sheet, reading: Reading, header: Row | None = None) -> None:
+        super().__init__(sheet, header)
+        self.reading, self.own = (
+            reading,
+            reading.mapping.sheets.get(sheet.title) or SheetMapping(""),
+        )
         self.decimal_mark: str | None = None
+        self.measures: dict[int, Measure] = defaultdict(Measure)
+        self.nouns: dict[int, str] = defaultdict(str)  # what the ids in a column are of
         self.remarks: dict[int, dict[str, None]] = defaultdict(dict)  # on how a column was read
-        self.date_kinds: dict[int, set[str]] = defaultdict(set)  # begin, end or both, by column
         self._labels: dict[tuple[int, float], str] = {}
         self._values: dict[tuple[object, ...], Any] = {}
-        if reading.is_new(("notes", sheet.title)):
-            reading.notes[:0] = (self.prefix + note for note in sheet.notes)  # never cut off
+        reading.grids.append(self)
+        if sheet.unsure_formula:
+            doubt = "the workbook was saved without computing its formulas"
+            reading.choose("formulas", f"{self.prefix}cell {sheet.unsure_formula}", doubt)
+        if hidden := [row.number for row in self.rows if row.number in sheet.hidden_rows]:
+            place = f"{self.prefix}row {hidden[0]}" + f" and {len(hidden) - 1} more" * bool(
+                hidden[1:]
+            )
+            if reading.choose("hidden", place, "it is hidden or filtered out") == "skip":
+                self.keep([row for row in self.rows if row.number not in sheet.hidden_rows])
+        marked = {row.number for row in self.rows if str(row.cells.get(0)).startswith("# ")}
+        if sheet.separator and 0 < len(marked) < len(self.rows):
+            place = f"{self.prefix}row {min(marked)}"
+            if reading.choose("comment", place, "it begins with '# ' and a number") == "skip":
+                self.keep([row for row in self.rows if row.number not in marked])
 
     def settle_decimal_mark(self, cells: Iterable[Cell | None]) -> None:
         """Learn from the cells that hold numbers what 1.200 means among them."""
         texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
-        self.decimal_mark, notes = decimal_mark(texts, self.sheet.point_is_usual)
-        self.reading.notes[:0] = (self.prefix + note for note in notes)
+        told = {"point": ".", "comma": ","}.get(self.reading.answers.get("decimal", ""))
+        shown = decimal_mark(texts, self.sheet.separator == ",")
+        self.decimal_mark = told or shown or self.own.decimal
 
     def aligned(
         self, header: Row, columns: Collection[int], rows: list[Row], may_share: bool = False
@@ -88,25 +144,12 @@ class Grid:
 
         return [align(row) if row.merged or header.merged else row for row in rows]
 
-    def place(self, row: int, column: int) -> str:
-        """Where a cell is, as a message says it."""
-        heading = self.headings.get(column)
-        named = f" ({brief(str(heading))})" if isinstance(heading, str) else ""
-        return f"{self.prefix}row {row}, column {letters(column)}{named}"
-
-    def named(self, column: int) -> str:
-        """A column, as a warning says it."""
-        heading = self.headings.get(column)
-        return f"{self.prefix}column {repr(str(heading)[:60]) if heading else letters(column)}"
-
-    def warn(self, column: int, topic: str, text: str) -> None:
-        """Warn of a column, once for each topic."""
-        self.reading.warn((self.sheet.title, column, topic), f"{self.named(column)} {text}")
-
     def fault_at(self, row: int, column: int, cause: object) -> None:
-        """Note what is wrong with a cell."""
-        self.reading.blamed.add((self.sheet.title, column))
-        self.reading.faults.add(f"{self.place(row, column)}: {cause}")
+        """Note what is wrong with a cell, or ask which of two readings it has."""
+        if isinstance(cause, AmbiguousError):
+            self.reading.choose(cause.topic, self.place(row, column), cause.doubt)
+        else:
+            self.reading.faults.add(f"{self.place(row, column)}: {cause}")
 
     def value_at(self, row: Row, column: int, kind: str = "id", unit: str | None = None) -> Any:
         """The id in a cell, or its number, for which a dash stands for none.
@@ -128,34 +171,40 @@ class Grid:
             if isinstance(cell, Labelled):
                 self._check_label(cell, kind, column)
             if kind in ("id", "intervals"):
-                return self.reading.spelling(as_id(cell))
+                return self.reading.spelling(as_id(cell), self.nouns[column])
             if kind == "flag":
-                return _as_flag(cell)
+                return as_flag(cell)
             if isinstance(cell, str) and cell.lower() in NO_NUMBER:
                 return None
-            if kind in ("begin", "end") and (when := self._date(cell, column, kind)):
-                return self._on_the_clock(when, row, column, kind)
+            if kind in ("begin", "end") and (when := self.date_in(cell, row, column)):
+                time = self.on_the_clock(when, row, column, kind)
+                return time if time is None or self.nouns[column] == "due" else max(time, 0)
             if kind == "length":  # in whichever unit
                 return _checked(self.length(cell, column)[0])
             if kind in TIMES:
                 number, own = self.length(cell, column)
-                unit = heading_of(self.headings.get(column)).unit if unit is None else unit
-                is_overdue = number < 0 and JOBS.meaning(self.headings.get(column)) == "due"
-                sign = -1 if is_overdue else 1
+                unit = self.measures[column].unit if unit is None else unit
+                sign = -1 if number < 0 and self.nouns[column] == "due" else 1
                 length = self.reading.in_unit(_checked(sign * number), own or unit or None)
                 return sign * _checked(length)
             plain = _PIECES.sub("", cell) if isinstance(cell, str) and kind == "amount" else cell
             return _checked(as_number(plain, self.decimal_mark), kind == "count")
-        except (CellError, InputError) as error:
+        except InputError as error:
             self.fault_at(row, column, error)
             return None
 
     def length(self, cell: Cell, column: int) -> tuple[float, str | None]:
-        """A length of time, with the unit that the cell itself gives. May raise CellError."""
+        """A length of time, with the unit that the cell itself gives. May raise InputError."""
         if isinstance(cell, TimeCell):
-            return dates.converted(cell.seconds, "s", "min"), "min"
+            # A spreadsheet takes a typed 1:30 for hours and minutes, whatever the heading says.
+            measure = self.measures[column]
+            if cell.shows_seconds or not (measure.form == "mm:ss" or measure.unit in ("s", "min")):
+                return dates.converted(cell.seconds, "s", "min"), "min"
+            cell = str(cell)[:-3]
         if isinstance(cell, Labelled):
-            return cell.number, heading_of(cell.label).unit
+            if (measure := Measure.of(cell.label)).is_rate and not self.measures[column].is_rate:
+                raise CellError(f"the cell shows a rate; put ({measure}) into the heading")
+            return cell.number, measure.unit
         if isinstance(cell, str) and not cell.isdigit():
             found = _WITH_LABEL.fullmatch(cell)
             if found and (unit := unit_in(found[2])):
@@ -163,25 +212,22 @@ class Grid:
             if length := dates.parse_duration(cell):
                 return length
             if parts := re.fullmatch(r"(\d{1,6}):([0-5]\d)", cell):
-                heading = heading_of(self.headings.get(column))
-                if "mmss" in heading.whole:
-                    return 60 * int(parts[1]) + int(parts[2]), "s"
-                if "hmm" in heading.whole or heading.unit == "h":
-                    return 60 * int(parts[1]) + int(parts[2]), "min"
-                raise CellError(
-                    f"{cell!r} may be a time of day, hours and minutes, or minutes and seconds; "
-                    f"write a number, or {cell}:00, or add (h:mm) to the heading"
+                measure = self.measures[column]
+                form = (
+                    measure.form
+                    or "h:mm" * (measure.unit == "h")
+                    or self.reading.answers.get("colon")
                 )
+                if not form:
+                    doubt = f"{cell!r} may be hours and minutes, or minutes and seconds"
+                    raise AmbiguousError("colon", doubt, f"write {cell}:00")
+                return 60 * int(parts[1]) + int(parts[2]), "s" if form == "mm:ss" else "min"
         return as_number(cell, self.decimal_mark), None
 
-    def _date(self, cell: Cell, column: int, kind: str) -> date | None:
+    def date_in(self, cell: Cell, row: int, column: int) -> date | None:
         """The date in a cell; None for a number or a length of time."""
-        start = self.reading.start
-        if isinstance(cell, DateCell):
-            if cell.when.time() != time() or (cell.shows_time and self._has_times_of_day):
-                return cell.when
-            return cell.when.date()
-        text = str(cell)
+        start, text = self.reading.start, str(cell)
+        when: date | None = cell.when if isinstance(cell, DateCell) else None
         if isinstance(cell, TimeCell) or (":" in text and dates.time_of_day(text) is not None):
             seconds = cell.seconds if isinstance(cell, TimeCell) else dates.time_of_day(text) or 0
             if seconds > dates.DAY:
@@ -190,56 +236,82 @@ class Grid:
                 raise CellError(
                     f"{text!r} is a time of day; put its date before it, and give --start"
                 )
-            self.warn(
-                column, "hours", f"has times without a date, which are read as on {start[:10]}"
+            self.remarks[column][f"a time without a date is on {start[:10]}"] = None
+            return datetime.fromisoformat(start[:10]) + timedelta(seconds=round(seconds))
+        if _DAY_NUMBER.fullmatch(text):
+            when = self._date_of_digits(text, row, column)
+        elif isinstance(cell, str) and not text.isdigit():
+            when = dates.parse_date(text, self._day_comes_first)
+        is_midnight = isinstance(when, datetime) and when.time() == time()
+        shows_time = cell.shows_time if isinstance(cell, DateCell) else ":" in text
+        if (
+            isinstance(when, datetime)
+            and is_midnight
+            and not (shows_time and self._has_times_of_day)
+        ):
+            return when.date()
+        return when
+
+    def _date_of_digits(self, text: str, row: int, column: int) -> date | None:
+        """That of 20270112, or of a spreadsheet's count of days, if the column has only such."""
+        if self.reading.answers.get("digits") or column not in self._only_dates:
+            return None
+        if text.isdigit() and len(text) == 8:
+            when = _from_digits(text)
+        else:
+            days = float(text.replace(",", "."))
+            when = datetime(1899, 12, 30) + timedelta(seconds=round(days * dates.DAY))
+        if when and (start := self.reading.start):
+            return (
+                when if abs(when.year - int(start[:4])) <= (20 if len(text) == 8 else 2) else None
             )
-            return datetime.fromisoformat(start[:10]) + timedelta(seconds=seconds)
-        if start and re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text):
-            day_number = dates.from_serial(float(text))
-            if day_number and abs((day_number - datetime.fromisoformat(start)).days) < 370:
-                advice = f"if it is a spreadsheet's {day_number.date()}, format it as a date"
-                self.warn(column, "serial", f"holds {text}, which is read as a number; {advice}")
-        if not text.isdigit():
-            return dates.parse_date(text, self._day_comes_first) if isinstance(cell, str) else None
-        if len(text) != 8 or (day := _from_digits(text)) is None:
-            return None
-        if start is None or abs(day.year - int(start[:4])) > 20:
-            advice = f"if it is the date {day}, give the plan's start with --start, and its --unit"
-            self.warn(column, "digits", f"holds {text}, which is read as a number; {advice}")
-            return None
-        return day
+        if when and (len(text) == 8 or "date" in str(self.header.cells.get(column)).lower()):
+            doubt = f"{text} may be the date {when!s:.10}, {dates.lacking(self.reading.clock)}"
+            self.reading.choose("digits", self.place(row, column), doubt)
+        return None
+
+    @cached_property
+    def _only_dates(self) -> set[int]:
+        """The columns in which no plain number is too small or too large for a date."""
+        plain = (
+            column
+            for row in self.rows
+            for column, cell in row.cells.items()
+            if is_number(cell) and cell not in (0, "0") and not _DAY_NUMBER.fullmatch(str(cell))
+        )
+        return set(range(max(self.header.cells, default=0) + 1)).difference(plain)
 
     @cached_property
     def _has_times_of_day(self) -> bool:
         """Libraries give plain dates a format with hours too; a sheet of midnights has none."""
-        cells = (cell for row in self.sheet.rows for cell in row.cells.values())
-        return any(isinstance(cell, DateCell) and cell.when.time() != time() for cell in cells)
+        cells = {cell for row in self.rows for cell in row.cells.values()}
+        return any(re.search(r"\d[ T]+(?!0?0:00)\d\d?:\d\d", str(cell)) for cell in cells)
 
     @cached_property
     def _day_comes_first(self) -> bool | None:
+        if told := self.reading.answers.get("dates"):
+            return told == "day-first"
         texts = {cell for row in self.sheet.rows for cell in row.cells.values()}
         found = (re.findall(r"(?<![\d/-])\d\d?[-/]\d\d?[-/]\d+", str(text)) for text in texts)
         return dates.day_comes_first(text for several in found for text in several)
 
-    def _on_the_clock(self, when: date, row: int, column: int, kind: str) -> float | None:
-        reading = self.reading
-        clock = reading.clock or Clock(unit=reading.unit)
+    def on_the_clock(self, when: date, row: int, column: int, kind: str) -> float | None:
+        """A date as a time, which is negative before the start."""
+        clock = self.reading.clock or Clock()
         if not (clock.start and clock.unit):
-            reading.blamed.add((self.sheet.title, column))
-            if reading.is_new("no clock"):
-                raise CellError(f"{str(when)!r} is a calendar date, {dates.lacking(clock)}")
+            doubt = f"{str(when)!r} is a calendar date, {dates.lacking(clock)}"
+            ways = [(self.flag("", column), "the column is not wanted")] * self.may_ignore(column)
+            question = Question(self.place(row, column), doubt, ways)
+            self.reading.questions.open.setdefault("no clock", question)
             return None
-        self.date_kinds[column].add(kind)
-        value = dates.instant(when, clock, is_end=kind == "end")
-        heading = self.headings.get(column)
-        is_due = JOBS.meaning(heading) in ("due", "hard deadline")
-        if is_due and isinstance(when, datetime) and when.time() == time():
-            text = f"has the time 0:00 in row {row}; for the end of a day, leave the time out"
-            self.warn(column, "midnight", text)
-        if is_due and value < 0:
-            text = f"has dates before the start, as in row {row}; lateness counts from the start"
-            self.warn(column, "past", text)
-        return max(value, 0)
+        meant = {"begin": "the beginning of its day", "end": "the end of its day"}[kind]
+        is_span = self.nouns[column] in ("closed", "downtime", "day")
+        self.remarks[column][f"a date alone is {'its whole day' if is_span else meant}"] = None
+        return dates.instant(when, clock, is_end=kind == "end")
+
+    def may_ignore(self, column: int) -> bool:
+        """Whether the sheet can be read without that column."""
+        return self.nouns[column] in ("due", "release", "hard deadline", "available")
 
     def _check_label(self, cell: Labelled, kind: str, column: int) -> None:
         if cell.label == "%" and kind not in ("id", "factor"):
@@ -270,10 +342,37 @@ def _from_digits(text: str) -> date | None:
         return None
 
 
-def _as_flag(cell: Cell) -> bool:
-    if (flag := _FLAGS.get(as_id(cell).lower())) is None:
+def as_flag(cell: Cell) -> bool:
+    """Yes or no. A date is a yes, as in a column of when work was done."""
+    if isinstance(cell, DateCell) or re.match(r"\d+[-/.]\d+[-/.]\d", str(cell)):
+        return True
+    if (found := _FLAGS.get(as_id(cell).lower())) is None:
         raise CellError(f"{brief(str(cell))} is neither yes nor no")
-    return flag
+    return found
+
+
+def is_blank(cell: Cell | None) -> bool:
+    """Whether a cell says that there is no time."""
+    return cell is None or str(cell).lower() in (
+        *NO_NUMBER,
+        "x",
+        "--",
+        "/",
+        "inf",
+        "∞",
+        "nan",
+        "-1",
+    )
+
+
+def is_empty(cell: Cell | None) -> bool:
+    """Whether a cell names nothing."""
+    return cell is None or str(cell).lower() in NO_NUMBER
+
+
+def is_zero(cell: Cell | None) -> bool:
+    """Whether a cell holds 0, in any spelling."""
+    return bool(re.fullmatch(r"0+([.,:]0+)*( ?[^\d]{1,12})?", str(cell)))
 
 
 def is_number(cell: Cell | None) -> bool:

@@ -48,6 +48,12 @@ _JOINED = re.compile(
 )
 _GERMAN_NUMBER = re.compile(r"(?<=[a-z]{3})(?:nummer|nr)\b")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[^\x00-\u2e7f])(?=[A-Za-z])")
+_LETTERED = re.compile(
+    r"\w[ _-][SHD]$|[A-Za-z].*\d[shdSHD]$|(?i:machine|line|cell|station)[ _-][shd]$"
+)
+_OF_TIME = re.compile(
+    r"(?i)time|dur|zeit|dauer|tiempo|temps|set|run|proc|due|wait|move|\b(in|per)\b"
+)
 _REMARK = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _WITHIN_OPERATIONS = re.compile(r"^operation(?:s|_ids) ?/(?!\s*(?:name|id)$)", re.IGNORECASE)
 
@@ -70,6 +76,31 @@ def heading_of(cell: Cell | None) -> Heading:
     return _parsed(str(cell[:200])) if isinstance(cell, str) else Heading()
 
 
+class Measure(NamedTuple):
+    """What the numbers of a column are in. A mapping holds it as text, such as "h/100 pcs"."""
+
+    unit: str | None = None
+    pieces: float | None = None  # how many a time is for, or WHOLE_LOT
+    is_rate: bool = False
+    form: str = ""  # h:mm, mm:ss or %
+
+    @classmethod
+    def of(cls, label: Cell | None) -> "Measure":
+        """That which a heading, a cell's label or a mapping says."""
+        heading = heading_of(label)
+        forms = {"mm:ss": "mmss" in heading.whole, "h:mm": "hmm" in heading.whole}
+        forms["%"] = bool(re.search("(?i)%|pct|percent|prozent", str(label)))
+        form = "h:mm" if "hmmss" in heading.whole else next(filter(forms.get, forms), "")
+        return cls(heading.unit, heading.pieces, heading.is_rate, form)
+
+    def __str__(self) -> str:
+        if self.is_rate:
+            return f"pcs/{self.unit}" if self.unit else "rate"
+        usual: dict[float | None, str] = {None: "", WHOLE_LOT: "/lot", 1: "/pc"}
+        per = usual.get(self.pieces, f"/{self.pieces} pcs")
+        return f"{self.form} {self.unit or ''}{per}".strip()
+
+
 def key_of(cell: Cell | None) -> str:
     """A heading without its case, spaces, punctuation, remarks in brackets and unit."""
     return heading_of(cell).key
@@ -87,6 +118,8 @@ def unit_in(cell: Cell | None) -> str | None:
 @lru_cache(maxsize=4096)
 def _parsed(text: str) -> Heading:
     normal = unicodedata.normalize("NFKC", text)
+    if _LETTERED.search(normal) and not _OF_TIME.search(normal):
+        normal += " letter"  # the D of "Laser 2D" and "Machine D" is no unit
     bare = _REMARK.sub(" ", normal)
     whole = re.findall(r"[^\W_]+", normal.casefold())
     key = re.findall(r"[^\W_]+", bare.casefold()) or whole

@@ -5,23 +5,15 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from pymoo_ipps.formats.cells import CellError, Row
-from pymoo_ipps.formats.routing.columns import GUESS, SYNONYM, TOLD, WEAK_GUESS
 from pymoo_ipps.formats.routing.fields import NAMING
-from pymoo_ipps.formats.routing.reading import flag
 from pymoo_ipps.formats.routing.table import Table
 
 Key: TypeAlias = tuple[str | None, ...]  # a job's cells in the naming columns, the main one first
 
 
 def naming_fields(table: Table) -> list[str]:
-    """The columns that name a job. The main one is first: a sure name goes before a guess."""
-
-    def doubt(name: str) -> tuple[bool, bool, bool]:
-        rank = table.rank(name)
-        is_lot = name == "job" and (SYNONYM <= rank < GUESS or rank >= WEAK_GUESS)
-        return rank != TOLD or name == "part", rank >= GUESS, is_lot
-
-    return sorted((name for name in NAMING if name in table.index), key=doubt)
+    """The columns that name a job, the main one first."""
+    return [name for name in table.index if name in NAMING]
 
 
 def keys_of_rows(table: Table, fields: Sequence[str]) -> list[Key | None]:
@@ -43,31 +35,6 @@ def keys_of_rows(table: Table, fields: Sequence[str]) -> list[Key | None]:
             if key := keys[position]:
                 below = zip(key, latest[key[0]], strict=True)
                 keys[position] = latest[key[0]] = tuple(own or other for own, other in below)
-    return keys
-
-
-def without_doubtful(table: Table, fields: list[str], keys: list[Key | None]) -> list[Key | None]:
-    """The keys, but for a column such as "Material" that changes within what looks like one job."""
-    for position, field in enumerate(fields[1:], 1):
-        values: dict[object, set[object]] = defaultdict(set)
-        for key, row in zip(keys, table.rows, strict=True):
-            if key:
-                values[key[0]].add(key[position])
-                if (
-                    step := table.cell(row, "sequence") or table.cell(row, "operation")
-                ) is not None:
-                    values[key[0], step].add(key[position])
-        several = [owner for owner, found in values.items() if len(found) > 1]
-        if not several or table.rank(field) == TOLD or any(isinstance(o, tuple) for o in several):
-            continue
-        column, differs = table.index[field], f"differs within {several[0]!r}"
-        if table.rank(field) < WEAK_GUESS:
-            advice = f"if it is one job, give {flag(field)}"
-            table.warn(column, "jobs", f"{differs}, which is read as a job for each; {advice}")
-        else:
-            advice = f"for a job for each, give {flag(field, table.heading(field))}"
-            table.warn(column, "jobs", f"{differs}, which is read as one job; {advice}")
-            keys = [key and (*key[:position], None, *key[position + 1 :]) for key in keys]
     return keys
 
 
@@ -124,15 +91,14 @@ class JobFinder:
         return found
 
 
-def rows_with_names(table: Table, is_routing: bool) -> Iterator[tuple[Row, Key | None, str]]:
+def rows_with_names(table: Table) -> Iterator[tuple[Row, Key | None, str]]:
     """Each row with the key and the id of its job."""
     fields = naming_fields(table)
     keys = keys_of_rows(table, fields)
-    keys = without_doubtful(table, fields, keys) if is_routing else keys
     names = names_of(keys, fields)
     if any(name != key[0] for key, name in names.items()):
         for field in fields:
-            table.remarks[table.index[field]][f"{' and '.join(fields)} name a job together"] = None
+            table.remark(field, f"{' and '.join(fields)} name a job together")
     return (
         (row, key, names[key] if key else "") for row, key in zip(table.rows, keys, strict=True)
     )

@@ -1,29 +1,28 @@
 """One job of a routing table: its plans become a choice, and its rows or `after` its order."""
 
 import copy
-import math
 import re
 from collections import ChainMap, defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
+from itertools import islice, pairwise
 from reprlib import repr as brief
 from typing import Any, NamedTuple
 
 from pymoo_ipps.formats.cells import Cell, CellError, Row, as_id, as_number
-from pymoo_ipps.formats.dates import rounded
 from pymoo_ipps.formats.faults import within
 from pymoo_ipps.formats.file_limits import MAX_ARCS
 from pymoo_ipps.formats.routing.allowances import yields
-from pymoo_ipps.formats.routing.fields import JOB_FIELDS
-from pymoo_ipps.formats.routing.headings import heading_of
+from pymoo_ipps.formats.routing.fields import JOB_FIELDS, STATES
+from pymoo_ipps.formats.routing.grid import is_empty
 from pymoo_ipps.formats.routing.job_names import JobFinder, Key
-from pymoo_ipps.formats.routing.layouts import is_no_machine
-from pymoo_ipps.formats.routing.reading import flag
+from pymoo_ipps.formats.routing.lots import is_made, options_of
+from pymoo_ipps.formats.routing.reading import spelled
 from pymoo_ipps.formats.routing.routing_table import RoutingTable
-from pymoo_ipps.formats.routing.steps import Step, in_sequence
+from pymoo_ipps.formats.routing.states import State, weight_of
+from pymoo_ipps.formats.routing.steps import Step, in_sequence, without
 from pymoo_ipps.formats.routing.table import Facts, Table
-from pymoo_ipps.shop import InputError, Job, Operation, Option
+from pymoo_ipps.shop import InputError, Job, Operation
 from pymoo_ipps.shop.errors import suggestion
 from pymoo_ipps.shop.limits import MAX_NUMBER
 from pymoo_ipps.shop.network import in_precedence_order
@@ -52,6 +51,12 @@ class JobRows:
         self.after: dict[Cell, tuple[Table, int]] = {}  # each different cell that names jobs
         self.steps: dict[tuple[str | None, str], Step] = {}
         self.latest: Step | None = None
+        self.repeats: dict[tuple[str | None, str], str] = {}  # the latest step of an operation
+        self.spellings: dict[str, str] = {}  # of its operations
+        self.is_scattered = False  # whether other jobs' rows stand between its own
+        self.is_wanted = True
+        self.held: dict[str, float] = {}  # the later steps that have a release of their own
+        self._states: list[tuple[int, State, bool]] = []  # by row, and whether it tells one
         self._table, self._facts = table, Facts(f"job {name!r}")
         self._named: dict[str, list[Step]] = {}
         self._before: dict[Step, list[Step]] = {}
@@ -69,29 +74,49 @@ class JobRows:
     def take_labels(self, table: Table, row: Row) -> None:
         """Take the first item and quantity. They are only shown, so a bad cell is no fault."""
         with suppress(CellError):
-            if "item" not in self.labels and not is_no_machine(cell := table.cell(row, "part")):
+            if "item" not in self.labels and not is_empty(cell := table.cell(row, "part")):
                 self.labels["item"] = as_id(cell or 0).strip() or None
         with suppress(CellError):
             if "quantity" not in self.labels and (cell := table.cell(row, "quantity")):
                 number = as_number(cell, table.decimal_mark)
                 self.labels |= {"quantity": number} if 0 <= number <= MAX_NUMBER else {}
 
-    def take_facts(self, table: Table, row: Row) -> None:
-        """Take what a row says of the job as a whole."""
-        self._facts.take(table, row, JOB_FIELDS)
+    def take_state(self, row: Row, state: State, is_step: bool) -> None:
+        """Take a row's. That of a row without a step is the job's."""
+        self.is_wanted &= is_step or state == "open"
+        is_told = any(self._table.cell(row, name) is not None for name in STATES)
+        self._states += [(row.number, state, is_told)] * is_step
+
+    def take_facts(self, table: Table, row: Row, is_step: bool = False) -> None:
+        """Take what a row says of the job as a whole. A step keeps its own dates."""
+        self._facts.take(table, row, ("weight", "hard deadline") if is_step else JOB_FIELDS)
+        if (cell := table.cell(row, "priority")) is not None and not is_empty(cell):
+            if (weight := weight_of(cell)) is None:
+                table.fault(
+                    row.number, "priority", "write a rank from 1, or low, normal, high or urgent"
+                )
+            else:
+                self._facts.put(table, row.number, "weight", weight)
         if (cell := table.cell(row, "after job")) is not None:
             self.after.setdefault(cell, (table, row.number))
 
     def resolve_after(self, finder: JobFinder, last_steps: Mapping[str, str]) -> tuple[bool, bool]:
         """Read the cells of 'after'. Return whether any names a step, and whether any a job."""
         self._named, self._waits_for = self._by_name(), {}
-        labelled: dict[str, list[Step]] = defaultdict(list)
+        labelled, on_machine = defaultdict(list), defaultdict(list)
         for step in self.steps.values():
             with suppress(CellError):  # a number that is no id names nothing
-                labels = map(as_id, step.rivals.values()) if step.label is None else [step.label]
-                for label in set(labels) - self._named.keys():
+                label = step.label or (step.number and as_id(step.number))
+                if label and label not in self._named:
                     labelled[label].append(step)
-        own = self._named | labelled
+            for machine in {way.option.machine for way in step.ways} - finder.known.keys():
+                on_machine[machine].append(step)
+        own = {
+            name: steps
+            for name, steps in on_machine.items()
+            if len(steps) == 1 and not name.isdigit()
+        }
+        own |= self._named | labelled
         known = ChainMap[str, Any](own, finder.known, last_steps)  # type: ignore[arg-type]
         # Where steps are numbers, a number is a step that is missing, and no job.
         has_numbers = any(map(str.isdigit, own))
@@ -118,8 +143,8 @@ class JobRows:
             named.setdefault(step.name, []).append(step)
         return named
 
-    def build(self, context: Context) -> Job:
-        """The job. Its faults are noted."""
+    def build(self, context: Context) -> Job | None:
+        """The job, unless nothing of it is left to do. Its faults are noted."""
         table, steps = self._table, list(self.steps.values())
         if not steps:
             table.fault(self.row, "job", f"job {brief(self.name)} has no operations")
@@ -129,95 +154,104 @@ class JobRows:
             plans[str(step.plan)].append(step)
         self._check_plans(plans)
         self._give_ids()
-        if context.lists_steps:
+        if context.lists_steps and not self._is_unordered():
             before = [self._before[step] for step in steps]
-            self._doubt_free_order(before)
         else:
-            steps, before = in_sequence(table, self.name, steps)
+            steps, before = in_sequence(table, self.name, steps, self.is_scattered)
+        later = {step for step, others in zip(steps, before, strict=True) if others}
+        for job, step in (pair for pair in self._waits_for.items() if pair[1] in later):
+            doubt = f"operation {step.name!r} waits for job {job!r}, and only a whole job can"
+            table.choose("waits-for-job", step.row, "after", doubt)
+        values: dict[str, Any] = self.item._facts.values if self.item else {}
+        values = values | self._dates(steps, later)
+        values |= self._facts.values | self.labels
+        values |= {} if self.quantity is None else {"quantity": self.quantity}
+        if values.get("item") == self.name:
+            del values["item"]
+        if gone := self._gone(steps, values.get("quantity")):
+            steps, before = [s for s in steps if s not in gone], without(gone, steps, before)
+        if not (steps and self.is_wanted) or values.get("quantity") == 0:
+            return None
         good = yields(steps, before) if "scrap" in table.index else {}
+        lot = values.get("quantity"), bool(self.item)
         operations = [
             Operation(
                 step.id,
-                self._options(step, context, good.get(step, 1)),
+                options_of(table, step, *lot, good.get(step, 1), context.is_unlimited),
                 [other.id for other in others],
                 self._family(step),
                 step.description,
             )
             for step, others in zip(steps, before, strict=True)
         ]
-        if self._waits_for:
-            self._doubt_late_waits(
-                {step for step, others in zip(steps, before, strict=True) if others}
-            )
-        choices = [[[step.id for step in plan] for plan in plans.values()]] if plans else []
-        values: dict[str, Any] = (self.item._facts.values if self.item else {}) | self._facts.values
-        values |= self.labels | ({} if self.quantity is None else {"quantity": self.quantity})
-        if values.get("item") == self.name:
-            del values["item"]
+        branches = [
+            ids for plan in plans.values() if (ids := [s.id for s in plan if s not in gone])
+        ]
         after = list(dict.fromkeys([*self._parts(context.finder), *self._waits_for]))
-        job = Job(self.name, operations, choices if len(plans) > 1 else [], after=after, **values)
+        built = Job(self.name, operations, [branches] * (len(branches) > 1), after=after, **values)
         if context.lists_steps:
             try:
-                in_precedence_order(job)
+                in_precedence_order(built)
             except InputError as error:
                 table.fault(self.row, "after", f"job {self.name!r}: {error}")
-        return job
+        return built
 
     def _family(self, step: Step) -> str | None:
         """One item's step needs no second set-up for the next order."""
         family: str | None = step.facts.values.get("family")
-        if family is None and self.item and any(option.setup for option in step.options):
+        if family is None and self.item and any(way.option.setup for way in step.ways):
             return f"{self.item.name}/{step.id}"
         return family
 
-    def _options(self, step: Step, context: Context, good: float) -> list[Option]:
-        """The step's options, with the times of a lot of which that share is left in the end."""
-        if not step.lots:
-            return step.options
-        table, options = self._table, list(step.options)
-        has_cost_per_piece = "cost" in table.index and heading_of(table.heading("cost")).pieces
-        for position, (pieces, own, fixed) in step.lots.items():
-            option, given = (
-                options[position],
-                (self.quantity, own) if self.item else (own, self.quantity),
-            )
-            quantity = next((number for number in given if number is not None), 1)
-            quantity = quantity if good == 1 else math.ceil(rounded(quantity / good))
-            time = rounded(option.time * quantity / pieces)
-            if context.is_unlimited(option.machine) and time != option.time:
-                time = option.time
-                table.warn(
-                    table.index["time"],
-                    "unlimited",
-                    f"is not multiplied by the quantity on {option.machine!r}, which is unlimited "
-                    "and takes all pieces at once; if they go one by one, enter the lot's time",
-                )
-            cost = rounded(option.cost * quantity) if has_cost_per_piece else option.cost
-            options[position] = replace(
-                option, time=rounded(time + fixed) if fixed else time, cost=cost
-            )
-        return options
-
-    def _doubt_free_order(self, before: list[list[Step]]) -> None:
+    def _is_unordered(self) -> bool:
+        """Whether the column 'after' says nothing of this job, and so its rows are to."""
         table = self._table
-        is_deliberate = table.heading("after") == "after" and "sequence" not in table.index
-        if len(before) > 1 and not any(before) and (self._waits_for or not is_deliberate):
-            table.warn(
-                table.index["after"],
-                "free",
-                f"alone orders the steps, so those of job {self.name!r} may run in any order; "
-                f"name their predecessors, or give {flag('after')} to go by number or row",
-            )
+        if len(self.steps) < 2 or any(self._before.values()):
+            return False
+        if table.own.columns["after"] == "after" and not (
+            "sequence" in table.index or self._waits_for
+        ):
+            return False  # the field's own name stands for its own rule
+        doubt = f"no step of job {self.name!r} has a predecessor"
+        return table.choose("unordered", self.row, "after", doubt) == "in-turn"
 
-    def _doubt_late_waits(self, later: Collection[Step]) -> None:
-        for job, step in self._waits_for.items():
-            if step in later:
-                self._table.warn(
-                    self._table.index["after"],
-                    "late",
-                    f"has operation {step.name!r} wait for job {job!r}, and so all of job "
-                    f"{self.name!r} does; to let earlier steps begin, make them a job of their own",
-                )
+    def _dates(self, steps: list[Step], later: Collection[Step]) -> dict[str, float]:
+        """The job's, of those of its steps. It is due when its last step is."""
+        table, found = self._table, dict[str, float]()
+        for name in (name for name in ("release", "due") if name in table.index):
+            dated = {s: s.facts.values[name] for s in steps if name in s.facts.values}
+            if not dated:
+                continue
+            last = max(dated, key=dated.__getitem__)
+            found[name], first = (
+                dated[last],
+                min((dated[s] for s in dated if s not in later), default=0),
+            )
+            for a, b in [(a, b) for a, b in pairwise(dated) if dated[a] > dated[b]][
+                : name == "due"
+            ]:
+                cause = f"job {self.name!r} has two different values of due: {dated[b]} here"
+                table.fault(b.row, name, f"{cause}, {dated[a]} in {table.prefix}row {a.row}")
+            if name == "release" and found[name] > first:
+                doubt = f"it is a later step's of job {self.name!r}"
+                if table.choose(name, last.row, name, doubt) == "step":
+                    found[name] = first
+                    self.held = {s.id: time for s, time in dated.items() if time > first}
+            if name in self._facts.values and not self.item:
+                self._facts.put(table, last.row, name, found[name])
+        return found
+
+    def _gone(self, steps: list[Step], quantity: float | None) -> set[Step]:
+        """The steps that are done or cancelled, and those of plans beside one that has begun."""
+        first, *others = self._states or [(0, "open", False)]
+        if first[1] == "cancelled" and others and not any(is_told for *_, is_told in others):
+            field = next(name for name in STATES if name in self._table.index)
+            doubt = f"only the first row of job {self.name!r} says that it is cancelled"
+            self.is_wanted &= self._table.choose("cancelled", first[0], field, doubt) == "step"
+        done = {step for step in steps if step.state == "done" or is_made(step, quantity)}
+        begun = {step.plan for step in done} - {None}
+        others_plans = {step for step in steps if begun and step.plan not in (None, *begun)}
+        return done | others_plans | {s for s in steps if s.state == "cancelled" and not s.ways}
 
     def _check_plans(self, plans: dict[str, list[Step]]) -> None:
         for plan, steps in plans.items():
@@ -309,6 +343,8 @@ def _ids_in(
         return [whole]
     if not text or text.lower() in _NOTHING:
         return []
+    if alike := [name for name in islice(near or known, 2000) if spelled(name) == spelled(text)]:
+        return alike[:1]
     if text[0] + text[-1] in ("[]", "''"):
         return _ids_in(text.strip("[]' "), known, noun, where, near)
     for separator in _SEPARATORS:

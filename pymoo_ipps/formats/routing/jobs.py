@@ -1,7 +1,8 @@
 """The jobs of a routing, once all sheets are read: their lots, and the jobs that they wait for."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from reprlib import repr as brief
 
@@ -10,15 +11,14 @@ from pymoo_ipps.formats.file_limits import MAX_ARCS
 from pymoo_ipps.formats.routing.job_names import JobFinder, naming_fields
 from pymoo_ipps.formats.routing.job_rows import Context
 from pymoo_ipps.formats.routing.option_rows import Routing
-from pymoo_ipps.formats.routing.reading import flag
 from pymoo_ipps.formats.routing.table import Table
 from pymoo_ipps.shop import Job
 
 
-def build_jobs(routing: Routing, orders: Table | None) -> list[Job]:
+def build_jobs(routing: Routing, orders: Sequence[Table]) -> list[Job]:
     """The jobs. Their faults are noted."""
     table, rows = routing.table, routing.jobs
-    _note_quantities(routing, [table, orders] if orders else [table])
+    _ask_of_quantities(routing, [table, *orders])
     finder, last_steps, lists_steps = JobFinder({}), {}, False
     if "after" in table.index or any(job.after for job in rows.values()):
         by_part = naming_fields(table)[:1] == ["part"]
@@ -32,13 +32,20 @@ def build_jobs(routing: Routing, orders: Table | None) -> list[Job]:
         # A column that names only jobs says nothing of the order within them.
         lists_steps = any(steps for steps, _ in found) or not any(jobs for _, jobs in found)
         if any(jobs for _, jobs in found):
-            table.remarks[table.index["after"]]["it names jobs to wait for"] = None
+            table.remark("after", "it names jobs to wait for")
     context = Context(finder, lists_steps, routing.machines.is_unlimited)
     jobs, arcs = [], 0
     for job in rows.values():
-        jobs.append(job.build(context))
-        arcs += len(jobs[-1].after) + sum(len(op.after) for op in jobs[-1].operations)
-        within(arcs, MAX_ARCS, "precedences")
+        if built := job.build(context):
+            jobs.append(built)
+            arcs += len(built.after) + sum(len(op.after) for op in built.operations)
+            within(arcs, MAX_ARCS, "precedences")
+    if gone := dict.fromkeys(rows).keys() - {job.id for job in jobs}:
+        names = brief([name for name in rows if name in gone])[1:-1]
+        table.reading.notes.append(f"done or cancelled, and so not planned: {names}")
+        jobs = [replace(job, after=[one for one in job.after if one not in gone]) for job in jobs]
+        if not jobs and not table.reading.questions.open:
+            table.reading.faults.add("every job is done or cancelled; nothing is left to plan")
     try:
         TopologicalSorter({job.id: job.after for job in jobs if job.after}).prepare()
     except CycleError as error:
@@ -50,34 +57,43 @@ def build_jobs(routing: Routing, orders: Table | None) -> list[Job]:
     return jobs
 
 
-def _note_quantities(routing: Routing, tables: Sequence[Table]) -> None:
-    table, time = routing.table, routing.table.index["time"]
-    counting = [one for one in tables if "quantity" in one.index]
-    if "fixed time" in table.index:
-        table.remarks[table.index["fixed time"]]["added once for the lot"] = None
-    if "scrap" in table.index and not table.is_per_piece:
-        table.warn(table.index["scrap"], "unused", "changes nothing, since no time is per piece")
+def _ask_of_quantities(routing: Routing, tables: Sequence[Table]) -> None:
+    table, counting = routing.table, [one for one in tables if "quantity" in one.index]
     if table.is_per_piece:
-        table.reading.has_clock = True
-        table.remarks[time]["per piece, times the quantity" if counting else "per piece"] = None
-        if lacking := [name for name, job in routing.jobs.items() if job.quantity is None]:
-            whose = f"{brief(lacking)[1:-1]}, which" if counting else "any job, so each"
-            advice = f"give --orders FILE, or name the column with {flag('quantity', 'HEADING')}"
-            text = f"is per piece, but there is no quantity for {whose} is read as one piece"
-            table.warn(time, "one piece", text if counting else f"{text}; {advice}")
-        if empty := [name for name, job in routing.jobs.items() if job.quantity == 0]:
-            text = f"is 0 for {brief(empty)[1:-1]}, which is planned with its set-ups alone"
-            counting[-1].warn(
-                counting[-1].index["quantity"], "zero", f"{text}; delete it if unwanted"
-            )
-        return
-    for one in counting:
-        column = one.index["quantity"]
-        one.remarks[column]["not applied: times are for the whole job"] = None
-        if not table.is_per_lot and set(map(str, one.distinct(column))) - {"1"}:
-            one.warn(
-                column,
-                "lots",
-                f"is not applied: {str(table.heading('time'))[:60]!r} is read as the time of the "
-                "whole job; if it is the time of one piece, give --per-piece",
-            )
+        table.remark("time", "times the quantity")
+        for job in [job for job in routing.jobs.values() if job.quantity is None and job.is_wanted][
+            :1
+        ]:
+            doubt = f"the time is per piece, but job {job.name!r} has no quantity"
+            doubt += "; add a column of quantities, or a table of orders" * (not counting)
+            table.choose("quantity", job.row, "time", doubt)
+    elif not table.is_per_lot:
+        for one in counting:
+            if {str(cell) for cell in one.distinct(one.index["quantity"])} - {"0", "1", "1.0"}:
+                one.choose(
+                    "time", None, "quantity", "the time does not say how many pieces it is for"
+                )
+
+
+def cut_at_releases(jobs: Sequence[Job], routing: Routing) -> Iterator[Job]:
+    """Only a job has a release. So the steps before one that has its own become a part of it."""
+    for job in jobs:
+        rows = routing.jobs[job.id]
+        for name, release in rows.held.items():
+            ids = [op.id for op in job.operations]
+            if job.choices or [op.after for op in job.operations[1:]] != [
+                (one,) for one in ids[:-1]
+            ]:
+                routing.table.fault(
+                    rows.row, "release", "a step can have one only in a plain route"
+                )
+            elif name in ids and release > job.release:
+                first, *rest = job.operations[(at := ids.index(name)) :]
+                parts = [f"{job.id} before {name}"] * bool(at)
+                for part in parts:
+                    yield replace(
+                        job, id=part, operations=job.operations[:at], due=None, deadline=None
+                    )
+                operations = [replace(first, after=()), *rest]
+                job = replace(job, operations=operations, release=release, after=parts or job.after)
+        yield job

@@ -8,24 +8,39 @@ from typing import Any
 
 from pymoo_ipps.formats.cells import Row
 from pymoo_ipps.formats.faults import within
+from pymoo_ipps.formats.file_limits import MAX_CELLS
 from pymoo_ipps.formats.routing.grid import is_number
 from pymoo_ipps.formats.routing.name_lists import parts_of
+from pymoo_ipps.formats.routing.reading import spelled
 from pymoo_ipps.formats.routing.table import Facts, Table
 from pymoo_ipps.shop import InputError, Job, Machine, limits
 from pymoo_ipps.shop.errors import suggestion
 
 
 class MachineList:
-    """If there is a sheet of machines, the routing may name only those and their groups."""
+    """If there is a sheet of machines, the routing may name only those and their groups.
 
-    def __init__(self, listed: Sequence[Machine] = (), table: Table | None = None) -> None:
+    ``others`` are those of the shop that the jobs are to join.
+    """
+
+    def __init__(
+        self,
+        listed: Sequence[Machine] = (),
+        table: Table | None = None,
+        others: Sequence[Machine] = (),
+    ) -> None:
         self.listed = {machine.id: machine for machine in listed}
+        self._unlimited = {one.id for one in (*listed, *others) if one.unlimited}
         self._table = table
         self._used: dict[str, None] = {}
         self._counts: dict[str, Facts] = {}
         self._groups: dict[str, tuple[int, dict[str, None]]] | None = None
-        for name, row in table.rows_by("machine") if table and "count" in table.index else ():
-            self._take_count(name, row, table)
+        self.speeds: dict[str, float] = {}
+        for name, row in table.rows_by("machine") if table else ():
+            if table and "count" in table.index:
+                self._take_count(name, row, table)
+            if table and (efficiency := table.share(row, "efficiency")):
+                self.speeds[name] = efficiency
 
     def _take_count(self, name: str, row: Row, table: Any) -> None:
         if self.is_unlimited(name):
@@ -36,7 +51,7 @@ class MachineList:
 
     def is_unlimited(self, name: str) -> bool:
         """Whether the machine does any number of operations at once."""
-        return name in self.listed and self.listed[name].unlimited
+        return name in self._unlimited
 
     def named(self, names: list[str], routing: Table, row: Row) -> list[str]:
         """The machines that a row of the routing table means."""
@@ -65,15 +80,17 @@ class MachineList:
             self._groups = {}
             for name, row in table.rows_by("machine"):
                 for column, cell in row.cells.items():
-                    is_name = not is_number(cell) or table.meanings.get(column) == "machine"
-                    if is_name and column not in table.index.values():
+                    is_name = not is_number(cell) or column == table.index.get("link")
+                    if is_name and (
+                        column not in table.index.values() or column == table.index.get("link")
+                    ):
                         for part in parts_of(str(cell)):
-                            first, members = self._groups.setdefault(part, (column, {}))
+                            first, members = self._groups.setdefault(spelled(part), (column, {}))
                             members |= {name: None} if first == column else {}
-        if group not in self._groups:
+        if spelled(group) not in self._groups:
             return []
-        column, members = self._groups[group]
-        table.explained[column] = "groups of machines, which the routing names"
+        column, members = self._groups[spelled(group)]
+        table.remarks[column]["groups of machines, which the routing names"] = None
         return list(members)
 
     def in_order(self) -> list[Machine]:
@@ -93,6 +110,10 @@ class MachineList:
         if not counts:
             return fields
         within(sum(counts.values()), limits.MAX_MACHINES, "machines")
+        sizes = [(counts.get(one.id, 1), one) for one in fields["machines"]]
+        within(sum(n * len(one.downtime) for n, one in sizes), MAX_CELLS // 10, "downtimes")
+        pairs = (n * sum(map(len, one.changeover.values())) for n, one in sizes)
+        within(sum(pairs), MAX_CELLS, "changeover times")
         copies = {name: [f"{name} {n + 1}" for n in range(count)] for name, count in counts.items()}
         taken = {machine.id for machine in fields["machines"]}
         for name, clash in ((n, one) for n in copies for one in copies[n] if one in taken):

@@ -4,12 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable
 
-from pymoo_ipps.formats.routing.headings import heading_of
-from pymoo_ipps.formats.routing.reading import flag
 from pymoo_ipps.formats.routing.table import Table
 
 _SEPARATOR = re.compile(r"[;|,\n，、；]| (?:or|oder|ou|o) |或")
 _BOTH = re.compile(r"[+&]| (?:and|und|et|y) ")
+_QUALIFIED = re.compile(r"[A-Z][^,;|]+, (?:[a-z][^,;|\d]+|\d+[ -]?[a-z][^,;|]*)")  # Saw, big
 _NUMBERED = re.compile(r"(.*?)(?:[0-9]+|[ _-][A-Z])")
 _MOST_CHARACTERS = 20_000
 
@@ -20,7 +19,7 @@ def parts_of(text: str, known: Collection[str] = ()) -> list[str]:
         return [text]
     inner = text[1:-1] if text[0] + text[-1] in ("[]", "{}", "()") else text
     parts = [name for part in _SEPARATOR.split(inner) if (name := part.strip(" '\""))]
-    if len(parts) > 1 or (parts and text[0] + text[-1] == "[]" and inner[0] in "'\""):
+    if len(parts) > 1 or (parts and text[0] + text[-1] in ("[]", "{}")):
         return parts
     for separator in ("/", " "):
         parts = [part.strip() for part in text.split(separator)]
@@ -50,32 +49,26 @@ def name_lists(table: Table, field: str, listed: Collection[str]) -> dict[str, l
     found = {text: parts_of(text, known) for text in texts if text not in listed}
     found = {text: parts for text, parts in found.items() if parts != [text]}
     uses = Counter(name for parts in found.values() for name in set(parts))
-    heading = table.heading(field)
-    is_said = field == "machine choice" or heading_of(heading).key.endswith("s")
-    is_literal = field == "machine" and table.sheet.is_of_release_1
+    heading = str(table.header.cells.get(column, "")).lower()
+    is_said = field == "machine choice" or heading.endswith(("s", "s)"))
+    # Several people who are each "Surname, Name" share no part.
+    are_people = noun == "worker" and len(found) == 1 and len(texts) == 1
     lists = {}
-    for text, parts in found.items():
-        is_sure = is_said or are_alike(parts) or all(p in known or uses[p] > 1 for p in parts)
-        if not is_literal and (is_sure or any(part in known for part in parts)):
-            lists[text] = list(dict.fromkeys(map(table.reading.spelling, parts)))
-            table.remarks[column]["a cell may list several, of which one is used"] = None
-        if noun == "worker":
-            taken = "a choice of one worker" if text in lists else "one worker's name"
-            advice = (
-                "no operation can need two" if text in lists else "for a choice, give each a row"
-            )
-            table.warn(column, "list", f"holds {text[:60]!r}, which is read as {taken}; {advice}")
-        elif text not in lists:
-            advice = f"if it lists several to choose from, give {flag('machine choice', heading)}"
-            table.warn(
-                column, "one", f"holds {text[:60]!r}, which is read as one machine; {advice}"
-            )
-        elif not is_sure:
-            advice = f"if it is the name of one, give {flag('one machine', heading)}"
-            table.warn(column, "list", f"holds {text[:60]!r}, which is read as a choice; {advice}")
-    for text in (text for text in texts if text not in lists and text not in listed):
-        parts = [part.strip() for part in _BOTH.split(text)]
-        if len(parts) > 1 and (are_alike(parts) or any(part in known for part in parts)):
-            cause = f"is read as one {noun}'s name; no operation can need two at once"
-            table.warn(column, "both", f"holds {text[:60]!r}, which {cause}")
+    for text in (text for text in texts if text not in listed):
+        parts, doubt = found.get(text, []), f"{text[:60]!r} may list several {noun}s"
+        is_known = any(part in known for part in parts)
+        is_sure = is_said or are_people or are_alike(parts) or len(parts) == 1
+        is_sure = is_sure or all(part in known or uses[part] > 1 for part in parts)
+        if not parts:
+            parts, is_sure = [part.strip() for part in _BOTH.split(text)], False
+            if len(parts) < 2 or not (
+                are_alike(parts) or noun == "worker" or not known.isdisjoint(parts)
+            ):
+                continue
+            doubt += ", and no operation can need two at once"
+        elif not (is_sure or is_known) and _QUALIFIED.fullmatch(text):
+            continue
+        if is_sure or table.choose("list", None, field, doubt) == "choice":
+            lists[text] = [*dict.fromkeys(table.reading.spelling(part, noun) for part in parts)]
+            table.remark(field, "a cell may list several, of which one is used")
     return lists

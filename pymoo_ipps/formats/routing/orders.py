@@ -1,53 +1,62 @@
 """The sheet of orders. It adds to the routing's jobs, or makes a job of an item for each order."""
 
 from collections import Counter
+from collections.abc import Sequence
 from reprlib import repr as brief
 
-from pymoo_ipps.formats.cells import Row, Sheet
+from pymoo_ipps.formats.cells import Row
 from pymoo_ipps.formats.faults import within
-from pymoo_ipps.formats.routing.fields import JOBS
 from pymoo_ipps.formats.routing.job_names import JobFinder, Key, names_of, naming_fields
 from pymoo_ipps.formats.routing.job_rows import JobRows
 from pymoo_ipps.formats.routing.option_rows import Routing
+from pymoo_ipps.formats.routing.states import state_of
 from pymoo_ipps.formats.routing.table import Table
 from pymoo_ipps.shop import limits
 from pymoo_ipps.shop.errors import suggestion
 
+_Line = tuple[Table, Row]
+_PROGRESS = "open quantity", "done quantity"
 
-def read_orders(sheet: Sheet, routing: Routing) -> Table:
-    """Give the routing the jobs that the sheet asks for."""
-    table = Table(sheet, JOBS, routing.table.reading)
+
+def take_orders(tables: Sequence[Table], routing: Routing) -> None:
+    """Give the routing the jobs that the tables ask for."""
+    lines = [
+        (t, row)
+        for t in tables
+        for row in t.rows
+        if not row.cells.keys().isdisjoint(t.index.values())
+    ]
+    for table in tables:
+        table.index.setdefault(
+            "link", table.index.get("part", table.index[naming_fields(table)[0]])
+        )
+    items = Counter(table.value(row, "link") for table, row in lines)
+    is_by_item, first = routing.table.is_by_item, tables[0]
+    makes_jobs = any(map(_order_column, tables)) or (is_by_item and items.total() > len(items))
+    if (
+        is_by_item
+        and not makes_jobs
+        and (idle := [name for name in routing.jobs if name not in items])
+    ):
+        doubt = f"it does not list {brief(idle)[1:-1]}, which the routing has"
+        makes_jobs = first.choose("unlisted", None, "link", doubt) == "skip"
+    if makes_jobs:
+        _order_items(lines, routing)
+        if not lines:
+            first.reading.faults.add(f"{first.prefix}there are no orders below the header")
+        return
     finder = JobFinder({name: job.key for name, job in routing.jobs.items()})
-    link = _link(table, finder)
-    orders = [table.index[name] for name in naming_fields(table) if name != "part"]
-    rows = [row for row in table.rows if not row.cells.keys().isdisjoint(table.index.values())]
-    items = [row.cells.get(link) for row in rows]
-    is_repeated = "quantity" in table.index and len(set(items)) < len(items)
-    if (orders and link not in orders) or (is_repeated and routing.table.is_by_item):
-        _order_items(table, rows, link, next((n for n in orders if n != link), None), routing)
-    else:
-        others = [table.index[name] for name in naming_fields(table) if table.index[name] != link]
-        for row in rows:
-            if (name := _known_name(table, row, link, finder.known, "job")) is not None:
-                names = [name, *filter(None, (table.value_at(row, n) for n in others))]
-                for job in finder.named(names):
-                    _take(routing.jobs[job], table, row, routing)
-    return table
+    for table, row in lines:
+        if (name := _known_name(table, row, table.index["link"], finder.known, "job")) is not None:
+            others = (table.value(row, field) for field in naming_fields(table))
+            for job in finder.named([name, *(one for one in others if one not in (None, name))]):
+                _take(routing.jobs[job], table, row, routing)
 
 
-def _link(table: Table, finder: JobFinder) -> int:
-    """The column that names the routing's jobs or items best, whatever its heading."""
-    named = [table.index[name] for name in naming_fields(table)]
-    others = [column for column in table.headings if column not in table.index.values()][:50]
-
-    def share(column: int) -> float:
-        cells = table.distinct(column)
-        return sum(str(cell) in finder.known for cell in cells) / (len(cells) or 1)
-
-    if not share(best := max(named, key=share)):
-        best = next((n for n in others if share(n) == 1), table.index.get("part", named[0]))
-        table.explained[best] = "part, whose routing the order takes"
-    return best
+def _order_column(table: Table) -> str | None:
+    """The field that names the orders, where another names their items."""
+    names = [name for name in naming_fields(table) if name != "part"]
+    return None if table.index["link"] in map(table.index.get, names) else next(iter(names), None)
 
 
 def _known_name(
@@ -64,40 +73,46 @@ def _known_name(
 def _take(job: JobRows, table: Table, row: Row, routing: Routing) -> None:
     job.take_facts(table, row)
     job.take_labels(table, row)
-    if routing.table.is_per_piece and (quantity := table.value(row, "quantity")) is not None:
+    job.is_wanted &= state_of(table, row) == "open"
+    is_counted = routing.table.is_per_piece or not table.index.keys().isdisjoint(_PROGRESS)
+    quantity = table.value(row, "quantity") if is_counted else None
+    left, made = (table.value(row, name) for name in _PROGRESS)
+    if left is None and made and quantity is not None:
+        left = max(0, quantity - made)
+    if left and left != quantity and not routing.table.is_per_piece:
+        table.fault(row.number, "quantity", "a part of it is made, which needs times per piece")
+    if (quantity := quantity if left is None else left) is not None:
         if job.quantity not in (None, quantity):
             cause = f"job {job.name!r} has two different quantities: {quantity} here"
             table.fault(row.number, "quantity", f"{cause}, {job.quantity} before")
         job.quantity = quantity
 
 
-def _order_items(
-    table: Table, rows: list[Row], link: int, column: int | None, routing: Routing
-) -> None:
+def _order_items(rows: Sequence[_Line], routing: Routing) -> None:
     """A job for each row. An order's empty cell means the order above."""
     items, known = routing.jobs, dict.fromkeys(routing.jobs)
-    lines: dict[Key, Row] = {}
+    lines: dict[Key, _Line] = {}
     seen, order, n_operations, n_options = Counter[Key](), None, 0, 0
-    for row in rows:
-        order = order if column is None else table.value_at(row, column) or order
-        if (item := _known_name(table, row, link, known, "part")) is None:
+    for table, row in rows:
+        order = (table.value(row, field) or order) if (field := _order_column(table)) else None
+        if state_of(table, row) != "open" and table.value(row, "link") not in known:
+            continue
+        if (item := _known_name(table, row, table.index["link"], known, "part")) is None:
             continue
         seen[line := (order or item, item)] += 1
-        lines[*line, str(seen[line])] = row
+        lines[*line, str(seen[line])] = table, row
         n_operations += len(items[item].steps)
-        n_options += sum(len(step.options) for step in items[item].steps.values())
+        n_options += sum(len(step.ways) for step in items[item].steps.values())
         within(n_operations, limits.MAX_OPERATIONS, "operations")
         within(n_options, limits.MAX_OPTIONS, "options")
+        table.remark("link", "each row is a job with this one's routing")
+        if "quantity" in table.index and "quantity" in routing.table.index:
+            readings = (
+                ("base quantity", "the times are for so many"),
+                ("", "the orders' quantities count"),
+            )
+            routing.table.ask("quantity", "the orders have quantities too", *readings)
     routing.jobs = {}
     for key, name in names_of(lines, ["order", "part", "line"]).items():
         job = routing.jobs[name] = items[str(key[1])].ordered(name, key[:2])
-        _take(job, table, lines[key], routing)
-    table.remarks[link]["each row is a job with this one's routing"] = None
-    if not rows:
-        table.reading.faults.add(f"{table.prefix}there are no orders below the header")
-    ordered = {key[1] for key in lines}
-    if idle := [item for item in items if item not in ordered]:
-        table.remarks[link][f"not ordered: {brief(idle)[1:-1]}"] = None
-    if "quantity" in routing.table.index and "quantity" in table.index:
-        why = "is not read, since the orders give the quantities"
-        routing.table.warn(routing.table.index["quantity"], "orders", why)
+        _take(job, *lines[key], routing)

@@ -2,68 +2,48 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
-from shlex import quote
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 from pymoo_ipps.formats.dates import SECONDS, UNIT_NAMES, converted
 from pymoo_ipps.formats.faults import Faults
-from pymoo_ipps.formats.read_options import ReadOptions
-from pymoo_ipps.formats.routing.columns import Told
-from pymoo_ipps.formats.routing.fields import TABLES
-from pymoo_ipps.formats.routing.headings import heading_of
-from pymoo_ipps.formats.source import ColumnUse
-from pymoo_ipps.shop import Clock, InputError
+from pymoo_ipps.formats.mapping import TableMapping
+from pymoo_ipps.formats.questions import Questions, flag
+from pymoo_ipps.shop import Clock
 from pymoo_ipps.shop.clock import SECONDS_IN
-from pymoo_ipps.shop.errors import suggestion
+from pymoo_ipps.shop.rules.workers import all_workers
 
-Place = tuple[str, int | None]  # a sheet's title, and one of its columns or None for all
-
-_PER_PIECE = "time per piece"
+_LITERAL = {"spelling": "apart", "order": "rows", "repeat": "option", "plans": "alternatives"}
+_LITERAL |= {"zero": "time", "zero-step": "keep", "nines": "time", "digits": "number"}
+_LITERAL |= {"way-back": "none", "days": "working-hours"}
 
 
 class Reading:
-    """The faults, warnings and clock of one file, and the record of how its columns were read.
+    """The mapping of one file, and its faults, questions, notes and clock so far."""
 
-    ``left_out`` names the columns and sheets not to read.
-    """
-
-    def __init__(
-        self, options: ReadOptions, left_out: Collection[Place] = (), notes: list[str] | None = None
-    ) -> None:
-        self.faults = Faults()
-        self.notes = [] if notes is None else notes
-        self.uses: list[ColumnUse] = []
-        self.tables: list[Any] = []  # each Table that is read
-        self.told = told_columns(options)
-        self.heeded: set[str] = set()  # the told fields whose heading was found
-        self.per_piece = options.per_piece or _PER_PIECE in map(_field_named, options.column)
-        self.start, self.unit = options.start, options.unit
-        self.has_clock = bool(self.start or self.unit)
-        self.left_out = left_out
-        self.guesses: dict[Place, str] = {}  # the optional columns and sheets taken on a guess
-        self.blamed: set[Place] = set()  # the columns with a fault
-        self.may_leave_out = False  # whether the file needs none of its guesses to be read
+    def __init__(self, mapping: TableMapping, questions: Questions, notes: list[str]) -> None:
+        self.mapping, self.questions, self.notes = mapping, questions, notes
+        self.faults, self.choose, self.answers = Faults(), questions.choose, questions.answers
+        self.grids: list[Any] = []  # each one that is read
+        self.start, self.unit = mapping.start, mapping.unit
+        self.is_literal = False
         self._unitless: list[str] = []
-        self._topics: set[object] = set()
-        self._spellings: dict[str, str] = {}
+        self._spellings: dict[tuple[str, str], str] = {}
+        if shop := mapping.joins:
+            for noun, parts in (("machine", shop.machines), ("worker", all_workers(shop))):
+                self._spellings |= {(noun, spelled(one.id)): one.id for one in parts}
 
     @property
     def clock(self) -> Clock | None:
-        """The shop's clock. A unit that only labels all numbers alike makes none."""
+        """The shop's clock, if anything is known of it."""
         unit = self.unit if self.unit in SECONDS_IN else None
-        return Clock(self.start, unit) if self.has_clock and (self.start or unit) else None
+        return Clock(self.start, unit) if self.start or unit else None
 
-    def is_new(self, topic: object) -> bool:
-        """Whether this is the first time that something comes up."""
-        is_new = topic not in self._topics
-        self._topics.add(topic)
-        return is_new
-
-    def warn(self, topic: object, note: str) -> None:
-        """Add a warning, unless there is one on that topic."""
-        if self.is_new(topic):
-            self.notes.append(note)
+    def take_literally(self) -> None:
+        """For a whole shop in the package's own terms: each name and number is meant as it is."""
+        self.is_literal = True
+        self.answers |= _LITERAL | self.answers
 
     def settle_unit(self, units: Iterable[str], unitless: Iterable[str]) -> None:
         """Take the finest unit of the routing's times, unless one is given."""
@@ -74,51 +54,33 @@ class Reading:
 
     def _adopt(self, unit: str) -> None:
         self.unit = unit
-        self.notes += [
-            f"{column} names no unit, and is read in {UNIT_NAMES[unit]} like other times; "
-            "if it is in another, give that with --unit"
-            for column in self._unitless
-        ]
+        likely = dict.fromkeys(one for one in (unit, "min", "h") if one in SECONDS_IN)
+        readings = [(flag("unit", one), f"it is in {UNIT_NAMES[one]}") for one in likely]
+        for column in self._unitless[:1]:
+            self.questions.ask(column, "it names no unit, though other times do", *readings)
 
     def in_unit(self, amount: float, unit: str | None) -> float:
         """An amount of time in the shop's unit."""
-        if unit is None or unit == self.unit:
-            return amount
-        if self.unit is None:
+        if unit is not None and self.unit is None:
             self._adopt(unit)
-            return amount
-        self.has_clock = True
-        return converted(amount, unit, self.unit)
+        return amount if unit is None else converted(amount, unit, self.unit or unit)
 
-    def spelling(self, name: str) -> str:
-        """The first spelling of a name that Unicode has several ways to write, as with é."""
-        if name.isascii():
-            return name
-        return self._spellings.setdefault(unicodedata.normalize("NFC", name), name)
-
-
-def flag(field: str, heading: object = "") -> str:
-    """The option that names a field's column, ready to type."""
-    setting = f"{field.replace(' ', '_')}={' '.join(str(heading)[:200].split())}"
-    is_one_word = re.fullmatch(r"[\w=.,#/-]+", setting)
-    return f"--column {setting if is_one_word else quote(setting)}"
+    def spelling(self, name: str, noun: str, place: str = "") -> str:
+        """The first spelling of a machine's name, or the like, whatever its case and spacing."""
+        if noun not in _FOLDED or self.answers.get("spelling") == "apart":
+            return self._spellings.setdefault(("", unicodedata.normalize("NFC", name)), name)
+        first = self._spellings.setdefault((noun, spelled(name).rstrip(".") or name), name)
+        is_letter = len(name) == 1 and first.isascii()  # some letter them a, b and A, B
+        if first != name and (is_letter or first.endswith(".") != name.endswith(".")):
+            self.choose("spelling", place or f"{noun} {name!r}", f"there is also {first!r}")
+        return first
 
 
-def told_columns(options: ReadOptions) -> Told:
-    """The user's columns, under the names of their fields."""
-    return {
-        "time" if (field := _field_named(name)) == _PER_PIECE else field: heading
-        for name, heading in options.column.items()
-    }
+_FOLDED = ("job", "machine", "worker", "tool", "family", "calendar", "plan")
 
 
-def _field_named(name: str) -> str:
-    known = dict.fromkeys([*(field for table in TABLES for field in table.kinds), _PER_PIECE])
-    by_key = {heading_of(field).whole: field for field in known}
-    field = by_key.get(heading_of(name).whole) or TABLES[0].meaning(name)
-    if field is None:
-        hint = suggestion(name, known) or "."
-        raise InputError(
-            f"--column: unknown field {name!r}{hint} Known: {', '.join(TABLES[0].kinds)}"
-        )
-    return field
+@lru_cache(maxsize=2**16)
+def spelled(name: str) -> str:
+    """What is left of a name without its case and spacing. A space between digits stays."""
+    plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return re.sub(r"(?<!\d) | (?!\d)", "", plain)

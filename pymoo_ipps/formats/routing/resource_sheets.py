@@ -1,71 +1,93 @@
 """The sheets of machines, workers, tools and calendars."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from pymoo_ipps.formats.cells import Sheet
 from pymoo_ipps.formats.faults import within
+from pymoo_ipps.formats.file_limits import MAX_CELLS
 from pymoo_ipps.formats.routing import fields
-from pymoo_ipps.formats.routing.machine_list import MachineList, copies_among
-from pymoo_ipps.formats.routing.reading import Reading, flag
+from pymoo_ipps.formats.routing.machine_list import copies_among
+from pymoo_ipps.formats.routing.states import state_of
 from pymoo_ipps.formats.routing.table import Facts, Table
-from pymoo_ipps.formats.routing.windows import WINDOWS, windows
+from pymoo_ipps.formats.routing.windows import WINDOWS, Window, windows
 from pymoo_ipps.shop import Calendar, Machine, Tool, Worker, limits
 from pymoo_ipps.shop.errors import suggestion
 from pymoo_ipps.shop.rules.calendars import calendar_faults
 
-_UNLIMITED = re.compile(r"unlimited|inf(init[ye])?|∞|unbegrenzt|ilimitad[ao]|illimitée?|无限", re.I)
+UNLIMITED = re.compile(r"unlimited|inf(init[ye])?|∞|unbegrenzt|ilimitad[ao]|illimitée?|无限", re.I)
 
 
-def read_machines(sheet: Sheet, reading: Reading, calendars: Collection[str]) -> MachineList:
+def read_machines(table: Table, calendars: Collection[str]) -> list[Machine]:
     """The machines. One may take several rows, for several downtimes."""
-    table = Table(sheet, fields.MACHINES, reading)
-    found = _gathered(table, "machine", fields.MACHINE_FIELDS)
+    found = _resources(table, "machine", fields.MACHINE_FIELDS, calendars)
     within(len(found), limits.MAX_MACHINES, "machines")
-    for row in table.rows:
-        if (name := table.value(row, "calendar")) is not None and name not in calendars:
-            hint = suggestion(name, calendars) or "; the sheet 'calendars' must list it"
-            table.fault(row.number, "calendar", f"unknown calendar {name!r}{hint}")
-    for name, row in table.rows_by("machine") if "capacity" in table.index else ():
-        column = table.index["capacity"]
-        if _UNLIMITED.fullmatch(text := str(row.cells.get(column, 1))):
-            found[name][1]["unlimited"] = True
-        elif text not in ("1", "-"):
-            advice = f"if it counts identical ones, give {flag('count', table.headings[column])}"
-            table.warn(column, "numbers", f"is read only where it says 'unlimited'; {advice}")
-    for name, row in table.rows_by("machine") if "count" in table.index else ():
-        if _UNLIMITED.fullmatch(str(table.cell(row, "count"))):
-            found[name][1]["unlimited"] = True
-    return MachineList([Machine(name, **values) for name, (_, values) in found.items()], table)
+    for name, row in table.rows_by("machine"):
+        if any(UNLIMITED.fullmatch(str(table.cell(row, field))) for field in ("capacity", "count")):
+            found[name]["unlimited"] = True
+    return [Machine(name, **values) for name, values in found.items()]
 
 
-def with_downtime(sheet: Sheet, reading: Reading, machines: Sequence[Machine]) -> list[Machine]:
-    """Add the downtimes of a sheet of their own. One of identical machines is named "Lathe 2"."""
-    table = Table(sheet, fields.DOWNTIMES, reading)
-    added: dict[str, list[Any]] = {machine.id: [] for machine in machines}
-    meant = copies_among(machines) | {name: [name] for name in added}
-    for name, (row, values) in _gathered(table, "machine", ()).items():
-        if name not in meant:
-            table.fault(row, "machine", f"unknown machine {name!r}{suggestion(name, meant)}")
-        for machine in meant.get(name, ()):
-            added[machine] += values["downtime"]
-    return [replace(one, downtime=[*one.downtime, *added[one.id]]) for one in machines]
-
-
-def read_workers(sheet: Sheet, reading: Reading) -> list[Worker]:
+def read_workers(table: Table, calendars: Collection[str]) -> list[Worker]:
     """The workers, whose rows are like those of machines."""
-    found = _gathered(Table(sheet, fields.WORKERS, reading), "worker", fields.WORKER_FIELDS)
-    return [Worker(name, **values) for name, (_, values) in found.items()]
+    found = _resources(table, "worker", fields.WORKER_FIELDS, calendars)
+    return [Worker(name, **values) for name, values in found.items()]
 
 
-def read_calendars(sheet: Sheet, reading: Reading) -> list[Calendar]:
+def _resources(
+    table: Table, noun: str, names: Iterable[str], calendars: Collection[str]
+) -> dict[str, Any]:
+    gathered = _gathered(table, noun, (*names, "available until"), ["downtime"])
+    found = {name: values for name, (_, values) in gathered.items()}
+    for name, row in table.rows_by(noun):
+        if (own := table.value(row, "calendar")) is not None and own not in calendars:
+            hint = suggestion(own, calendars) or "; the sheet 'calendars' must list it"
+            table.fault(row.number, "calendar", f"unknown calendar {own!r}{hint}")
+        if state_of(table, row) != "open":
+            found[name]["available until"] = 0
+    for values in found.values():
+        if (until := values.pop("available until", None)) is not None:
+            values["downtime"].append((until, limits.FOREVER))
+    return found
+
+
+def with_downtime(table: Table, shop: dict[str, Any], workers: Collection[str]) -> dict[str, Any]:
+    """Add the downtimes of a sheet of their own. One of identical machines is named "Lathe 2"."""
+    table.keep([row for row in table.rows if state_of(table, row) == "open"])
+    machines = {machine.id: [*machine.downtime] for machine in shop["machines"]}
+    meant = copies_among(shop["machines"]) | {name: [name] for name in machines}
+    away: dict[str, list[Any]] = {}
+    name, size, nouns = None, 0, [noun for noun in ("machine", "worker") if noun in table.index]
+    for row in table.rows:
+        named = [(noun, one) for noun in nouns if (one := table.value(row, noun))]
+        noun, name = named[0] if named else (nouns[0], name or table.value(row, nouns[0], True))
+        spans = [*windows(table, row, "downtime")]
+        if name in meant and noun == "machine":
+            within(size := size + len(spans) * len(meant[name]), MAX_CELLS // 10, "downtimes")
+            for machine in meant[name]:
+                machines[machine] += spans
+        elif name and (name in workers or noun == "worker"):
+            away.setdefault(name, []).extend(spans)
+        elif name:
+            table.fault(row.number, noun, f"unknown machine {name!r}{suggestion(name, meant)}")
+    made = [replace(one, downtime=machines[one.id]) for one in shop["machines"]]
+    return shop | {"machines": made, "workers": with_absences(shop["workers"], away)}
+
+
+def with_absences(workers: Iterable[Worker], away: Mapping[str, list[Window]]) -> list[Worker]:
+    """The workers, and any others who are away at some time."""
+    known = {one.id: one for one in workers}
+    every = [*known.values(), *(Worker(name) for name in away if name not in known)]
+    return [replace(one, downtime=[*one.downtime, *away.get(one.id, ())]) for one in every]
+
+
+def read_calendars(table: Table) -> list[Calendar]:
     """The calendars, with a row for each shift, closed time and overtime, in any order."""
-    table, calendars = Table(sheet, fields.CALENDARS, reading), []
-    for name, (row, values) in _gathered(table, "calendar", fields.CALENDAR_FIELDS).items():
+    calendars, lists = [], [name for name in WINDOWS if name != "downtime"]
+    for name, (row, values) in _gathered(table, "calendar", fields.CALENDAR_FIELDS, lists).items():
         period = values.get("period", 0)
-        spans = (sorted(values[field]) for field in ("open", "closed", "extra"))
+        spans = (sorted(values[field]) for field in lists)
         calendars.append(Calendar(name, period, *spans))
         if "period" not in values:
             cause = f"calendar {name!r} needs the time after which its shifts repeat"
@@ -76,9 +98,8 @@ def read_calendars(sheet: Sheet, reading: Reading) -> list[Calendar]:
     return calendars
 
 
-def read_tools(sheet: Sheet, reading: Reading) -> list[Tool]:
+def read_tools(table: Table) -> list[Tool]:
     """The tools that have limits."""
-    table = Table(sheet, fields.TOOLS, reading)
     facts: dict[str, Facts] = {}
     for row in table.rows:
         if name := table.value(row, "tool", required=True):
@@ -87,20 +108,13 @@ def read_tools(sheet: Sheet, reading: Reading) -> list[Tool]:
 
 
 def _gathered(
-    table: Table, noun: str, names: Iterable[str]
+    table: Table, noun: str, names: Iterable[str], lists: Iterable[str]
 ) -> Mapping[str, tuple[int, dict[str, Any]]]:
     """For each id, its first row, and the values and windows of all its rows."""
     found: dict[str, tuple[int, Facts]] = {}
     for name, row in table.rows_by(noun):
         _, own = found.setdefault(name, (row.number, Facts(f"{noun} {name!r}")))
         own.take(table, row, names)
-        for field in (field for field in WINDOWS if field in table.kinds):
+        for field in lists:
             own.values.setdefault(field, []).extend(windows(table, row, field))
     return {name: (row, own.values) for name, (row, own) in found.items()}
-
-
-READERS: dict[str, Callable[[Sheet, Reading], list[Any]]] = {
-    "tools": read_tools,
-    "workers": read_workers,
-    "calendars": read_calendars,
-}

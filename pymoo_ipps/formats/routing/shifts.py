@@ -1,268 +1,292 @@
-"""Weekly shifts as weekdays and times of day, and holidays as dates."""
+"""Calendars, from weekly shifts, shifts on a date, and holidays."""
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
-from datetime import datetime, time
-from reprlib import repr as brief
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any, NamedTuple
 
 from pymoo_ipps.formats import dates
-from pymoo_ipps.formats.cells import Cell, CellError, DateCell, Row, Sheet, TimeCell
+from pymoo_ipps.formats.cells import DateCell, Row
 from pymoo_ipps.formats.dates import DAY
-from pymoo_ipps.formats.routing.fields import HOLIDAYS, MACHINES, WEEK, WEEKDAYS
-from pymoo_ipps.formats.routing.grid import NO_NUMBER
+from pymoo_ipps.formats.routing.fields import WEEKDAYS
+from pymoo_ipps.formats.routing.hours import days_in, hours_in
 from pymoo_ipps.formats.routing.name_lists import parts_of
 from pymoo_ipps.formats.routing.reading import Reading
+from pymoo_ipps.formats.routing.resource_sheets import with_absences
+from pymoo_ipps.formats.routing.states import state_of
 from pymoo_ipps.formats.routing.table import Table
-from pymoo_ipps.formats.routing.windows import THROUGH, Window, united, windows
-from pymoo_ipps.shop import Calendar, InputError, Machine
+from pymoo_ipps.formats.routing.windows import Window, united, windows
+from pymoo_ipps.shop import Calendar, InputError, Worker
 from pymoo_ipps.shop.errors import suggestion
 
 _WEEK = 7 * DAY
-_EVERYONE = "shifts"  # the id of a calendar that the sheet does not name
-_SETS_OF_DAYS = {
-    **dict.fromkeys(("daily", "every day", "all", "taglich", "diario", "每天"), range(7)),
-    **dict.fromkeys(("weekdays", "workdays", "laborables", "工作日"), range(5)),
-    **dict.fromkeys(("weekend", "weekends", "wochenende", "周末"), range(5, 7)),
-}
-_CLOSED = {*NO_NUMBER, "closed", "off", "geschlossen", "frei", "cerrado", "ferme", "休息"}
+Owner = tuple[str, str]  # "calendar", "machine" or "worker", and its name
+_ALL: Owner = ("", "shifts")  # all machines that are not unlimited
+
+
+class Shift(NamedTuple):
+    """One day's hours in seconds, none if it is off; and the row, which is for so many days."""
+
+    day: int
+    hours: Sequence[Window]
+    breaks: Sequence[Window]
+    n_days: int
+    place: str
+
+
+@dataclass
+class _Hours:
+    """What the sheets say of one owner. All but the week is in the shop's unit."""
+
+    place: str = ""
+    week: list[Shift] = field(default_factory=list)
+    dated: list[tuple[float, Shift]] = field(default_factory=list)  # with the day's beginning
+    closed: list[Window] = field(default_factory=list)
+    is_whole: bool = False  # whether the common shifts are none of its concern
+
+    @property
+    def is_open(self) -> bool:
+        return any(shift.hours for shift in self.week)
 
 
 class Shifts:
-    """The calendars of sheets of shifts and holidays, by whom they are for.
-
-    That is a calendar's name, a machine's, or None for all machines that are not unlimited.
-    """
+    """The hours of a shop's sheets, by whom they are for."""
 
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
-        self._open: dict[str | None, list[Window]] = {}  # in seconds from Monday 0:00
-        self._breaks: dict[str | None, list[Window]] = defaultdict(list)
-        self._closed: dict[str | None, list[Window]] = defaultdict(list)
-        self._places: dict[str, tuple[Table, int, str]] = {}  # where each owner is first named
+        self._of: dict[Owner, _Hours] = defaultdict(_Hours)
+        self._carried = ""  # the place of an empty cell that was taken for the one above
 
     @property
     def names(self) -> list[str]:
-        """The calendars that machines may name."""
-        return [name for name in self._open if name and self._places[name][2] == "calendar"]
+        """The calendars that machines and workers may name."""
+        return [
+            name for (kind, name), own in self._of.items() if kind == "calendar" and own.is_open
+        ]
 
-    def read_week(self, sheet: Sheet) -> None:
+    def read_week(self, table: Table, noun: str | None = None) -> None:
         """Take a row for each shift. An empty day means the days above."""
-        table = Table(sheet, WEEK, self._reading)
         if self._reading.unit not in dates.SECONDS:
             raise InputError(f"{table.prefix}shifts need the unit of time; give --unit s|min|h|d")
-        self._reading.has_clock = True
-        if "monday" in table.index:
-            self._read_days_across(table)
-            return
-        if "day" not in table.index:
-            text = "no column names the day, so the shifts hold on all seven; add one with Mon-Fri"
-            self._reading.notes.append(table.prefix + text)
-        days: Sequence[int] = () if "day" in table.index else range(7)
-        for owners, row in self._rows_by_owner(table):
-            closed, field = list(windows(table, row, "closed")), "day"
-            try:
-                cell = table.cell(row, "day")
-                if isinstance(cell, DateCell) or re.search(r"\d{4}|\d[./]\d+[./]\d", str(cell)):
-                    closed += _holiday(table, row)
-                    days = ()
-                elif cell is not None:
-                    days = _days(str(cell))
-                field = "from" if "from" in table.index else "open"
-                shifts = list(_hours(table, row, "open", "from", "to"))
-                if shifts and not days:
-                    raise CellError("hours need weekdays, such as Mon-Fri; a date is a holiday")
-                field = "break from" if "break from" in table.index else "break"
-                breaks = list(_hours(table, row, "break", "break from", "break to"))
-            except CellError as error:
-                table.fault(row.number, field, error)
-                continue
-            # A break at 2:00 in a night shift is on the next day.
-            late = [
-                (a + DAY, b + DAY) if shifts and b <= shifts[0][0] else (a, b) for a, b in breaks
-            ]
-            for owner in owners:
-                self._closed[owner] += closed
-                if shifts:
-                    self._open.setdefault(owner, []).extend(
-                        _without(_on(days, shifts), _on(days, late))
-                    )
-                else:
-                    self._breaks[owner] += _on(days, breaks)
-        if not self._open and not any(self._closed.values()):
-            self._reading.faults.add(
-                f"{table.prefix}there is no shift, such as Mon-Fri 06:00 22:00"
+        days: Sequence[int] = ()
+        if table.index.keys().isdisjoint(("day", "monday")):
+            place, doubt = (
+                f"{table.prefix}row {table.header.number}",
+                "no column names the days of the shifts",
             )
+            days = range(7 if self._reading.choose("weekdays", place, doubt) == "all" else 5)
+        for owners, row in self._rows_by_owner(table, noun):
+            name, cell = "day", table.cell(row, "day")
+            is_dated = isinstance(cell, DateCell) or re.search(r"\d{4}|\d[./]\d+[./]\d", str(cell))
+            place, week = f"{table.prefix}row {row.number}", []
+            try:
+                days = () if is_dated else days if cell is None else days_in(str(cell))
+                name = "from" if "from" in table.index else "open"
+                is_on = noun is not None or state_of(table, row) == "open"
+                hours = [*hours_in(table, row, "open", "from", "to")] * is_on
+                if hours and not (days or is_dated):
+                    raise InputError("hours need weekdays, such as Mon-Fri, or a date")
+                name = "break from" if "break from" in table.index else "break"
+                breaks = [*hours_in(table, row, "break", "break from", "break to")] * is_on
+                if hours or breaks or cell is not None:
+                    week = [Shift(day, hours, breaks, len(days), place) for day in days]
+                for day, name in enumerate(WEEKDAYS):
+                    if own := [*hours_in(table, row, name)] * is_on:
+                        week.append(Shift(day, own, breaks, 1, place))
+                name = "day"
+                dated = (
+                    [*self._dated(table, row, Shift(0, hours, breaks, 0, place))]
+                    if is_dated
+                    else []
+                )
+            except InputError as error:
+                table.fault(row.number, name, error)
+                continue
+            for owner in owners if week or dated or noun is None else ():
+                own_hours = self._of[owner]
+                own_hours.week += week
+                own_hours.dated += dated
+                own_hours.closed += windows(table, row, "closed") if noun is None else ()
+                own_hours.is_whole |= noun is not None
+        has_shift = any(own.is_open or own.dated or own.closed for own in self._of.values())
+        if noun is None and not has_shift and not self._reading.questions.open:
+            cause = "there is no shift, such as Mon-Fri 06:00 22:00"
+            self._reading.faults.add(f"{table.prefix}{cause}")
 
-    def _read_days_across(self, table: Table) -> None:
-        """A column for each weekday, with hours such as 06:00-14:00."""
-        for owners, row in self._rows_by_owner(table):
-            for day, name in enumerate(WEEKDAYS):
-                try:
-                    shifts = _on([day], list(_hours(table, row, name, "", "")))
-                except CellError as error:
-                    table.fault(row.number, name, error)
-                    continue
-                for owner in owners:
-                    self._open.setdefault(owner, []).extend(shifts)
-        for name in table.index.keys() - {"calendar", "machine", *WEEKDAYS}:
-            table.warn(table.index[name], "across", "is not read beside columns of weekdays")
+    def _dated(self, table: Table, row: Row, shift: Shift) -> Iterator[tuple[float, Shift]]:
+        column = table.index["day"]
+        day = table.date_in(row.cells[column], row.number, column)
+        if day and (begin := table.on_the_clock(day, row.number, column, "begin")) is not None:
+            yield begin, shift._replace(day=day.weekday())
 
-    def read_holidays(self, sheet: Sheet) -> None:
+    def read_holidays(self, table: Table) -> None:
         """Take a row for each holiday, or for several days from one to another."""
-        table = Table(sheet, HOLIDAYS, self._reading)
         for owners, row in self._rows_by_owner(table, carries_on=False):
-            closed = list(windows(table, row, "closed"))
+            closed = [*windows(table, row, "closed")] if state_of(table, row) == "open" else []
             for owner in owners:
-                self._closed[owner] += closed
+                self._of[owner].closed += closed
 
     def _rows_by_owner(
-        self, table: Table, carries_on: bool = True
-    ) -> Iterator[tuple[Sequence[str | None], Row]]:
-        field = "calendar" if "calendar" in table.index else "machine"
-        owners: Sequence[str | None] = [None]
+        self, table: Table, noun: str | None = None, carries_on: bool = True
+    ) -> Iterator[tuple[Sequence[Owner], Row]]:
+        nouns = (
+            [noun] if noun else [n for n in ("calendar", "machine", "worker") if n in table.index]
+        )
+        owners: Sequence[Owner] = [_ALL]
         for row in table.rows:
-            if (name := table.value(row, field)) is None:
-                owners = owners if carries_on else [None]
-            elif name.lower() in ("all", "*", "alle", "todas", "toutes", "全部"):
-                owners = [None]
+            kind, name = next(((n, one) for n in nouns if (one := table.value(row, n))), ("", ""))
+            if not name and carries_on and (noun or self._reading.answers.get("blank") != "all"):
+                if owners != [_ALL] and not noun:
+                    self._carried = self._carried or table.place(row.number, table.index[nouns[0]])
+            elif name.lower() in ("", "all", "*", "alle", "todas", "toutes", "全部"):
+                owners = [_ALL]
             else:
-                owners = (
-                    parts_of(name) if field == "machine" and re.search("[;,]", name) else [name]
-                )
-                for owner in filter(None, owners):
-                    self._places.setdefault(owner, (table, row.number, field))
+                names = parts_of(name) if kind != "calendar" and re.search("[;,]", name) else [name]
+                owners = [(kind, self._reading.spelling(one, kind)) for one in names]
+                for owner in owners if not noun else ():
+                    self._of[owner].place = self._of[owner].place or table.place(
+                        row.number, table.index[kind]
+                    )
             yield owners, row
 
-    def applied(self, fields: dict[str, Any]) -> dict[str, Any]:
-        """A shop's fields, with these calendars and with the machines that work by them."""
-        machines: list[Machine] = fields["machines"]
-        if not self._open and not self._closed:
-            return fields
-        calendars = {calendar.id: calendar for calendar in fields["calendars"]}
-        calendars |= {name or _EVERYONE: self._weekly(name) for name in self._open}
-        usual = _EVERYONE if None in self._open else None
-        if len(self.names) == 1 and not usual and not any(m.calendar for m in machines):
-            (usual,) = self.names
-        known = {"machine": dict.fromkeys(m.id for m in machines), "calendar": calendars}
-        for owner, (table, row, field) in self._places.items():
-            if owner not in known[field]:
-                hint = suggestion(owner, known[field])
-                table.fault(row, field, f"unknown {field} {owner!r}{hint}")
+    def applied(self, shop: dict[str, Any]) -> dict[str, Any]:
+        """A shop's fields, with these calendars, and the machines and workers that keep them."""
+        if not self._of:
+            return shop
         calendars = {
-            n: _closing(c, self._closed[None] + self._closed[n]) for n, c in calendars.items()
+            one.id: self._calendar(one.id, ("calendar", one.id), one) for one in shop["calendars"]
         }
-        made = []
-        for machine in machines:
-            name = machine.id if machine.id in self._open else machine.calendar
-            name = name or (None if machine.unlimited else usual)
-            own = [] if machine.id in calendars else self._closed[machine.id]
-            if own or (name is None and self._closed[None] and not machine.unlimited):
-                period = self._in_unit(_WEEK)
-                always = _closing(Calendar("", period, [(0, period)]), self._closed[None])
-                base, name = calendars.get(name or "", always), machine.id if own else "holidays"
-                calendars[name] = replace(_closing(base, own), id=name)
-            made.append(replace(machine, calendar=name))
-        always_open = [m.id for m in made if m.calendar is None and not m.unlimited]
-        if always_open and self._open:
-            self._reading.notes.append(
-                f"with no shifts, and so always open: {brief(always_open)[1:-1]}"
+        calendars |= {name: self._calendar(name, ("calendar", name)) for name in self.names}
+        known = {"machine": [one.id for one in shop["machines"]], "calendar": calendars}
+        for (kind, name), own in self._of.items():
+            if kind in known and name not in known[kind]:
+                self._reading.faults.add(
+                    f"{own.place}: unknown {kind} {name!r}{suggestion(name, known[kind])}"
+                )
+        common, used = (
+            self._of[_ALL],
+            {one.calendar for one in (*shop["machines"], *shop["workers"])},
+        )
+        usual = self.names[0] if len(self.names) == 1 and not any(used) else None
+        if common.is_open or (not usual and (common.closed or common.dated)):
+            usual = "shifts" if common.is_open else "holidays"
+            calendars[usual] = self._calendar(usual, _ALL)
+
+        def keeping(one: Any, kind: str, name: str | None) -> Any:
+            own = self._of.get((kind, one.id))
+            if own and (own.week or own.dated or (own.closed and kind == "machine")):
+                base, name = calendars.get(name or ""), one.id + "'" * (one.id in calendars)
+                calendars[name] = self._calendar(
+                    name, (kind, one.id), base, base is calendars.get("shifts")
+                )
+            return replace(one, calendar=name)
+
+        machines = [
+            keeping(m, "machine", m.calendar or (None if m.unlimited else usual))
+            for m in shop["machines"]
+        ]
+        away = {name: own.closed for (kind, name), own in self._of.items() if kind == "worker"}
+        workers: list[Worker] = with_absences(shop["workers"], away)
+        workers = [keeping(one, "worker", one.calendar) for one in workers]
+        if self._carried and any(one.calendar is None and not one.unlimited for one in machines):
+            self._reading.choose(
+                "blank", self._carried, "the cell is empty, and some machines have no shifts"
             )
-        return fields | {"machines": made, "calendars": list(calendars.values())}
+        return shop | {"machines": machines, "workers": workers, "calendars": [*calendars.values()]}
+
+    def _calendar(
+        self, name: str, owner: Owner, base: Calendar | None = None, is_common: bool = False
+    ) -> Calendar:
+        """The owner's. Without shifts of its own it has those of ``base``, or is always open."""
+        own, common = self._of.get(owner, _Hours()), self._of[_ALL]
+        shared = common if owner != _ALL and owner[0] != "worker" else _Hours()
+        week = self._by_day(own.week)
+        if base and is_common and own.week and not own.is_whole:
+            week = self._beside(self._by_day(common.week), week, own)
+        spans = self._spans(week, [*own.week, *shared.week])
+        period = self._in_unit(_WEEK)
+        if spans or (own.week and base and is_common):
+            base = Calendar(name, period, self._from_the_start(spans))
+        made = base or Calendar(name, period, [(0, period)])
+        closed = [*made.closed, *shared.closed, *own.closed * (owner[0] != "worker")]
+        extra = [*made.extra]
+        for begin, shift in (*shared.dated, *own.dated):
+            usual = week.get(shift.day) or self._by_day(shared.week).get(shift.day, [])
+            if self._replaces([shift], usual):
+                closed.append((begin, begin + self._in_unit(DAY)))
+            hours = self._spans({0: [shift._replace(day=0)]}, [])
+            extra += [(begin + self._in_unit(a), begin + self._in_unit(b)) for a, b in hours]
+        shut, opened = (united((max(a, 0), b) for a, b in one) for one in (closed, extra))
+        return replace(made, id=name, closed=shut, extra=opened)
+
+    def _by_day(self, week: Sequence[Shift]) -> dict[int, list[Shift]]:
+        """Each day's shifts. A row for fewer days may stand in place of one for more."""
+        days = {}
+        for day in sorted({shift.day for shift in week if shift.hours or not shift.breaks}):
+            own = [s for s in week if s.day == day and (s.hours or not s.breaks)]
+            fewest = min(shift.n_days for shift in own)
+            special, usual = (
+                [s for s in own if (s.n_days == fewest) == is_so] for is_so in (True, False)
+            )
+            days[day] = special if self._replaces(special, usual) else own
+        return days
+
+    def _replaces(self, special: Sequence[Shift], usual: Sequence[Shift]) -> bool:
+        """Whether a day is off, or is to be shorter than the others."""
+        new, old = (
+            united(span for shift in one for span in shift.hours) for one in (special, usual)
+        )
+        overlapped = [span for span in old if _without([span], new) != [span]]
+        if new and _without(overlapped, new):
+            doubt = f"its hours overlap those of {usual[0].place}"
+            return self._reading.choose("overlap", special[0].place, doubt) == "replace"
+        return not new
+
+    def _beside(
+        self, common: dict[int, list[Shift]], week: dict[int, list[Shift]], own: _Hours
+    ) -> dict[int, list[Shift]]:
+        """A machine's own shifts, with those of all machines as far as they hold for it."""
+        shared = [day for day in week if day in common and any(shift.hours for shift in week[day])]
+        theirs, its = (self._spans({day: one[day] for day in shared}, []) for one in (common, week))
+        answer = "those-days"
+        if shared and _without(theirs, its) != theirs and week.keys() >= common.keys():
+            answer = "instead"
+        elif shared:
+            answer = self._reading.choose(
+                "own-shifts", own.place, "it has shifts beside those of all machines"
+            )
+        if answer == "too":
+            return common | {day: [*common.get(day, []), *week[day]] for day in week}
+        return week if answer == "instead" else common | week
+
+    def _spans(self, week: dict[int, list[Shift]], rows: Sequence[Shift]) -> list[Window]:
+        """In seconds from Monday 0:00, without the breaks. One at 2:00 is in the next night."""
+        spans = []
+        for day, shifts in week.items():
+            for shift in shifts:
+                breaks = [
+                    *shift.breaks,
+                    *(b for s in rows if s.day == day and not s.hours for b in s.breaks),
+                ]
+                breaks += [(a + DAY, b + DAY) for a, b in breaks]
+                spans += [(day * DAY + a, day * DAY + b) for a, b in _without(shift.hours, breaks)]
+        return united(spans)
 
     def _in_unit(self, seconds: float) -> float:
         return dates.converted(seconds, "s", self._reading.unit or "s")
 
-    def _weekly(self, owner: str | None) -> Calendar:
-        """The calendar, whose period begins at the plan's start."""
-        offset = 0
-        if start := self._reading.start:
-            when = datetime.fromisoformat(start)
-            offset = when.weekday() * DAY + when.hour * 3600 + when.minute * 60 + when.second
-        else:
-            text = (
-                "the shifts count from Monday 0:00 as time 0; --start gives the plan's real start"
-            )
-            self._reading.warn("no start", text)
-        breaks = _wrapped(self._breaks[owner] + self._breaks[None], offset)
-        spans = _without(_wrapped(self._open[owner], offset), breaks)
-        shifts = [(self._in_unit(begin), self._in_unit(end)) for begin, end in spans]
-        return Calendar(owner or _EVERYONE, self._in_unit(_WEEK), shifts)
-
-
-def split_off_shifts(sheet: Sheet, reading: Reading) -> tuple[Sheet, Sheet | None]:
-    """A sheet of machines without its columns of working hours, and those as a sheet of shifts."""
-    position, claims, missing = MACHINES.header(sheet.rows, reading.told)
-    if missing or reading.unit not in dates.SECONDS:
-        return sheet, None
-    header, *rows = sheet.rows[position:]
-    own = {
-        name: found[0]
-        for name, found in WEEK.claims(header, reading.told).items()
-        if name not in ("calendar", "machine") and not name.startswith("closed")
-        if _holds_shifts(name, header.cells.get(found[0]), [r.cells.get(found[0]) for r in rows])
-    }
-    has_hours = {"from", "to"} <= own.keys() or "open" in own
-    has_hours = has_hours or ("monday" in own and _is_ever_open(rows, own))
-    if not has_hours or any((sheet.title, n) in reading.left_out for n in own.values()):
-        return sheet, None
-    for column in own.values():
-        name = repr(str(header.cells.get(column))[:60])
-        reading.guesses[sheet.title, column] = f"sheet {sheet.title!r}, column {name}"
-
-    def part(is_kept: Callable[[int], bool]) -> list[Row]:
-        cut = ({n: c for n, c in row.cells.items() if is_kept(n)} for row in (header, *rows))
-        return [r._replace(cells=c) for r, c in zip((header, *rows), cut, strict=True) if c]
-
-    side = claims["machine"][0]
-    hours = part(lambda column: column == side or column in own.values())
-    hours[0].cells[side] = "machine"
-    machines = sheet._replace(rows=part(lambda column: column not in own.values()))
-    return machines, sheet._replace(rows=hours, unfolded=(side,))
-
-
-def _is_ever_open(rows: Sequence[Row], columns: Mapping[str, int]) -> bool:
-    cells = (row.cells.get(columns[day]) for row in rows for day in WEEKDAYS if day in columns)
-    return any(cell is not None and dates.folded(str(cell)) not in _CLOSED for cell in cells)
-
-
-def _holds_shifts(field: str, heading: Cell | None, cells: Sequence[Cell | None]) -> bool:
-    """Whether the cells are weekdays or times of day, and not counts, names or dates."""
-    texts = [str(c)[:400] for c in cells if c is not None and dates.folded(str(c)) not in _CLOSED]
-    if field in WEEKDAYS and not texts:  # a day on which all are closed
-        return True
-    if field == "day":
-        return any(texts) and not any(re.search(r"\d", text) for text in texts)
-    hour = r"\d\d?[:h]\d\d|\d ?[ap]m"
-    if field in ("from", "to") and re.search("(?i)shift|schicht", str(heading)):
-        hour += r"|\d\d?$"
-    elif field not in ("from", "to", "break from", "break to"):
-        hour = rf"(?:{hour}).*(?:{hour})|\d\d? ?- ?\d"
-    is_dated = any(re.search(r"\d{4}|\d[./]\d+[./]\d", text) for text in texts)
-    return any(texts) and not is_dated and all(re.match(rf"\d?(?:{hour})", t, re.I) for t in texts)
-
-
-def _closing(calendar: Calendar, closed: list[Window]) -> Calendar:
-    return replace(calendar, closed=united([*((a, b) for a, b in calendar.closed), *closed]))
-
-
-def _holiday(table: Table, row: Row) -> list[Window]:
-    column = table.index["day"]
-    begin, end = (table.value_at(row, column, kind) for kind in ("begin", "end"))
-    return [] if begin is None or end is None else [(begin, end)]
-
-
-def _on(days: Sequence[int], hours: Sequence[Window]) -> list[Window]:
-    return [(day * DAY + begin, day * DAY + end) for day in days for begin, end in hours]
-
-
-def _wrapped(spans: Sequence[Window], offset: float) -> list[Window]:
-    """The windows within a week that begins so long after Monday 0:00."""
-    moved = [((begin - offset) % _WEEK, end - begin) for begin, end in spans]
-    cut = [(begin, min(begin + length, _WEEK)) for begin, length in moved]
-    return united(cut + [(0, begin + length - _WEEK) for begin, length in moved])
+    def _from_the_start(self, spans: Sequence[Window]) -> list[Window]:
+        """Within a week that begins at the plan's start, or else on Monday at 0:00."""
+        when = datetime.fromisoformat(self._reading.start or "2001-01-01")
+        if not self._reading.start:
+            self._reading.notes.append("time 0 is Monday 0:00; --start gives the plan's real start")
+        offset = when.weekday() * DAY + when.hour * 3600 + when.minute * 60 + when.second
+        moved = [((begin - offset) % _WEEK, end - begin) for begin, end in spans]
+        cut = [(begin, min(begin + length, _WEEK)) for begin, length in moved]
+        wrapped = united(cut + [(0, min(begin + length - _WEEK, _WEEK)) for begin, length in moved])
+        return [(self._in_unit(begin), self._in_unit(end)) for begin, end in wrapped]
 
 
 def _without(spans: Sequence[Window], gaps: Sequence[Window]) -> list[Window]:
@@ -270,50 +294,3 @@ def _without(spans: Sequence[Window], gaps: Sequence[Window]) -> list[Window]:
     for first, last in united(gaps):
         kept = [w for a, b in kept for w in ((a, min(b, first)), (max(a, last), b)) if w[0] < w[1]]
     return kept
-
-
-def _days(text: str) -> list[int]:
-    """The days of "Mon-Fri", "Sa, So" or "daily", from 0 for Monday."""
-    days: list[int] = []
-    for part in re.split(r"[,;/&+、]| (?:and|und|y|et) ", dates.folded(text[:200])):
-        if (part := re.sub("^(de|du|from) ", "", part.strip())) in _SETS_OF_DAYS:
-            days += _SETS_OF_DAYS[part]
-            continue
-        words = re.split(f"{THROUGH}|-", part)
-        names = words if len(words) > 1 else part.split()
-        found = [day for name in names if (day := dates.weekday_of(name.strip())) is not None]
-        if not names or len(found) < len(names) or len(words) > 2:
-            raise CellError(f"{brief(text)} is no weekday; write Mon, Mon-Fri, or a holiday's date")
-        if len(words) == 2:
-            found = [(found[0] + n) % 7 for n in range((found[1] - found[0]) % 7 + 1)]
-        days += found
-    return sorted(set(days))
-
-
-def _hours(table: Table, row: Row, listed: str, first: str, last: str) -> Iterator[Window]:
-    """The row's hours in seconds. Those that end no later than they begin run into the next day."""
-    cells = [table.cell(row, name) for name in (first, last, listed)]
-    begin, end, text = (None if dates.folded(str(c)) in _CLOSED else c for c in cells)
-    pairs: list[Sequence[Cell | None]] = [] if begin is end is None else [(begin, end)]
-    if text is not None and first not in table.index:
-        pairs += (re.split(f"{THROUGH}|-", part) for part in re.split(r"[;,\n]", str(text)[:400]))
-    for pair in pairs:
-        if len(pair) != 2 or None in pair:
-            raise CellError("hours need a begin and an end, such as 12:00-12:30")
-        opens, closes = map(_time_of_day, pair)
-        if opens == closes == 0:
-            text = "0:00 to 0:00 is read as the whole day; for a closed day, leave the cells empty"
-            table.reading.warn("whole day", f"{table.prefix}row {row.number}: {text}")
-        yield opens, closes + DAY * (closes <= opens)
-
-
-def _time_of_day(cell: Cell | None) -> int:
-    if isinstance(cell, DateCell) and cell.when.year < 1905:  # 24:00, in a format with a date
-        return DAY if cell.when.time() == time() else _time_of_day(str(cell.when.time()))
-    text = str(cell).strip()
-    seconds = round(cell.seconds) if isinstance(cell, TimeCell) else dates.time_of_day(text)
-    if seconds is None and re.fullmatch(r"\d\d?(\.[0-5]\d)?", text):
-        seconds = dates.time_of_day(text.replace(".", ":") if "." in text else f"{text}:00")
-    if seconds is None or seconds > DAY:
-        raise CellError(f"{brief(text)} is no time of day; write such as 06:00")
-    return seconds

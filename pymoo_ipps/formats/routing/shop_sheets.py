@@ -9,23 +9,22 @@ from reprlib import repr as brief
 from typing import Any
 
 from pymoo_ipps.formats.cells import Cell, DateCell, Row, Sheet
-from pymoo_ipps.formats.read_options import start_text, unit_named
+from pymoo_ipps.formats.mapping import start_text, unit_named
+from pymoo_ipps.formats.questions import flag
 from pymoo_ipps.formats.routing import fields
 from pymoo_ipps.formats.routing.fields import SETTINGS
 from pymoo_ipps.formats.routing.grid import Grid
 from pymoo_ipps.formats.routing.headings import heading_of, key_of
 from pymoo_ipps.formats.routing.reading import Reading
 from pymoo_ipps.formats.routing.table import Table
-from pymoo_ipps.formats.source import ColumnUse
 from pymoo_ipps.shop import InputError, Job
 from pymoo_ipps.shop.errors import suggestion
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]([01]\d|2[0-3])(:\d\d){0,2}(\.\d+)?)?", re.ASCII)
 
 
-def with_choices(sheet: Sheet, reading: Reading, jobs: list[Job]) -> list[Job]:
+def with_choices(table: Table, jobs: list[Job]) -> list[Job]:
     """Add choices, of which each row puts one operation in a branch, or none in an empty one."""
-    table = Table(sheet, fields.CHOICES, reading)
     known = {job.id: {operation.id for operation in job.operations} for job in jobs}
     found: dict[str, dict[str, dict[str, list[str]]]] = defaultdict(lambda: defaultdict(dict))
     for row in table.rows:
@@ -52,23 +51,27 @@ class Settings:
         self._found: dict[str, Any] = {}
         for label, name_column, row, column in _labelled(grid) if sheet.rows else ():
             heading = label.cells[name_column]
+            if str(heading) in grid.own.ignore:
+                continue
             if not (name := SETTINGS.meaning(heading)):
                 known = f"; known: {', '.join(SETTINGS.kinds)}"
                 hint = suggestion(heading, SETTINGS.kinds) or known
                 cause = f"unknown setting {brief(str(heading))}{hint}"
-                grid.fault_at(label.number, name_column, cause)
+                ignore = flag("ignore", heading), "it does not bear on the plan"
+                reading.questions.ask(grid.place(label.number, name_column), cause, ignore)
                 continue
-            reading.uses.append(ColumnUse(sheet.title, str(heading)[:60], name))
             if name not in fields.CLOCK_FIELDS:
                 self._places.append((name, heading_of(heading).unit, row, column))
             elif column in row.cells:
                 self._take_clock(name, row, column)
+        texts = {str(cell) for row in sheet.rows for cell in row.cells.values()}
+        if texts >= {"setting", "value", "tool_change", "setup_change"}:
+            reading.take_literally()
         unit = self._found.pop("unit", None)
         if unit and reading.unit not in (None, unit):
             raise InputError(f"{grid.prefix}the unit is {unit}, so --unit cannot be {reading.unit}")
         start = self._found.pop("start", None)
         reading.start, reading.unit = reading.start or start, reading.unit or unit
-        reading.has_clock = bool(reading.start or reading.unit)
 
     def _take_clock(self, name: str, row: Row, column: int) -> None:
         cell = row.cells[column]

@@ -1,151 +1,130 @@
-"""A shop from its tables: the routing, and the sheets that add to it."""
+"""The second step: read sheets into a shop, as their mapping says. No heading is interpreted."""
 
-from collections.abc import Iterator
-from reprlib import repr as brief
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from pymoo_ipps.formats.cells import Sheet
-from pymoo_ipps.formats.read_options import ReadOptions
+from pymoo_ipps.formats.cells import Sheet, letters
+from pymoo_ipps.formats.questions import flag
 from pymoo_ipps.formats.routing import from_to_sheets, resource_sheets, shop_sheets
 from pymoo_ipps.formats.routing.allowances import with_waits
-from pymoo_ipps.formats.routing.column_review import review
-from pymoo_ipps.formats.routing.fields import FROM_TO
-from pymoo_ipps.formats.routing.jobs import build_jobs
+from pymoo_ipps.formats.routing.fields import FROM_TO, JOINED
+from pymoo_ipps.formats.routing.jobs import build_jobs, cut_at_releases
 from pymoo_ipps.formats.routing.machine_list import MachineList
 from pymoo_ipps.formats.routing.option_rows import Routing
-from pymoo_ipps.formats.routing.orders import read_orders
-from pymoo_ipps.formats.routing.reading import Reading, flag
+from pymoo_ipps.formats.routing.orders import take_orders
+from pymoo_ipps.formats.routing.reading import Reading
 from pymoo_ipps.formats.routing.routing_table import RoutingTable
-from pymoo_ipps.formats.routing.sheet_roles import by_role, routing_sheet
-from pymoo_ipps.formats.routing.shifts import Shifts, split_off_shifts
-from pymoo_ipps.formats.source import Source
-from pymoo_ipps.shop import InputError, Instance
-from pymoo_ipps.shop.errors import suggestion
+from pymoo_ipps.formats.routing.shifts import Shifts
+from pymoo_ipps.formats.routing.table import Table
+from pymoo_ipps.formats.routing.unfolding import turned
+from pymoo_ipps.shop import InputError
 
 
-def read_shop(source: Source, sheets: list[Sheet], orders: Sheet | None) -> Instance:
-    """Read a shop.
+class ColumnUse(NamedTuple):
+    """How one column of a table was read."""
 
-    A table that is complete under sure names is not refused for a column or a sheet that is only
-    guessed at: that is left out, with a warning.
-    """
-    reading = Reading(source.options)
-    try:
-        shop = _shop(source, sheets, orders, reading)
-    except InputError as error:
-        shop, reading = _without_guesses(source, sheets, reading, error)
-    source.notes.extend(reading.notes)
-    source.uses.extend(reading.uses)
-    return shop
+    sheet: str
+    heading: str
+    use: str
 
 
-def _without_guesses(
-    source: Source, sheets: list[Sheet], failed: Reading, error: InputError
-) -> tuple[Instance, Reading]:
-    columns = [place for place in failed.guesses if place in failed.blamed]
-    whole = [place for place in failed.guesses if place[1] is None]
-    may_retry = failed.may_leave_out and source.options == ReadOptions()
-    for places in (columns, whole and columns + whole) if may_retry else ():
-        try:
-            if places:
-                reading = Reading(source.options, places)
-                shop = _shop(source, sheets, None, reading)
-                names = "; ".join(failed.guesses[place] for place in places)
-                reading.notes.insert(
-                    0,
-                    f"not read, and so no part of the plan: {names}. The cause: {error.faults[0]}",
-                )
-                return shop, reading
-        except InputError:
-            continue
-    raise error
+def shop_fields(sheets: Sequence[Sheet], reading: Reading) -> dict[str, Any]:
+    """The keywords of an `Instance`. Faults and questions are noted in ``reading``."""
+    by_role: dict[str, list[Sheet]] = defaultdict(list)
+    for sheet in sheets:
+        own = reading.mapping.sheets[sheet.title]
+        by_role[own.role].append(turned(sheet, own.header) if own.turned else sheet)
+    for role in ("routing", "settings", "machines", "workers", "changeovers", *FROM_TO):
+        if len(by_role[role]) > 1 or (role == "routing" and not by_role[role]):
+            raise InputError(f"one sheet must have the role {role}, not {len(by_role[role])}")
 
+    def tables(*roles: str) -> list[Table]:
+        return [Table(sheet, reading) for role in roles for sheet in by_role[role]]
 
-def _shop(source: Source, sheets: list[Sheet], orders: Sheet | None, reading: Reading) -> Instance:
-    with reading.faults.collecting():
-        fields = _read_fields(sheets, orders, reading)
-    reading.faults.raise_any()
-    _check_told(reading)
-    for table in reading.tables:
-        reading.uses += review(table)
-    return Instance(**{"name": source.stem, **fields, "clock": reading.clock})
-
-
-def _check_told(reading: Reading) -> None:
-    headings = [str(cell) for table in reading.tables for cell in table.headings.values()]
-    for field, heading in reading.told.items():
-        if heading and field not in reading.heeded:
-            hint = (
-                suggestion(heading, set(headings) - {heading})
-                or f"; there are {brief(headings[:6])[1:-1]}"
-            )
-            raise InputError(
-                f"{flag(field, heading)}: no table that may have a {field} has that heading{hint}"
-            )
-
-
-def _read_fields(sheets: list[Sheet], orders: Sheet | None, reading: Reading) -> dict[str, Any]:
-    main, others = routing_sheet(sheets, reading)
-    extra = by_role(others, reading)
-    if orders is not None:
-        if "jobs" in extra:
-            reading.notes.append(f"sheet {extra['jobs'].title!r} is not used: --orders replaces it")
-        extra["jobs"] = orders
-    settings = shop_sheets.Settings(extra.get("settings", Sheet("", [])), reading)
-    table = RoutingTable(main, reading)
-    reading.may_leave_out = table.is_plain and not (table.is_per_piece or reading.start)
-    fields = settings.values()
-    for name, read_parts in resource_sheets.READERS.items():
-        fields[name] = read_parts(extra[name], reading) if name in extra else []
-    shifts, machines = Shifts(reading), MachineList()
-    if "shifts" in extra:
-        shifts.read_week(extra["shifts"])
-    if "holidays" in extra:
-        shifts.read_holidays(extra["holidays"])
-    if "machines" in extra:
-        extra["machines"], hours = split_off_shifts(extra["machines"], reading)
-        if hours is not None:
-            shifts.read_week(hours)
-        calendars = dict.fromkeys([*(one.id for one in fields["calendars"]), *shifts.names])
-        machines = resource_sheets.read_machines(extra["machines"], reading, calendars)
-    routing = Routing(table, machines)
-    fields["machines"] = machines.in_order()
-    if "changeovers" in extra:
-        fields["machines"] = from_to_sheets.with_changeovers(
-            extra["changeovers"], reading, fields["machines"], routing.families
-        )
-    fields = shifts.applied(fields)
-    reading.notes += _loose_ends(fields, routing)
-    fields["jobs"] = build_jobs(
-        routing, read_orders(extra["jobs"], routing) if "jobs" in extra else None
-    )
-    if "choices" in extra:
-        fields["jobs"] = shop_sheets.with_choices(extra["choices"], reading, fields["jobs"])
+    settings = shop_sheets.Settings(next(iter(by_role["settings"]), Sheet("", [])), reading)
+    table = RoutingTable(by_role["routing"][0], reading, tables(*JOINED))
+    shop = settings.values()
+    shop["tools"] = [one for own in tables("tools") for one in resource_sheets.read_tools(own)]
+    shop["calendars"] = [
+        c for own in tables("calendars") for c in resource_sheets.read_calendars(own)
+    ]
+    shifts, machines = _resources(shop, reading, tables)
+    routing = Routing(table, machines, [worker.id for worker in shop["workers"]])
+    shop = shifts.applied(shop | {"machines": machines.in_order()})
+    _settle_calendars(shop, routing, [*by_role["shifts"], *by_role["calendars"]])
+    if orders := tables("orders"):
+        take_orders(orders, routing)
+    shop["jobs"] = build_jobs(routing, orders)
+    for own_table in tables("choices"):
+        shop["jobs"] = shop_sheets.with_choices(own_table, shop["jobs"])
+    for sheet in by_role["changeovers"]:
+        shop = from_to_sheets.with_changeovers(sheet, reading, shop, routing.families)
     for name, noun in FROM_TO.items():
-        if name in extra:
-            known = dict.fromkeys(part.id for part in fields[f"{noun}s"])
-            if fields.get(name):
+        for sheet in by_role[name]:
+            known = dict.fromkeys(part.id for part in shop[f"{noun}s"])
+            if shop.get(name):
                 reading.faults.add(f"{name} is both a setting and a sheet; keep one of them")
-            fields[name] = from_to_sheets.read_from_to(extra[name], reading, noun, known)
-    fields = machines.multiplied(fields)
-    if "downtime" in extra:
-        fields["machines"] = resource_sheets.with_downtime(
-            extra["downtime"], reading, fields["machines"]
-        )
+            shop[name] = from_to_sheets.read_from_to(sheet, reading, noun, known)
+    shop = machines.multiplied(shop)
+    for own_table in tables("downtime"):
+        shop = resource_sheets.with_downtime(own_table, shop, routing.workers)
     reading.faults.raise_any()
-    return with_waits(fields, table, {n: job.steps.values() for n, job in routing.jobs.items()})
+    shop = with_waits(shop, table, {name: job.steps.values() for name, job in routing.jobs.items()})
+    return shop | {"jobs": [*cut_at_releases(shop["jobs"], routing)], "clock": reading.clock}
 
 
-def _loose_ends(fields: dict[str, Any], routing: Routing) -> Iterator[str]:
-    """What the model allows, but is more often a slip."""
-    used = {one.calendar for one in (*fields["machines"], *fields["workers"])}
-    if idle := [one.id for one in fields["calendars"] if one.id not in used]:
-        yield (
-            f"no machine works by the calendar {brief(idle)[1:-1]}; "
-            "name it in the column 'calendar' of the sheet 'machines'"
+def _resources(shop: dict[str, Any], reading: Reading, tables: Any) -> tuple[Shifts, MachineList]:
+    """Read the hours, the workers and the machines, whose names the routing then has to match."""
+    shifts, listing = Shifts(reading), {noun: tables(f"{noun}s") for noun in ("machine", "worker")}
+    for noun, table in [(kind, one) for kind in listing for one in listing[kind]]:
+        names = [*table.rows_by(noun)]  # their spelling here is the one that counts
+        if names and not table.index.keys().isdisjoint(("from", "open", "monday")):
+            shifts.read_week(table, noun)
+    for table in tables("shifts"):
+        shifts.read_week(table)
+    for table in tables("holidays"):
+        shifts.read_holidays(table)
+    calendars = dict.fromkeys([*(one.id for one in shop["calendars"]), *shifts.names])
+    shop["workers"] = [
+        w for own in listing["worker"] for w in resource_sheets.read_workers(own, calendars)
+    ]
+    listed = [
+        m for own in listing["machine"] for m in resource_sheets.read_machines(own, calendars)
+    ]
+    joins = reading.mapping.joins
+    return shifts, MachineList(
+        listed, next(iter(listing["machine"]), None), joins.machines if joins else ()
+    )
+
+
+def _settle_calendars(shop: dict[str, Any], routing: Routing, sheets: Sequence[Sheet]) -> None:
+    """Ask of calendars that nobody keeps, and of times in days on machines that keep one."""
+    reading = routing.table.reading
+    is_used = reading.faults or any(one.calendar for one in (*shop["machines"], *shop["workers"]))
+    for sheet in sheets if shop["calendars"] and not (is_used or reading.is_literal) else ():
+        doubt = "no machine or worker keeps one of its calendars; name them in a column 'calendar'"
+        reading.questions.ask(
+            f"sheet {sheet.title!r}", doubt, (flag("ignore", sheet.title), "none does")
         )
-    listed = {worker.id for worker in fields["workers"]}
-    if listed and not any(routing.workers):
-        yield "no operation needs a worker; name them in the routing table's column 'worker'"
-    if listed and (others := [name for name in routing.workers if name and name not in listed]):
-        yield f"not on the sheet of workers, and so always there: {brief(others)[1:-1]}"
+    for k, machine in enumerate(shop["machines"]):
+        if machine.calendar and (row := routing.in_days.get(machine.id)) and reading.unit:
+            doubt = f"the time is in days, and {machine.id!r} works in shifts"
+            if routing.table.choose("days", row, "time", doubt) == "around-the-clock":
+                shop["machines"][k] = replace(machine, calendar=None)
+
+
+def uses_of(reading: Reading) -> Iterator[ColumnUse]:
+    """How each column was read, and which sheets were not."""
+    grids = {grid.sheet.title: grid for grid in reading.grids}
+    for title, own in reading.mapping.sheets.items():
+        if not isinstance(table := grids.get(title), Table):
+            yield ColumnUse(title, "all", "not read" if own.role == "none" else own.role)
+            continue
+        for column in sorted({*table.header.cells, *table.index.values()} & {*range(200)}):
+            fields = [name for name, at in table.index.items() if at == column and name != "link"]
+            fields += [own.layout] * (column in table.across)
+            words = [" and ".join(fields), str(table.measures[column]), *table.remarks[column]]
+            heading = str(table.header.cells.get(column, letters(column)))[:60]
+            yield ColumnUse(title, heading, ", ".join(filter(None, words)) or "not read")

@@ -4,18 +4,22 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pymoo_ipps.formats.cells import Cell
-from pymoo_ipps.formats.routing.reading import flag
 from pymoo_ipps.formats.routing.routing_table import RoutingTable, step_number
+from pymoo_ipps.formats.routing.states import State
 from pymoo_ipps.formats.routing.table import Facts
 from pymoo_ipps.shop import Option
 
 
-class Lot(NamedTuple):
-    """The pieces that a time is for, its row's quantity, and the time that comes on top."""
+class Way(NamedTuple):
+    """An option as its row gives it. Its time may be for so many ``pieces``, beside a fixed one."""
 
-    pieces: float
-    quantity: float | None
-    fixed: float
+    option: Option
+    row: int
+    pieces: float | None = None
+    quantity: float | None = None
+    fixed: float = 0
+    in_loads: bool = False  # whether the last pieces take as long as a full load
+    is_meant: bool = False  # whether a time of 0 is
 
 
 @dataclass(eq=False)
@@ -27,51 +31,62 @@ class Step:
     row: int
     facts: Facts
     label: str | None = None  # its cell in the column 'sequence'
-    options: list[Option] = field(default_factory=list)
+    number: Cell | None = None  # its cell in a second column of ids
+    ways: list[Way] = field(default_factory=list)
+    crew: list[str] = field(default_factory=list)  # those of its rows of labour
     after: dict[Cell, int] = field(default_factory=dict)  # each different cell, with its row
-    rivals: dict[int, Cell] = field(default_factory=dict)  # other columns that may be its id
-    lots: dict[int, Lot] = field(default_factory=dict)  # by option, if its time is for pieces
     description: str | None = None
     allowances: dict[str, float] = field(default_factory=dict)  # queue, wait, move and scrap
+    state: State = "open"
     is_repeated: bool = False  # whether a later step has the same operation
     id: str = ""
 
 
 def in_sequence(
-    table: RoutingTable, job: str, steps: list[Step]
+    table: RoutingTable, job: str, steps: list[Step], is_scattered: bool
 ) -> tuple[list[Step], list[list[Step]]]:
     """The steps by their numbers, or else in row order, and the predecessors of each."""
     before, is_numbered = _in_row_order(steps), "sequence" in table.index
-    if not (is_numbered or ("operation" in table.index and table.has_numbered_operations)):
+    if not (is_numbered or table.has_numbered_operations):
         return steps, before
     numbers, number = {}, 0.0
     for step in steps:  # one without a number stays behind the one above
         found = step_number(step.label if is_numbered else step.name)
         numbers[step] = number = number if found is None else found
     arcs = [(a, b) for b, others in zip(steps, before, strict=True) for a in others]
-    if backward := next(((a, b) for a, b in arcs if numbers[a] > numbers[b]), None):
-        if is_numbered:
+    for a, b in [(a, b) for a, b in arcs if numbers[a] > numbers[b]][:1]:
+        # Operations 3, 1, 2 may be features in the order of a plan. Steps 30, 10, 20 are not.
+        is_clear = is_scattered or all(number % 5 == 0 for number in numbers.values())
+        order = table.reading.answers.get("order") or "numbers" * is_clear
+        doubt = f"{a.name!r} stands above {b.name!r} in job {job!r}"
+        if is_numbered or (order or table.choose("order", b.row, "operation", doubt)) == "numbers":
             steps = sorted(steps, key=numbers.__getitem__)
             before = _in_row_order(steps)
             arcs = [(a, b) for b, others in zip(steps, before, strict=True) for a in others]
-        else:
-            table.warn(
-                table.index["operation"],
-                "backward",
-                f"has {backward[0].name!r} above {backward[1].name!r} in job {job!r}, and "
-                "steps follow in row order; to have them follow by number, give "
-                f"{flag('sequence', table.heading('operation'))}",
-            )
     for a, b in arcs if is_numbered else ():
-        if numbers[a] == numbers[b]:
-            table.warn(
-                table.index["sequence"],
-                "ties",
-                f"does not tell {a.name!r} from {b.name!r} in job {job!r}, so both are done, "
-                "in row order; if they are alternatives, give "
-                f"{flag('operation', table.heading('sequence'))}",
-            )
+        if (
+            numbers[a] == numbers[b]
+            and b.label is not None
+            and not (a.is_repeated or a.label is None)
+        ):
+            column = table.index["sequence"]
+            other = table.flag("operation", column), "they are alternatives"
+            doubt = f"{a.name!r} and {b.name!r} of job {job!r} have one number"
+            is_own = column in table.header.cells and column != table.index["operation"]
+            table.choose("same-number", b.row, "sequence", doubt, *[other] * is_own)
     return steps, before
+
+
+def without(gone: set[Step], steps: list[Step], before: list[list[Step]]) -> list[list[Step]]:
+    """The predecessors of the other steps, once those are left out."""
+    earlier, found = dict(zip(steps, before, strict=True)), []
+    for step in (step for step in steps if step not in gone):
+        seen = dict.fromkeys(due := [*earlier[step]])
+        for one in due:  # which grows meanwhile
+            due += (new := [other for other in earlier[one] if other not in seen] * (one in gone))
+            seen |= dict.fromkeys(new)
+        found.append([one for one in seen if one not in gone])
+    return found
 
 
 def _in_row_order(steps: list[Step]) -> list[list[Step]]:

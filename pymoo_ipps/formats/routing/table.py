@@ -4,125 +4,41 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from pymoo_ipps.formats.cells import NOT_COMPUTED, Cell, Row, Sheet, letters
-from pymoo_ipps.formats.routing.columns import GUESS, TOLD, Columns
-from pymoo_ipps.formats.routing.fields import FIELD_OF
+from pymoo_ipps.formats.cells import Cell, Labelled, Row, Sheet, letters
+from pymoo_ipps.formats.file_limits import MAX_COLUMNS
+from pymoo_ipps.formats.routing.columns import columns_named
+from pymoo_ipps.formats.routing.fields import FIELD_OF, NAMING, kinds_of
 from pymoo_ipps.formats.routing.grid import DASHES, NO_NUMBER, Grid, is_number
-from pymoo_ipps.formats.routing.headings import heading_of
-from pymoo_ipps.formats.routing.missing_columns import missing_faults
-from pymoo_ipps.formats.routing.reading import Reading, flag
-from pymoo_ipps.shop import InputError
+from pymoo_ipps.formats.routing.headings import Measure, heading_of, unit_in
+from pymoo_ipps.formats.routing.reading import Reading
+from pymoo_ipps.formats.routing.vocabulary import TOTALS
 
-_MASSES = {"kg", "kgs", "g", "t", "lb", "lbs", "oz", "ton", "tons", "tonnes", "gram", "grams"}
+_NOUNS = dict.fromkeys((*NAMING, "link"), "job") | {
+    "one machine": "machine",
+    "machine choice": "machine",
+}
+_DITTO = {'"', "''", "〃", "”", "“", "„", "ditto", "Ditto", "dito", '-"-', "同上"}
 
 
 class Table(Grid):
-    """Reads a sheet's cells by the name of their column."""
+    """Reads a sheet's cells by the fields that its mapping gives to the columns."""
 
-    def __init__(self, sheet: Sheet, columns: Columns, reading: Reading) -> None:
-        super().__init__(sheet, reading)
-        position, self.claims, missing = columns.header(sheet.rows, reading.told)
-        header = sheet.rows[position] if sheet.rows else Row(1, {})
-        self.headings, self.columns, self.kinds = header.cells, columns, columns.kinds
-        every = columns.claims_by_column(header, reading.told)
-        self.meanings = {column: claim.field for column, claim in every}
-        self.ranks = {column: claim.rank for column, claim in reversed(every)}
-        reading.heeded.update(claim.field for _, claim in every if claim.rank == TOLD)
-        self.explained: dict[int, str] = {}  # the columns outside the index that need no warning
+    def __init__(self, sheet: Sheet, reading: Reading) -> None:
+        own = reading.mapping.sheets[sheet.title]
+        header = next((row for row in sheet.rows if row.number == own.header), Row(own.header, {}))
+        super().__init__(sheet, reading, header)
+        self.kinds = kinds_of(own.role)
+        self.index = {name: columns_named(header, one)[0] for name, one in own.columns.items()}
+        self.across = [columns_named(header, heading)[0] for heading in own.across]
+        self.measures |= {columns_named(header, h)[0]: Measure.of(u) for h, u in own.units.items()}
+        self.nouns |= {n: _NOUNS.get(name, name) for name, n in reversed(self.index.items())}
+        used = [*self.index.values(), *self.across]
         # Joined files and printed pages repeat the header, and so do headings merged downwards.
-        used = {n: header.cells[n] for n, *_ in self.claims.values() if n in header.cells}.items()
-        below = sheet.rows[position + 1 :]
-        self.rows = [row for row in below if not (used and used <= row.cells.items())]
-        self._distinct: dict[int, dict[Cell, None]] = {}
-        where = f"{self.prefix}row {header.number}"
-        faults = [
-            f"{self.place(header.number, column)}: {NOT_COMPUTED}"
-            for column, cell in header.cells.items()
-            if cell is NOT_COMPUTED
-        ]
-        if missing:
-            causes = missing_faults(columns, header, self.rows, self.claims, reading.told)
-            faults += (f"{where}: {cause}" for cause in causes)
-        if not faults:
-            self._screen()
-            self._settle()
-            faults += (f"{where}: {cause}" for cause in self._ties())
-        if faults:
-            raise InputError(*faults)
-        self.index = {name: found[0] for name, found in self.claims.items()}
-        self.rows = self.aligned(header, self.index.values(), self.rows)
-        self._distinct = {} if header.merged or any(r.merged for r in below) else self._distinct
+        again = {n: header.cells[n] for n in used if n in header.cells}.items()
+        rows = [row for row in self.rows if not (again and again <= row.cells.items())]
+        rows = rows[bool(rows) and is_row_of_units(rows[0], self.index.get("time", -1)) :]
+        self.keep(self.aligned(header, used, without_ditto(rows), may_share=bool(self.across)))
         self.settle_decimal_mark(self._number_cells())
-        reading.tables.append(self)
-
-    def _settle(self) -> None:
-        """Adjust the claims to what the cells hold."""
-
-    def distinct(self, column: int) -> dict[Cell, None]:
-        """The different cells of a column, but for dashes."""
-        if column not in self._distinct:
-            cells = dict.fromkeys(row.cells[column] for row in self.rows if column in row.cells)
-            self._distinct[column] = {c: None for c in cells if str(c).lower() not in NO_NUMBER}
-        return self._distinct[column]
-
-    def rank(self, name: str) -> int:
-        """How surely the header names a column."""
-        return self.ranks[self.claims[name][0]]
-
-    def leave_out(self, name: str, why: str = "") -> None:
-        """Do not read a column that was claimed; with a reason, warn of it."""
-        for column in self.claims.pop(name):
-            if column in self.meanings and not any(column in own for own in self.claims.values()):
-                del self.meanings[column]
-            if why:
-                self.warn(column, "left out", why)
-                self.explained[column] = "not read; see the warning"
-
-    def _screen(self) -> None:
-        """Leave out the optional columns whose heading or cells show them to be something else."""
-        for name, (column, *_) in list(self.claims.items()):
-            rank, heading = self.rank(name), self.headings.get(column)
-            others = {other: None for other in self.claims if other != name}
-            if rank == TOLD or self.columns.missing(others, self.reading.told):
-                continue
-            if (self.sheet.title, column) in self.reading.left_out:
-                self.leave_out(name)
-                self.explained[column] = "not read; see the warning"
-            elif name == "weight" and _MASSES.intersection(heading_of(heading).words):
-                self.leave_out(
-                    name,
-                    "is a mass, and is not read as the weight of a job's tardiness; "
-                    f"{flag(name, heading)} reads it so",
-                )
-            elif rank >= GUESS or name in ("setup", "power"):
-                self._screen_cells(name, column)
-
-    def _screen_cells(self, name: str, column: int) -> None:
-        cells, heading = self.distinct(column), self.headings[column]
-        is_numeric = self.kinds[name] not in ("id", "flag")
-        if not cells and self.rank(name) >= GUESS:
-            self.leave_out(name)
-        elif cells and is_numeric and NOT_COMPUTED not in cells and not _has_digits(cells):
-            self.leave_out(name, f"holds no numbers, and so is not read as {name}")
-        elif name == "worker" and all(map(is_number, cells)) and not heading_of(heading).ending:
-            self.leave_out(
-                name,
-                "looks like a head count and is not read, so workers limit nothing; "
-                f"if it names them, give {flag(name, heading)}",
-            )
-        elif self.rank(name) >= GUESS:
-            self.reading.guesses[self.sheet.title, column] = self.named(column)
-
-    def _ties(self) -> Iterator[str]:
-        """Two guesses at an optional column are no fault: the other gets a warning."""
-        for name, found in self.claims.items():
-            is_vital = name in ("machine", "time") and name in self.columns.required
-            if len(found) > 1 and (is_vital or self.rank(name) < GUESS):
-                texts = [self.headings.get(column, "") for column in found[:2]]
-                both = " and ".join(f"{letters(n)} ({self.headings.get(n)!r})" for n in found[:2])
-                choices = [f"#{n + 1}" for n in found[:2]] if texts[0] == texts[1] else texts
-                flags = " or ".join(flag(name, choice) for choice in choices)
-                yield f"columns {both} both mean {name!r}; choose with {flags}"
 
     def _number_cells(self) -> Iterable[Cell | None]:
         for name in (name for name in self.index if self.kinds[name] not in ("id", "flag")):
@@ -132,14 +48,45 @@ class Table(Grid):
                 yield from (n for text in texts for n in re.findall(r"\d+(?:[.,]\d+)*", text))
             else:
                 yield from cells
+        yield from (cell for column in self.across for cell in self.distinct(column))
 
     def cell(self, row: Row, name: str) -> Cell | None:
         """The cell as it is."""
         return row.cells.get(self.index.get(name, -1))
 
-    def heading(self, name: str) -> Cell:
-        """The heading of a column that is read."""
-        return self.headings.get(self.index[name], f"#{self.index[name] + 1}")
+    def remark(self, name: str, text: str) -> None:
+        """Note for `info` how a field is read."""
+        self.remarks[self.index[name]][text] = None
+
+    def choose(self, topic: str, row: int | None, name: str, doubt: str, *others: Any) -> str:
+        """The answer on a topic, which is asked at a field's cell or column if there is none."""
+        if topic in self.reading.questions.open:  # to word it again would take time
+            return self.reading.choose(topic, "", "")
+        column = self.index.get(name, -1)
+        place = f"{self.prefix}row {row or self.header.number}"
+        if 0 <= column < MAX_COLUMNS:
+            place = self.place(row, column)
+        elif self.across:
+            place += f", columns {letters(self.across[0])} to {letters(self.across[-1])}"
+        return self.reading.choose(topic, place, doubt, *others)
+
+    def ask(self, name: str, doubt: str, *readings: tuple[str, str]) -> None:
+        """Ask about a field's column. A reading is another field for it, or "" for none."""
+        column = self.index[name]
+        ways = ((self.flag(field, column), meaning) for field, meaning in readings)
+        self.reading.questions.ask(self.place(None, column), doubt, *ways)
+
+    def share(self, row: Row, name: str) -> float | None:
+        """A cell such as 0.85 or 85%. In a column of percentages, 85 is that too."""
+        column, cell = self.index.get(name, -1), self.cell(row, name)
+        if isinstance(cell, str) and cell.endswith("%"):
+            value, scale = self.value_of(cell[:-1].strip(), row.number, column, "factor"), 100
+        elif (value := self.value(row, name)) and not isinstance(cell, Labelled):
+            is_large = name != "scrap" and value > (1 if name == "progress" else 5)
+            scale = 100 if self.measures[column].form == "%" or is_large else 1
+        else:
+            scale = 1
+        return None if value is None else float(value / scale)
 
     def rows_by(self, name: str) -> Iterator[tuple[str, Row]]:
         """Each row with its id in that column, where an empty cell means the id above."""
@@ -170,8 +117,28 @@ class Table(Grid):
         return None if not required and found in DASHES else found
 
 
-def _has_digits(cells: Iterable[Cell]) -> bool:
-    return any(char.isdigit() for cell in cells for char in str(cell)[:40])
+def is_row_of_units(row: Row, time: int) -> bool:
+    """Whether it belongs to the headings above it."""
+    has_digits = any(char.isdigit() for cell in row.cells.values() for char in str(cell))
+    return not has_digits and bool(unit_in(row.cells.get(time)))
+
+
+def is_total(cell: Cell | None) -> bool:
+    """Whether it is such as "Total", "Grand total" or "Total for A"."""
+    words = () if is_number(cell) else heading_of(cell).words
+    return bool(words) and not TOTALS.isdisjoint((words[0], words[-1]))
+
+
+def without_ditto(rows: list[Row]) -> list[Row]:
+    """The rows, with the cell above in place of each ditto mark."""
+    if all(_DITTO.isdisjoint(row.cells.values()) for row in rows):
+        return rows
+    above, made = dict[int, Cell](), []
+    for row in rows:
+        cells = {n: above.get(n, cell) if cell in _DITTO else cell for n, cell in row.cells.items()}
+        above |= cells
+        made.append(row._replace(cells=cells))
+    return made
 
 
 class Facts:
@@ -185,10 +152,13 @@ class Facts:
     def take(self, table: Table, row: Row, names: Iterable[str]) -> None:
         """Take the values that the row has in those columns."""
         for name in names:
-            if name not in table.index or (value := table.value(row, name)) is None:
-                continue
-            first = self.values.setdefault(FIELD_OF.get(name, name), value)
-            there = self._rows.setdefault(name, f"{table.prefix}row {row.number}")
-            if first != value:
-                cause = f"{self._owner} has two different values of {name}: {value} here"
-                table.fault(row.number, name, f"{cause}, {first} in {there}")
+            if name in table.index and (value := table.value(row, name)) is not None:
+                self.put(table, row.number, name, value)
+
+    def put(self, table: Table, row: int, name: str, value: Any) -> None:
+        """Take one value."""
+        first = self.values.setdefault(FIELD_OF.get(name, name), value)
+        there = self._rows.setdefault(name, f"{table.prefix}row {row}")
+        if first != value:
+            cause = f"{self._owner} has two different values of {name}: {value} here"
+            table.fault(row, name, f"{cause}, {first} in {there}")

@@ -1,26 +1,39 @@
 """A shop as a routing table, and as the further sheets of a workbook."""
 
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
 from pymoo_ipps.formats.cells import THOUSAND_OR_FRACTION
 from pymoo_ipps.formats.routing import fields as held
+from pymoo_ipps.formats.routing.columns import TIMES
 from pymoo_ipps.formats.routing.name_lists import parts_of
+from pymoo_ipps.formats.routing.routing_table import NO_TIME, step_number
 from pymoo_ipps.formats.spreadsheet import csv_bytes, workbook_bytes
 from pymoo_ipps.shop import Instance, Job, Machine, Option, Worker
 
 # Even where they say nothing, these are there to be filled in.
 _ALWAYS = {"machine", "worker", "available", "magazine", "down from", "down to"}
+_LABELS, _LOT = ("item", "quantity", "operation description"), "total time"
 _DEFAULTS = {field.name: field.default for field in (*fields(Job), *fields(Option))}
 _MACHINE_DEFAULTS = {field.name: field.default for field in fields(Machine)} | {"unlimited": "no"}
 
 
 def write_csv(instance: Instance, delimiter: str = ",") -> bytes:
     """The content of the shop's CSV file."""
-    header, *rows = _routing(instance, {job.id for job in instance.jobs if _has_plans(job)})
+    header, *rows = _routing(
+        instance, {job.id for job in instance.jobs if _has_plans(job)}, NO_TIME
+    )
+    if unit := instance.clock and instance.clock.unit:
+        is_time = (
+            held.ROUTING.kinds.get(name, "time" * (name == _LOT)) in TIMES for name in header
+        )
+        header = [name + f" ({unit})" * is_so for name, is_so in zip(header, is_time, strict=True)]
     ids = {machine.id for machine in instance.machines}
-    if any(parts_of(name, ids) != [name] for name in ids):  # or "L1, L2" would be a choice
+    if any(
+        parts_of(name, ids) != [name] or re.search("[+&]| and ", name) for name in ids
+    ):  # or "L1, L2" would be a choice
         header = ["one machine" if name == "machine" else name for name in header]
     return csv_bytes(header, ([*map(_beyond_doubt, row)] for row in rows), delimiter)
 
@@ -114,17 +127,23 @@ def _has_plans_in_order(job: Job) -> bool:
 
 
 def _is_chain(job: Job) -> bool:
-    """Whether each operation comes after the one listed before it, and after no other."""
+    """Whether the rows' order says all: no number goes against it, and no machine comes twice."""
+    numbers = [n for operation in job.operations if (n := step_number(operation.id)) is not None]
+    machines = ([option.machine for option in operation.options] for operation in job.operations)
+    if numbers != sorted(numbers) or any(len({*own}) < len(own) for own in machines):
+        return False
     expected = [(), *((operation.id,) for operation in job.operations[:-1])]
     return [operation.after for operation in job.operations] == expected
 
 
-def _routing(instance: Instance, with_plans: Collection[str]) -> list[Sequence[Any]]:
+def _routing(
+    instance: Instance, with_plans: Collection[str], zero: object = 0
+) -> list[Sequence[Any]]:
     """The header and a row for each option. Columns that say nothing are left out.
 
     The jobs named in ``with_plans`` have their one choice in the column ``plan``.
     """
-    rows: list[Sequence[object]] = [held.WRITTEN]
+    rows: list[Sequence[object]] = [(*held.WRITTEN, *_LABELS)]
     for job in instance.jobs:
         branches = job.choices[0] if job.id in with_plans else ()
         plan = {name: number for number, branch in enumerate(branches, 1) for name in branch}
@@ -132,11 +151,17 @@ def _routing(instance: Instance, with_plans: Collection[str]) -> list[Sequence[A
         for operation in job.operations:
             step = [job.id, plan.get(operation.id), operation.id, _listed(operation.after)]
             start = [*step, *_values(operation, held.OPERATION_FIELDS)]
-            rows += [start + _values(o, held.OPTION_FIELDS) + of_job for o in operation.options]
+            end = [*of_job, job.item, job.quantity, operation.description]
+            for option in operation.options:
+                own = dict(
+                    zip(held.OPTION_FIELDS, _values(option, held.OPTION_FIELDS), strict=True)
+                )
+                rows.append([*start, *(own | {"time": option.time or zero}).values(), *end])
     needs_after = bool(with_plans) or not all(map(_is_chain, instance.jobs))
-    return _columns_with(
+    header, *kept = _columns_with(
         rows, lambda name, cells: needs_after if name == "after" else cells != {_DEFAULTS.get(name)}
     )
+    return [[_LOT if name == "time" and "quantity" in header else name for name in header], *kept]
 
 
 def _matrix(table: Mapping[str, Mapping[str, float]], ids: list[str]) -> list[Sequence[object]]:

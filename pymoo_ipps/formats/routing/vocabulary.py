@@ -7,6 +7,7 @@ no listing. Names after the bar are weaker: they count only where none before it
 JOB = "trabajo,travail,作业,任务|batch,los,lote,charge,批次"
 ORDER = (
     "wo,mo,po,so,shop order,manufacturing order,prod order,mfg order,job order,work orders,"
+    "works order,works orders,"
     "auftrag,auftrags,fertigungsauftrag,fertigungsauftrags,fa,aufnr,auf,orden,orden trabajo,"
     "orden produccion,orden fabricacion,ot,of,ordre,ordre fabrication,工单,生产订单,生产工单,"
     "订单,工單,訂單|customer order,sales order,kundenauftrag,pedido,commande,销售订单"
@@ -14,6 +15,7 @@ ORDER = (
 PART = (
     "sku,pn,article,artikel,teil,teile,bauteil,werkstuck,werkstueck,produkt,matnr,mat,pieza,"
     "producto,articulo,piece,produit,product tmpl,production item,finished good,工件,零件,产品,"
+    "asm,assy,assembly,assembly seq,subassembly,sub job,"
     "產品,品,料,图|material,component,variant,model,style,product type,part type,job type,"
     "componente,composant,referencia,reference,物料"
 )
@@ -85,7 +87,39 @@ QUANTITY = (
     "需求数量,件数,數量|lot size,batch size,lot qty,batch qty,batch quantity,units,losgrosse,"
     "losgroesse,anzahl,tamano lote,taille lot,批量"
 )
-BASE_QUANTITY = "base qty,basismenge,bmsch,pieces per cycle,parts per cycle,units per cycle"
+BASE_QUANTITY = "base qty,basismenge,bmsch"
+LOAD = (
+    "pieces per cycle,parts per cycle,units per cycle,pcs per cycle,qty per cycle,pieces per load,"
+    "parts per load,pcs per load,pieces per batch,parts per batch,load size,cavities"
+)
+DONE_QUANTITY = (
+    "qty complete,qty completed,quantity complete,quantity completed,completed qty,complete qty,"
+    "completed quantity,qty done,quantity done,done qty,pieces done,pcs done,qty finished,"
+    "finished qty,qty produced,produced qty,quantity produced,qty good,good qty,qty made,"
+    "gutmenge,istmenge,ruckgemeldete menge,cantidad producida,完成数量,已完成数量"
+)
+OPEN_QUANTITY = (
+    "qty remaining,remaining qty,remaining quantity,quantity remaining,open qty,qty open,qty left,"
+    "balance qty,outstanding qty,qty outstanding,restmenge,cantidad pendiente,剩余数量"
+)
+PROGRESS = "percent complete,pct complete,complete pct,percent done,fortschritt,avance,avancement"
+STATUS = (
+    "state,order status,job status,op status,operation status,wo status,line status,step status,"
+    "machine status,auftragsstatus,zustand,estado,statut,etat,状态"
+)
+DONE = "complete,completed,finished,is complete,is done,op complete,erledigt,fertig,terminado,完成"
+ACTIVE = (
+    "is active,enabled,in use,include,working,worked,is working,work day,working day,is open,"
+    "aktiv,activo,actif,启用"
+)
+PRIORITY = (
+    "prio,job priority,order priority,priority level,priority class,urgency,urgent,rush,"
+    "prioritat,prioridad,priorite,优先级"
+)
+EFFICIENCY = (
+    "eff,machine efficiency,efficiency factor,oee,performance,speed factor,utilisation,"
+    "utilization,wirkungsgrad,zeitgrad,nutzungsgrad,eficiencia,efficacite,rendement,效率"
+)
 UNIT = (
     "time unit,unit time measure,duration unit,run unit,run time unit,time uom,uom,unit measure,"
     "zeiteinheit,einheit,unidad,unidad tiempo,unite,unite temps,单位,时间单位,machine unit"
@@ -150,11 +184,12 @@ DAY = (
     "arbeitstage,dia,dias,jour,jours,星期"
 )
 FROM = (
-    "available from,shift start time,work start,schichtbeginn,hora inicio,heure debut,"
+    "availability start,available from,shift start time,work start,schichtbeginn,"
+    "hora inicio,heure debut,"
     "start,begin,start time,start date,from date,von,beginn,desde,inicio,de,debut,du,开始,开始时间"
 )
 TO = (
-    "available until,shift end time,work end,schichtende,hora fin,heure fin,"
+    "availability end,available until,shift end time,work end,schichtende,hora fin,heure fin,"
     "end,until,finish,end time,end date,to date,bis,ende,hasta,fin,a,au,结束,结束时间"
 )
 DATE = "holiday,holiday date,day,datum,feiertag,fecha,festivo,jour ferie,日期"
@@ -173,10 +208,23 @@ SHEETS = {
     "holidays": "public holiday,closed,feiertage,festivos,feriados,jours feries,节假日",
     "downtime": "maintenance,machine downtime,wartung,mantenimiento,停机,维护",
     "settings": "einstellungen,parametros,ajustes,parametres,设置",
-    "jobs": "work order,production order,sales order,customer order,manufacturing order,order book,"
+    "orders": "work order,production order,sales order,customer order,manufacturing order,"
+    "order book,"
     "demand,auftrage,auftraege,fertigungsauftrage,pedidos,ordenes,commandes,ordres,订单,工单",
 }
 
+# Words in a sheet's title that show what it holds, or that it bears on the plan.
+TITLE_WORDS = {
+    "orders": "order|demand|backlog|auftr|pedido|orden|commande|订单|工单",
+    "holidays": "holiday|leave|absen|vacation|urlaub",
+    "downtime": "downtime|maint|breakdown|outage|unavail",
+    "shifts": "shift|calendar|hours|schicht|turno",
+    "changeovers": "set ?up|change|rust|clean",
+    "transport": "transport|travel|transfer|distance|move",
+    "machines": "machine|resource|work ?cent|capacit|equipment",
+    "workers": "worker|operator|staff|employee|skill|crew",
+    "": "bom|bill|assembl|preced|depend|due|release|priorit|wip|progress|quantit|effici",
+}
 # Words of columns that describe, and change no plan.
 _DESCRIPTIVE_TEXT = (
     "description descr desc name text note notes remark remarks comment comments customer client "
@@ -187,8 +235,20 @@ DESCRIPTIVE = set(_DESCRIPTIVE_TEXT.split())
 # Words of columns that name a machine, where each machine has a column.
 MACHINE_WORDS = (
     "saw|lathe|mill|drill|grind|cut|weld|paint|assembl|cnc|press|oven|turn|polish|pack|inspect|"
-    "laser|bend|sage|dreh|fras|bohr|schleif|torno|fresa|taladr|corte|sierra|tour|frais|perc|scie|"
+    "laser|bend|dry|cur|wash|coat|test|heat|furnace|punch|stamp|"
+    "sage|dreh|fras|bohr|schleif|torno|fresa|taladr|corte|sierra|tour|frais|perc|scie|"
     "床"
 )
 # What a row of sums is called.
-TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "合计", "总计"}
+TOTALS = {
+    "total",
+    "totals",
+    "subtotal",
+    "sum",
+    "summe",
+    "zwischensumme",
+    "gesamt",
+    "合计",
+    "总计",
+    "小计",
+}

@@ -6,7 +6,7 @@ from reprlib import repr as brief
 
 from pymoo_ipps.formats.cells import Cell, DateCell, Row, TimeCell
 from pymoo_ipps.formats.dates import parse_date, time_of_day
-from pymoo_ipps.formats.routing.grid import NO_NUMBER
+from pymoo_ipps.formats.routing.grid import is_empty
 from pymoo_ipps.formats.routing.table import Table
 from pymoo_ipps.shop import InputError
 
@@ -58,7 +58,7 @@ def windows(table: Table, row: Row, field: str) -> Iterator[Window]:
 
 
 def _filled(cell: Cell | None) -> Cell | None:
-    return None if str(cell).lower() in NO_NUMBER else cell
+    return None if is_empty(cell) else cell
 
 
 def _is_date(cell: Cell | None) -> bool:

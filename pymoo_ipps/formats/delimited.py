@@ -41,9 +41,7 @@ def first_rows(text: str, delimiter: str, count: int) -> list[Row]:
     return [_row(number, record[:MAX_COLUMNS]) for number, record in enumerate(records, 1)]
 
 
-def read_rows(
-    text: str, delimiter: str, n_titles: int, faults: Faults, notes: list[str]
-) -> Iterator[Row]:
+def read_rows(text: str, delimiter: str, n_titles: int, faults: Faults) -> Iterator[Row]:
     """The header that follows so many rows of titles, and the non-empty rows below it."""
     within(text.count("\n"), MAX_LINES, "lines")
     within(text.count(delimiter), MAX_CELLS, "cells")
@@ -56,8 +54,9 @@ def read_rows(
             if record == [_END] or number <= n_titles:
                 continue
             if width and record and record[0].startswith("# "):
-                notes.append(f"row {number} begins with '# ', and is left out as a comment")
-                continue
+                is_numbered = len(record) > 1 and record[0][2:3].isdigit()  # as order # 12 is
+                if not is_numbered:
+                    continue
             width = width or len(record)
             if not (row := _row(number, record)).cells:
                 continue

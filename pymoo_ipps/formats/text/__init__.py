@@ -1,1 +1,0 @@
-"""From the bytes of a text file to its characters and cells."""
