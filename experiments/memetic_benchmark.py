@@ -239,7 +239,7 @@ def fronts(cases: dict[str, str], seconds: float, runs: int) -> Callable[[Args],
 
 def hypervolumes(args: Args) -> Rows:
     """Median hypervolumes on one scale: Memetic in 1 s, the others in 10 s."""
-    others, balance = ["nsga2", "nsga3", "mopso"], ["makespan", "balance"]
+    others, balance = ["nsga2", "nsga3", "mpso"], ["makespan", "balance"]
     cases = [("sahraian2011", ["transition_time", "total_tardiness"]), ("sahraian2011", balance)]
     for pattern in ("kim/problem12.ipps", "kim/problem24.ipps", "machining/li2007_six_parts.json"):
         cases += [(path, balance) for path in files(args, pattern)]
@@ -266,7 +266,7 @@ def anytime(args: Args) -> Rows:
     """The makespan against time. CP-SAT is run anew for each of its limits."""
     for path in (*files(args, "fjsp/mk10.fjs"), *files(args, "large/kim24x3.ipps")):
         made = study(
-            args, f"anytime-{path.stem}", path, ["memetic", "nsga2", "mopso"], ["makespan"], 10, 1
+            args, f"anytime-{path.stem}", path, ["memetic", "nsga2", "mpso"], ["makespan"], 10, 1
         )
         curves = {}
         for name in made.algorithms:
@@ -346,7 +346,7 @@ PARTS = {
         ),
     ),
     "hypervolume": (
-        ["shop", "objectives", "memetic", "nsga2", "nsga3", "mopso", "ideal", "nadir"],
+        ["shop", "objectives", "memetic", "nsga2", "nsga3", "mpso", "ideal", "nadir"],
         hypervolumes,
     ),
     "anytime": (["shop", "algorithm", "makespan after 10 s"], anytime),

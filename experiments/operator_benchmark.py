@@ -1,8 +1,8 @@
-"""The default operators and MOPSO, against pymoo's algorithms on random keys.
+"""The default operators and Sahraian's swarm, against pymoo's algorithms on random keys.
 
-rivals     nsga2, nsga3 and mopso against NSGA2(), MOPSO_CD and CMOPSO: 10 seeds, two budgets
+rivals     nsga2, nsga3 and mpso against NSGA2(), MOPSO_CD and CMOPSO: 10 seeds, two budgets
 ablation   NSGA-II with one operator taken out or exchanged: 5 seeds, 6,000 evaluations
-sahraian   the proven points of Sahraian's front that MOPSO finds: 10 seeds, two sizes of swarm
+sahraian   the proven points of Sahraian's front that mpso finds: 10 seeds, two sizes of swarm
 """
 
 import argparse
@@ -23,7 +23,7 @@ CASES = {
     "mk10, workload": ("fjsp/mk10.fjs", ["makespan", "total_workload"]),
 }
 SHOWN: dict[str, Any] = {"scale": "runs", "figures": False}
-OURS = ("nsga2", "nsga3", "mopso")
+OURS = ("nsga2", "nsga3", "mpso")
 
 
 def cases(args: argparse.Namespace) -> dict[str, Any]:
@@ -97,7 +97,7 @@ def sahraian(args: argparse.Namespace) -> None:
     """At the defaults, and with the paper's 5,000 particles; each for 200 iterations."""
     proven = TransitionTardinessProblem(read("sahraian2011")).pareto_front()
     sizes, runs, iterations = ((20,), 1, 3) if args.quick else ((100, 5000), 10, 200)
-    swarms = {f"{size} particles": {"algorithm": "mopso", "pop_size": size} for size in sizes}
+    swarms = {f"{size} particles": {"algorithm": "mpso", "pop_size": size} for size in sizes}
     study = common.study(
         args, "sahraian", "sahraian2011", swarms, runs=runs, generations=iterations, figures=False
     )

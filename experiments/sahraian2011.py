@@ -69,10 +69,10 @@ def planned_first(shop: Instance) -> Instance:
 
 
 def swarms(args: argparse.Namespace, name: str, shop: Instance, size: int, runs: int) -> Study:
-    """Runs of MOPSO with so many particles, for the paper's 200 iterations."""
-    mopso = {"mopso": {"pop_size": 20 if args.quick else size}}
+    """Runs of the swarm with so many particles, for the paper's 200 iterations."""
+    mpso = {"mpso": {"pop_size": 20 if args.quick else size}}
     objectives = ["transition_time", "total_tardiness"]
-    return claims.study(args, name, {name: shop}, mopso, 200, runs, objectives=objectives)
+    return claims.study(args, name, {name: shop}, mpso, 200, runs, objectives=objectives)
 
 
 def main() -> None:
@@ -95,7 +95,7 @@ def main() -> None:
     }
     fronts, table = {"the paper's solutions": ours}, []
     for name, setting in settings.items():
-        runs = [*swarms(args, name, *setting).fronts(name, "mopso").values()]
+        runs = [*swarms(args, name, *setting).fronts(name, "mpso").values()]
         hits = [int((F[:, None] == proven).all(axis=2).sum()) for F in runs]
         fronts[name] = typical = runs[np.argsort(hits, kind="stable")[len(runs) // 2]]
         points = " ".join(f"({a:g}, {b:g})" for a, b in typical)

@@ -114,8 +114,8 @@ def main() -> None:
                         *np.median([command(*small, cache=cache) for _ in range(5)], axis=0),
                     ]
                 )
-        paper = ("--algorithm", "mopso", "--generations", "200", "--parameter", "pop_size=5000")
-        rows.append(["mopso, 5,000 particles, 200 iterations", *command(*paper, "--seed", "1")])
+        paper = ("--algorithm", "mpso", "--generations", "200", "--parameter", "pop_size=5000")
+        rows.append(["mpso, 5,000 particles, 200 iterations", *command(*paper, "--seed", "1")])
         common.report(args, "commands", ["solve", "seconds", "MB"], rows)
     print(common.machine())
 

@@ -41,6 +41,11 @@ def test_operator_benchmark(quick):
     assert len(volumes) == 6 and volumes["nsga2"] > volumes["NSGA2()"]
 
 
+def test_mopso_benchmark(quick):
+    rows = quick("mopso_benchmark.py", "ablation.csv")
+    assert len({row["hv"] for row in rows}) == 4
+
+
 def test_suite_fronts(quick):
     data_file("kim")
     rows = quick("suite_fronts.py", "fronts.csv")

@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from pymoo_ipps.algorithms.guo2009.sa import GuoSA
     from pymoo_ipps.algorithms.kim_ha2017.improved_ga import ImprovedGA
     from pymoo_ipps.algorithms.memetic import Memetic
-    from pymoo_ipps.algorithms.sahraian2011.mopso import MOPSO
+    from pymoo_ipps.algorithms.mopso.algorithm import MOPSO
+    from pymoo_ipps.algorithms.sahraian2011.mpso import SahraianPSO
     from pymoo_ipps.algorithms.shao2009.modified_ga import HierarchicalGA, ModifiedGA
     from pymoo_ipps.algorithms.shao2009.process_planning import ProcessPlanningGA
 
@@ -24,10 +25,11 @@ __getattr__ = lazy_exports(
         "GuoSA": "guo2009.sa",
         "HierarchicalGA": "shao2009.modified_ga",
         "ImprovedGA": "kim_ha2017.improved_ga",
-        "MOPSO": "sahraian2011.mopso",
+        "MOPSO": "mopso.algorithm",
         "Memetic": "memetic",
         "ModifiedGA": "shao2009.modified_ga",
         "ProcessPlanningGA": "shao2009.process_planning",
+        "SahraianPSO": "sahraian2011.mpso",
     },
 )
 
@@ -47,4 +49,5 @@ __all__ = [
     "Memetic",
     "ModifiedGA",
     "ProcessPlanningGA",
+    "SahraianPSO",
 ]

@@ -20,13 +20,14 @@ def describe(algorithm: Algorithm) -> dict[str, Any]:
 def _attributes(thing: Any, depth: int, ignored: set[str]) -> dict[str, Any]:
     settings = getattr(thing, "__dict__", {}).items()
     return {
-        name: _plain(value, depth - 1)
+        name: plain_value(value, depth - 1)
         for name, value in settings
         if not name.startswith("_") and name not in ignored
     }
 
 
-def _plain(value: Any, depth: int) -> Any:
+def plain_value(value: Any, depth: int = _DEPTH) -> Any:
+    """One setting, as JSON can hold it."""
     if isinstance(value, Variable):
         value = value.value
     if isinstance(value, np.generic):
@@ -42,8 +43,8 @@ def _plain(value: Any, depth: int) -> Any:
     if depth <= 0:
         return type(value).__name__
     if isinstance(value, list | tuple):
-        return [_plain(item, depth - 1) for item in value]
+        return [plain_value(item, depth - 1) for item in value]
     if isinstance(value, Mapping):
-        return {str(key): _plain(item, depth - 1) for key, item in value.items()}
+        return {str(key): plain_value(item, depth - 1) for key, item in value.items()}
     settings = _attributes(value, depth, {"name"})
     return {"class": type(value).__name__} | {k: v for k, v in settings.items() if v is not None}

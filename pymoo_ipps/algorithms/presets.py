@@ -39,8 +39,8 @@ def nsga3(problem: IPPSProblem, pop_size: int = 100, **settings: Any) -> Algorit
 
 
 def moead(problem: IPPSProblem, pop_size: int = 100, **settings: Any) -> Algorithm:
-    """MOEA/D with the default operators."""
-    from pymoo.algorithms.moo.moead import MOEAD
+    """MOEA/D with the default operators, on normalised objectives."""
+    from pymoo_ipps.algorithms.moead import NormalisedMOEAD
 
     _need_several_objectives("moead", problem)
     if problem.has_constraints():
@@ -50,7 +50,7 @@ def moead(problem: IPPSProblem, pop_size: int = 100, **settings: Any) -> Algorit
         )
     directions = _directions(problem.n_obj, _size(pop_size))
     operators = default_operators(eliminate_duplicates=False)
-    return _made(MOEAD, settings, ref_dirs=directions, **operators)
+    return _made(NormalisedMOEAD, settings, ref_dirs=directions, **operators)
 
 
 def sms_emoa(problem: IPPSProblem, pop_size: int = 100, **settings: Any) -> Algorithm:
@@ -112,7 +112,8 @@ def _size(pop_size: int) -> int:
 
 
 def _made(cls: type[Algorithm], settings: dict[str, Any], **ours: Any) -> Algorithm:
-    known = ({*signature(cls).parameters} - {"kwargs", "output"}) | {*ours, "seed"}
+    own = (signature(base).parameters for base in cls.__mro__ if ".moo." in base.__module__)
+    known = ({name for names in own for name in names} - {"kwargs", "output"}) | {*ours, "seed"}
     for name in settings.keys() - known:  # pymoo would pass over it in silence
         hint = suggestion(name, known) or f"; known are {', '.join(sorted(known))}"
         raise InputError(f"bad parameters for {cls.__name__}: it has no {name!r}{hint}")

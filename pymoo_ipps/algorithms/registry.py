@@ -22,7 +22,7 @@ class Entry(NamedTuple):
 
 ALGORITHMS = {
     "memetic": Entry("algorithms.memetic:Memetic", "append"),
-    "mopso": Entry("algorithms.sahraian2011.mopso:MOPSO"),
+    "mopso": Entry("algorithms.mopso.algorithm:MOPSO"),
     "nsga2": Entry("algorithms.presets:nsga2"),
     "nsga3": Entry("algorithms.presets:nsga3"),
     "moead": Entry("algorithms.presets:moead"),
@@ -35,6 +35,7 @@ ALGORITHMS = {
         name.lower(): Entry(f"algorithms.constructive:{name}", "append")
         for name in ("EDD", "SPT", "ATC", "FIFO", "MWKR", "NEH")
     },
+    "mpso": Entry("algorithms.sahraian2011.mpso:SahraianPSO"),
     "pso": Entry("algorithms.guo2009.pso:GuoPSO", "append"),
     "ga": Entry("algorithms.guo2009.ga:GuoGA", "append"),
     "sa": Entry("algorithms.guo2009.sa:GuoSA", "append"),
@@ -61,7 +62,9 @@ def maker_of(name: str) -> Any:
 
 def make_algorithm(name: str, problem: "IPPSProblem", parameters: Mapping[str, Any]) -> "Algorithm":
     """Make the named algorithm for a problem."""
-    maker = maker_of(name)
+    from pymoo_ipps.operators.names import with_operators
+
+    maker, parameters = maker_of(name), with_operators(parameters)
     try:
         return maker(**parameters) if isinstance(maker, type) else maker(problem, **parameters)
     except TypeError as error:

@@ -17,6 +17,7 @@ _PLACES = {"workers", "scheduler"}
 _INTERRUPTED = 130
 
 
+@options.reads_tables
 def compare(
     instances: Annotated[
         list[str],
@@ -25,6 +26,7 @@ def compare(
     algorithms: Annotated[
         str | None, Option(metavar="A,B", help="By default mopso,nsga2,nsga3,memetic.")
     ] = None,
+    parameter: options.Parameters = None,
     objectives: options.Objectives = None,
     runs: Annotated[int | None, Option(metavar="N", help="Seeds for each; by default 10.")] = None,
     seconds: options.Seconds = None,
@@ -52,12 +54,9 @@ def compare(
     ] = None,
     no_figures: Annotated[bool, Option("--no-figures", help="Write only the tables.")] = False,
     restart: Annotated[bool, Option("--restart", help="Discard the runs in --out.")] = False,
-    start: options.Start = None,
-    unit: options.Unit = None,
-    per_piece: options.PerPiece = False,
-    column: options.Columns = None,
-    orders: options.Orders = None,
     out: options.OutFolder = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Compare algorithms over instances and seeds. The same command resumes a broken-off study.
 
@@ -65,6 +64,7 @@ def compare(
     """
     given = {
         "algorithms": options.names_in(algorithms),
+        "parameters": options.parameters_in(parameter) or None,
         "objectives": options.names_in(objectives),
         "runs": runs,
         "seconds": seconds,
@@ -82,7 +82,7 @@ def compare(
         "scheduler": scheduler,
         "figures": False if no_figures else None,
         "out": out,
-        "reading": options.reading(start, unit, per_piece, column, orders) or None,
+        "reading": reading or None,
     }
     settings = _settings(instances, {k: value for k, value in given.items() if value is not None})
     try:
@@ -120,10 +120,8 @@ def _settings(instances: list[str], given: dict[str, Any]) -> dict[str, Any]:
             written = {key: value for key, value in written.items() if key not in rivals}
     if "algorithms" in given and isinstance(labelled := written.get("algorithms"), dict):
         given["algorithms"] = {name: labelled.get(name, name) for name in given["algorithms"]}
-    if "fronts" in given:
-        given["fronts"] = written.get("fronts", {}) | given["fronts"]
-    if "reading" in given:
-        given["reading"] = written.get("reading", {}) | given["reading"]
+    for table in given.keys() & {"fronts", "reading", "parameters"}:
+        given[table] = written.get(table, {}) | given[table]
     return written | given
 
 

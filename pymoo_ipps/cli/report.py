@@ -28,6 +28,7 @@ def report(
     average: options.Average = None,
     scale: options.Scale = None,
     math: options.Math = None,
+    width: options.Width = None,
     tables: Annotated[
         Path | None, Option(metavar="DIR", help="Also write a study's tables and figures there.")
     ] = None,
@@ -48,6 +49,8 @@ def report(
     from pymoo_ipps.result import Result
 
     study = None
+    if width and not tables:
+        raise InputError("--width is that of the tables; give --tables DIR too")
     if any(option is not None for option in (control, average, scale, math, tables)):
         from pymoo_ipps.study import Study, write_tables
 
@@ -71,7 +74,7 @@ def report(
 
         study = Study.load(source)
     if study and tables:
-        write_tables(study, tables)
+        write_tables(study, tables, width=width)
         say(f"Wrote summary.md, summary.tex and more to {tables}")
     shown = study or Result.load(result_file(source))
     result = shown if isinstance(shown, Result) else None

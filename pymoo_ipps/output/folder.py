@@ -51,9 +51,10 @@ PLAN = Layout(
 STUDY = Layout(
     "study",
     "study.json",
-    r"(runs|summary|tests|counts|ranks|scales|instances/\d+/reference)\.csv|summary\.(md|tex)"
-    r"|(instances/\d+/(fronts|attainment|box-(hv|igd|value)|convergence-(seconds|evaluations))"
-    r"|critical-difference-(hv|igd|value))\.(png|pdf)|report\.html",
+    r"(runs|summary|tests|counts|coverage|ranks|scales|instances/\d+/reference)\.csv|summary\.(md|tex)"
+    r"|(instances/\d+/(fronts|attainment|box-(hv|igd|value|own-\d+)"
+    r"|convergence-(seconds|evaluations))|main-effects|critical-difference-(hv|igd|value))"
+    r"\.(png|pdf)|report\.html",
     ("runs.csv", b"instance,algorithm,seed,status,"),
 )
 _SELF_EVIDENT: dict[str, Kind] = {"report.html": "report", "handout.xlsx": "hand-out"}

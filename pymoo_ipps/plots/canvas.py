@@ -21,10 +21,7 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.transforms import Bbox, TransformedBbox
 
 from pymoo_ipps.formats.atomic import replacing
-from pymoo_ipps.plots.colours import label_colours
 from pymoo_ipps.plots.lettering import lettering, plain
-
-__all__ = ["add_legend", "label_colours", "new_axes", "offscreen", "plain", "save_figure"]
 
 _OFFSCREEN = ContextVar("offscreen", default=False)
 # Matplotlib's default is Type 3, which publishers reject.
@@ -75,10 +72,21 @@ def save_figure(figure: FigureBase, path: str | os.PathLike[str]) -> None:
         pyplot.close(whole)
 
 
+def is_small(ax: Axes) -> bool:
+    """Whether the axes are as narrow as a paper's column, or one of a panel."""
+    return bool(ax.get_window_extent().width < 3.2 * ax.figure.dpi)
+
+
 def light_frame(ax: Axes, grid: Any = "both") -> None:
     """Drop the top and right lines, and put a faint grid behind the data."""
     ax.spines[["top", "right"]].set_visible(False)
     ax.set_axisbelow(True)
+    if is_small(ax):
+        ax.tick_params(labelsize=7, length=2, pad=2)
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.label.set_fontsize(8)
+            axis.get_offset_text().set_fontsize(7)
+            axis.labelpad = 2
     ax.grid(axis=grid, color="#e6e6e6", linewidth=0.6)
 
 
@@ -106,7 +114,13 @@ def add_legend(ax: Axes, entries: Sequence[tuple[str, Artist]], beside: int = 0)
         place = {"loc": "upper left", "bbox_to_anchor": (1.012, 1), "frameon": False}
         place |= {"ncols": math.ceil(len(entries) / beside), "borderaxespad": 0}
     handles = [handle for _, handle in entries]
-    legend = ax.legend(handles, ["."] * len(entries), fontsize="small", handlelength=1.5, **place)
+    legend = ax.legend(
+        handles,
+        ["."] * len(entries),
+        fontsize=6 if is_small(ax) else "small",
+        handlelength=1.5,
+        **place,
+    )
     # Named afterwards, because a legend drops labels that begin with an underscore.
     for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
         text.set(text=plain(label), **lettering(label))

@@ -1,11 +1,8 @@
-"""The colours of labels, jobs and marks."""
+"""The colours of jobs and marks."""
 
 from collections.abc import Iterable
 from colorsys import hls_to_rgb
-from itertools import chain, count, cycle
-from typing import TypeVar
-
-Key = TypeVar("Key")
+from itertools import chain, count
 
 INK = "#222222"
 CHANGE = "#5f6368"
@@ -15,20 +12,11 @@ ALERT = "#c62828"
 
 MOST_LEGEND_COLOURS = 30
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers, then some of Paul Tol's.
-_LINES = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #332288 #882255 #999933 #555555"
-MARKERS = "os^Dv<>Ph"
-
 # Light enough for dark lettering. None is grey, which stands for changes and downtime.
 _FILLS = (
     "#6fa8dc #ffa64d #74c476 #f47c7c #b294d6 #f5dc50 #4fc9c4 #f7a8d3 #c49a6c #b9d44a "
     "#c3dcf7 #ffd9ad #c2ebbc #d873c0 #8c8ff0 #d1a915 #b0f0ee #e3d0f5 #3fae8f #e8825a"
 )
-
-
-def label_colours(labels: Iterable[Key]) -> dict[Key, str]:
-    """A strong colour for each label, such as an algorithm's name, by its position."""
-    return dict(zip(labels, cycle(_LINES.split())))
 
 
 def fill_colours(names: Iterable[str]) -> dict[str, str]:

@@ -1,16 +1,15 @@
 """Progress over a run."""
 
 from collections.abc import Mapping
-from itertools import cycle
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from pymoo_ipps.plots.canvas import add_legend, light_frame, new_axes, stop_at_zero
-from pymoo_ipps.plots.colours import label_colours
+from pymoo_ipps.plots.canvas import add_legend, is_small, light_frame, new_axes, stop_at_zero
 from pymoo_ipps.plots.lettering import lettering, plain
+from pymoo_ipps.plots.styles import styles_of
 from pymoo_ipps.shop import InputError
 
 
@@ -20,6 +19,7 @@ def plot_convergence(
     xlabel: str = "evaluations",
     ylabel: str = "hypervolume",
     steps: bool = False,
+    colours: Mapping[str, str] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw one curve for each label; of several runs, the median and the interquartile range.
@@ -35,6 +35,8 @@ def plot_convergence(
         The name of the vertical axis.
     steps
         Hold each value until the next ``x``, instead of joining the points by straight lines.
+    colours
+        By label, for those that are not to have their usual one.
     ax
         Where to draw; by default a new figure.
 
@@ -51,8 +53,7 @@ def plot_convergence(
     arrays = {label: _checked(label, *curve) for label, curve in curves.items()}
     ax = ax or new_axes()
     legend: list[tuple[str, Artist]] = []
-    styles = zip(label_colours(arrays).items(), cycle(["-", "--", "-.", ":"]))
-    for (label, colour), dashes in styles:
+    for label, (colour, _, dashes) in styles_of(arrays, colours).items():
         x, y = arrays[label]
         known = np.isfinite(y)
         drawn = known.any(axis=0) & (2 * known.sum(axis=0) >= len(y))
@@ -68,6 +69,7 @@ def plot_convergence(
             )
         marker = "o" if drawn.sum() == 1 else ""
         (line,) = ax.plot(x, median, color=colour, ls=dashes, marker=marker, label=plain(label))
+        line.set_linewidth(1 if is_small(ax) else line.get_linewidth())
         line.set_drawstyle("steps-post" if steps else "default")
         legend.append((label, line))
     ax.set_xlabel(plain(xlabel), **lettering(xlabel))

@@ -1,7 +1,6 @@
 """Pareto fronts, in any number of objectives."""
 
 from collections.abc import Mapping, Sequence
-from itertools import cycle
 from textwrap import wrap
 from typing import Any, NamedTuple
 
@@ -9,20 +8,21 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from pymoo_ipps.objectives.registry import BUILT_IN
-from pymoo_ipps.plots.canvas import add_legend, light_frame, new_axes, stop_at_zero
-from pymoo_ipps.plots.colours import INK, MARKERS, label_colours
+from pymoo_ipps.plots.canvas import add_legend, is_small, light_frame, new_axes, stop_at_zero
+from pymoo_ipps.plots.colours import INK
 from pymoo_ipps.plots.lettering import lettering, plain
+from pymoo_ipps.plots.styles import styles_of
 from pymoo_ipps.plots.timeline import height_for, name_rows
 from pymoo_ipps.shop import Clock, InputError
 from pymoo_ipps.shop.clock import IN_TIME, with_unit
 
-_SENTENCE = "one-point"
+_SENTENCE, _ALL_MARKED = "one-point", 8
 _CENTRED: dict[str, Any] = {"ha": "center", "va": "center", "size": "large", "linespacing": 1.5}
 
 
@@ -31,6 +31,7 @@ class _Series(NamedTuple):
     F: np.ndarray
     colour: str
     marker: str
+    is_reference: bool = False
 
 
 def plot_front(
@@ -38,6 +39,8 @@ def plot_front(
     objectives: Sequence[str] | None = None,
     *,
     reference: ArrayLike | None = None,
+    markers: Mapping[str, str] | None = None,
+    colours: Mapping[str, str] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw one front or several.
@@ -54,6 +57,10 @@ def plot_front(
         The names of the columns; by default f1, f2 and so on.
     reference
         A front to compare with, such as ``problem.pareto_front()``.
+    markers
+        Matplotlib's markers by label, for the fronts that are not to have their usual one.
+    colours
+        Likewise. By default a label has the same colour in every picture.
     ax
         Where to draw; by default a new figure.
 
@@ -80,10 +87,10 @@ def plot_front(
     count = None if objectives is None else len(objectives)
     series = [
         _Series(str(label), _rows(label, given[label], count), colour, marker)
-        for (label, colour), marker in zip(label_colours(given).items(), cycle(MARKERS))
+        for label, (colour, marker, _) in styles_of(given, colours, markers).items()
     ]
     if reference is not None:
-        series.append(_Series("reference", _rows("reference", reference, count), INK, "+"))
+        series.append(_Series("reference", _rows("reference", reference, count), INK, "+", True))
     widths = {each.F.shape[1] for each in series if each.F.size}
     if not widths:
         raise InputError("there is no solution to draw")
@@ -150,15 +157,36 @@ def _rows(label: str, values: Any, count: int | None) -> np.ndarray:
     return F
 
 
-def _scatter(ax: Axes, each: _Series, *columns: Any, rank: int = 0) -> Artist:
-    style: dict[str, Any] = {"color": each.colour, "s": 30, "linewidths": 0.9}
-    if each.marker != "+":
-        # See-through and of falling size, so that a point which several fronts share shows all.
-        style = {"facecolors": [to_rgba(each.colour, 0.3)], "edgecolors": each.colour}
-        style |= {"s": 34 + 14 * min(rank, 4), "linewidths": 1.1}
+def _scatter(
+    ax: Axes, each: _Series, *columns: Any, rank: int = 0, share: float = 0, span: Any = None
+) -> Artist:
+    """Hollow markers of falling size, so that a point which several fronts share shows all."""
+    size, line = (8 + 2.5 * min(rank, 6), 0.6) if is_small(ax) else (24 + 8 * min(rank, 6), 1.0)
+    style: dict[str, Any] = {"color": each.colour}
+    if MarkerStyle(each.marker).is_filled():
+        style = {"facecolors": "none", "edgecolors": each.colour}
+    sizes = np.full(len(each.F), size)
     if ax.name == "3d":
         style["depthshade"] = False
-    return ax.scatter(*columns, marker=each.marker, label=plain(each.label), zorder=3, **style)
+    elif span is not None and len(each.F) > _ALL_MARKED:
+        sizes[~_apart(each.F, span, 0.1 if is_small(ax) else 0.04, share)] = size / 16
+    label, layer = plain(each.label), 2.5 if each.is_reference else 3
+    style |= {"s": sizes, "marker": each.marker, "lw": line, "zorder": layer}
+    marks = ax.scatter(*columns, **style)
+    marks.set_label(label)
+    return Line2D([], [], color=each.colour, marker=each.marker, ms=5, mfc="none", lw=0.7)
+
+
+def _apart(F: np.ndarray, span: np.ndarray, step: float, share: float) -> np.ndarray:
+    """The points of a dense front that get a marker: its ends, and one in each stretch between.
+
+    ``share`` shifts the stretches, so that fronts which run together take turns.
+    """
+    order = np.lexsort(F.T[::-1])
+    gaps = np.linalg.norm(np.diff(F[order], axis=0) / np.where(span, span, 1), axis=1)
+    marked = np.ones(len(F), bool)
+    marked[order[1:-1]] = np.diff(np.floor(np.r_[0, gaps.cumsum()] / step + share))[:-1] > 0
+    return marked
 
 
 def _draw_rows(ax: Axes, series: list[_Series], name: str) -> Axes:
@@ -177,13 +205,29 @@ def _draw_rows(ax: Axes, series: list[_Series], name: str) -> Axes:
 
 
 def _draw_points(ax: Any, series: list[_Series], names: Sequence[str]) -> list[Artist]:
-    handles = []
+    handles, everything = [], np.vstack([each.F for each in series])
+    span = np.ptp(everything, axis=0)
     for index, each in enumerate(series):
-        handles.append(_scatter(ax, each, *each.F.T, rank=len(series) - 1 - index))
+        handles.append(
+            _scatter(
+                ax,
+                each,
+                *each.F.T,
+                rank=len(series) - 1 - index,
+                share=index / len(series),
+                span=span,
+            )
+        )
         if len(names) == 2:
             x, y = each.F[np.lexsort(each.F.T[::-1])].T
-            ax.step(x, np.minimum.accumulate(y), where="post", c=each.colour, lw=0.8, alpha=0.5)
-    everything = np.vstack([each.F for each in series])
+            ax.step(
+                x,
+                np.minimum.accumulate(y),
+                where="post",
+                c=each.colour,
+                lw=0.7,
+                alpha=0.3 if each.is_reference else 0.8,
+            )
     for letter, name, column in zip("xyz", names, everything.T, strict=False):
         axis = getattr(ax, f"{letter}axis")
         axis.set_label_text(plain(name), **lettering(name))
@@ -208,7 +252,7 @@ def _draw_parallel(ax: Axes, series: list[_Series], names: Sequence[str]) -> lis
     handles: list[Artist] = []
     for each in series:
         scaled = np.divide(each.F - low, high - low, np.full(each.F.shape, 0.5), where=high > low)
-        style: dict[str, Any] = {"color": each.colour, "ls": "--" if each.marker == "+" else "-"}
+        style: dict[str, Any] = {"color": each.colour, "ls": "--" if each.is_reference else "-"}
         lines = [np.column_stack([x, row]) for row in scaled]
         ax.add_collection(LineCollection(lines, alpha=alpha, linewidth=1, **style))
         handles.append(Line2D([], [], **style))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pymoo_ipps.plots.colours import label_colours
+from pymoo_ipps.plots.styles import label_colours
 from pymoo_ipps.report.explorer import Point, explorer_data
 from pymoo_ipps.report.remarks import event_rows, replanned_at
 from pymoo_ipps.report.tables import counted, shop_facts, table, worded

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from pymoo_ipps.pareto import nondominated, thin
-from pymoo_ipps.plots.colours import label_colours
+from pymoo_ipps.plots.styles import label_colours
 from pymoo_ipps.report.explorer import Point, explorer_data
 from pymoo_ipps.report.tables import counted, shop_facts, table, worded
 from pymoo_ipps.result import Result
 from pymoo_ipps.study import Study
 from pymoo_ipps.study.entries import Entry, averages_legend, compared, marks_legend, seconds_text
-from pymoo_ipps.study.indicators import INDICATORS
 from pymoo_ipps.study.measurements import Row
 from pymoo_ipps.study.tables import BRIEF, Table, heading, method_of, tables_of
 
@@ -33,7 +32,7 @@ def study_data(study: Study) -> dict[str, Any]:
     if len(study.instances) > 1:
         ranks = [row for row in study.ranks if row["indicator"] in ("hv", "value")]
         tables += _table("Mean ranks", ranks, "Mean ranks across the instances; 1 is best.")
-    cells = {indicator: compared(study, indicator) for indicator in (*INDICATORS, "value")}
+    cells = {indicator: compared(study, indicator) for indicator in study._all_indicators}
     return {
         "title": f"Study: {study.folder.name}",
         "facts": facts,
@@ -72,8 +71,9 @@ def _view(
         return [row for row in rows if row["instance"] == instance]
 
     indicators, scale = study.indicators(instance), study.scale(instance)
+    is_single = indicators[0] == "value"
     counts = ["runs", "infeasible", "failed", "missing", "over_budget"]
-    extremes = ["best", "mean", "best_known", "bound"] if len(indicators) == 1 else []
+    extremes = ["best", "mean", "best_known", "bound"] if is_single else []
     summary = [
         {"algorithm": heading(study, row["algorithm"])}
         | {name: cells[name][instance][k]._replace(remark="").plain for name in indicators}
@@ -82,7 +82,7 @@ def _view(
         for k, row in enumerate(own(study.summary))
     ]
     note = f"{averages_legend(study)} over the runs. {marks_legend(study, bold='*')}"
-    if scale is not None and len(indicators) > 1:
+    if scale is not None and not is_single:
         ideal, nadir, point = (worded(p.tolist()) for p in (scale.ideal, scale.nadir, scale.point))
         note += (
             f" Higher HV is better. Ideal ({ideal}), nadir ({nadir}), reference point ({point});"
@@ -91,6 +91,9 @@ def _view(
     tests = [row for row in own(study.tests) if row["indicator"] == indicators[0]]
     tables = _table("Summary", summary, note)
     tables += _table("Rank-sum tests", tests, "Two-sided, with Holm's correction.")
+    tables += _table(
+        "C metric", own(study.coverage), "The share of the rival's front that is covered."
+    )
     tables += _table("Runs", own(study.rows))
     view = {"name": instance, "tables": tables}
     (points, found), imported = _points(study, instance), _imported(study, instance)
@@ -108,7 +111,7 @@ def _view(
         explorer["reference"] = {"name": name, "values": scale.front.tolist()}
     for series in explorer["series"]:
         series["imported"] = imported.get(series["name"], [])
-    shown = "each run's best" if len(indicators) == 1 else "each algorithm's front over all runs"
+    shown = "each run's best" if is_single else "each algorithm's front over all runs"
     if len(points) < found:
         shown += f", thinned from {found:,} points to {len(points):,}"
     return view | {"facts": [*shop_facts(shop), shown], "explorer": explorer}

@@ -28,6 +28,7 @@ from pymoo_ipps.problems.arguments import count
 from pymoo_ipps.problems.random_key import RandomKeyProblem
 from pymoo_ipps.result import Result
 from pymoo_ipps.run.budget import Budget
+from pymoo_ipps.run.record import users_record
 from pymoo_ipps.run.runner import Clock, Progress, Run
 from pymoo_ipps.run.verdict import verdict_of, why_infeasible
 from pymoo_ipps.run.waiting import with_waiting_if_it_pays
@@ -193,7 +194,7 @@ def solve_problem(
         name, solver = type(algorithm).__name__, copy.deepcopy(algorithm)
     seed = solver.seed if seed is None else seed
     seed = secrets.randbelow(2**31) if seed is None else count("seed", seed, 0)
-    record = {"algorithm": name, "parameters": describe(solver), "seed": seed}
+    record: dict[str, Any] = {"algorithm": name, "parameters": describe(solver), "seed": seed}
     if problem.n_obj > 1 and takes_one_objective(solver):
         named = ", ".join(problem.objectives)
         raise InputError(f"{type(solver).__name__} takes one objective, not {named}")
@@ -225,6 +226,7 @@ def solve_problem(
     }
     if isinstance(solver, ShopAlgorithm):
         record |= solver._for_replanning(solutions[0])
+    record |= users_record(solver, record.get("notes", []))
     if problem.instance.warnings:
         record["warnings"] = list(problem.instance.warnings)
     return Result(problem.instance, solutions, record)

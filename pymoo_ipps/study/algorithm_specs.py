@@ -9,6 +9,7 @@ from typing import Any
 from pymoo.core.algorithm import Algorithm
 
 from pymoo_ipps.algorithms.registry import entry_of, make_algorithm
+from pymoo_ipps.operators.names import with_operators
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.study.labels import labelled
@@ -24,6 +25,7 @@ class AlgorithmSpec:
     algorithm: Any
     parameters: Mapping[str, Any]
     decoder: str | None
+    given: Mapping[str, Any]  # its parameters and decoder, as the user wrote them
 
     @property
     def name(self) -> str:
@@ -43,10 +45,12 @@ class AlgorithmSpec:
         return copy.deepcopy(made)
 
 
-def specs_of(algorithms: Any) -> list[AlgorithmSpec]:
-    """Read the ``algorithms`` argument of `compare`."""
+def specs_of(algorithms: Any, shared: Mapping[str, Any] | None = None) -> list[AlgorithmSpec]:
+    """Read the ``algorithms`` and ``parameters`` arguments of `compare`."""
+    if not isinstance(shared, Mapping | None):
+        raise InputError(f'parameters must be like {{"pop_size": 50}}, not {shared!r:.80}')
     given = DEFAULT_ALGORITHMS if algorithms is None else algorithms
-    return [_spec(*pair) for pair in labelled("algorithm", given, _name_of).items()]
+    return [_spec(*pair, shared or {}) for pair in labelled("algorithm", given, _name_of).items()]
 
 
 def _name_of(algorithm: Any) -> str:
@@ -57,9 +61,10 @@ def _name_of(algorithm: Any) -> str:
     return str(getattr(algorithm, "__name__", type(algorithm).__name__))
 
 
-def _spec(label: str, given: Any) -> AlgorithmSpec:
-    parameters = dict(given) if isinstance(given, Mapping) else {"algorithm": given}
-    algorithm, decoder = parameters.pop("algorithm", label), parameters.pop("decoder", None)
+def _spec(label: str, given: Any, shared: Mapping[str, Any]) -> AlgorithmSpec:
+    written = {**shared, **(given if isinstance(given, Mapping) else {"algorithm": given})}
+    algorithm, parameters = written.pop("algorithm", label), with_operators(written)
+    decoder = parameters.pop("decoder", None)
     if isinstance(algorithm, str | PathLike) and str(algorithm).lower().endswith(".csv"):
         raise InputError(f"{algorithm} is no algorithm; give it as fronts (--fronts LABEL=FILE)")
     if isinstance(algorithm, str):
@@ -74,4 +79,4 @@ def _spec(label: str, given: Any) -> AlgorithmSpec:
             f"algorithm {label!r} must be a name, a pymoo Algorithm, a function that makes one, "
             f'or a dict such as {{"algorithm": "nsga2", "pop_size": 50}}; not {algorithm!r:.80}'
         )
-    return AlgorithmSpec(label, algorithm, parameters, decoder)
+    return AlgorithmSpec(label, algorithm, parameters, decoder, written)

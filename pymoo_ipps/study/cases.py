@@ -17,11 +17,12 @@ from pymoo_ipps.datasets import read
 from pymoo_ipps.datasets.known import content_digest
 from pymoo_ipps.formats.benchmarks.collection import file_and_member
 from pymoo_ipps.formats.json_text import key_faults
-from pymoo_ipps.formats.read_options import KEYWORDS
+from pymoo_ipps.formats.mapping import KEYWORDS
 from pymoo_ipps.formats.source import blaming, opened
 from pymoo_ipps.objectives.registry import ObjectiveLike, default_objectives, objective_names
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.result import Result
+from pymoo_ipps.run.budget import Budget
 from pymoo_ipps.run.solve import decoder_for, objectives_for, own_problem
 from pymoo_ipps.run.waiting import with_waiting_if_it_pays
 from pymoo_ipps.shop import InputError, Instance
@@ -29,7 +30,7 @@ from pymoo_ipps.shop.errors import suggestion
 from pymoo_ipps.study.algorithm_specs import AlgorithmSpec
 from pymoo_ipps.study.front_table import FrontTable
 from pymoo_ipps.study.indicators import Front
-from pymoo_ipps.study.labels import labelled, listed
+from pymoo_ipps.study.labels import labelled, listed, look_up
 from pymoo_ipps.study.user_code import UserCode
 
 
@@ -191,6 +192,26 @@ def _objectives_for_all(shop: Instance, specs: Sequence[AlgorithmSpec]) -> Seque
     usual = list(default_objectives(shop))
     choices = [list(objectives_for(shop, spec.algorithm)) for spec in specs]
     return min(choices, key=lambda names: (len(names), names == usual), default=usual)
+
+
+def budgets_of(cases: Sequence[Case], **limits: Any) -> dict[str, Budget]:
+    """Read the budget of `compare`, for each instance."""
+
+    def amount(unit: str, case: Case) -> Any:
+        if not isinstance(given := limits[unit], Mapping):
+            return given(case.instance) if callable(given) else given
+        for label in given:
+            look_up("instance", label, {one.label: one for one in cases}, f"{unit}: ")
+        return given.get(case.label)
+
+    budgets, is_plain = {}, not any(callable(x) or isinstance(x, Mapping) for x in limits.values())
+    for case in cases:
+        with blaming(None if is_plain else case.label):
+            amounts = {unit: amount(unit, case) for unit in limits if limits[unit] is not None}
+            for unit in (unit for unit in amounts if amounts[unit] is None):
+                raise InputError(f"{unit} has no value for this instance")
+            budgets[case.label] = Budget(**amounts)
+    return budgets
 
 
 def references_of(references: Any, cases: Sequence[Case]) -> Mapping[str, Any]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Generator, Iterable, Mapping, Sequence
 from contextlib import closing, nullcontext
-from dataclasses import asdict
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -13,11 +12,10 @@ from pymoo_ipps.kernels.runtime.threads import thread_count
 from pymoo_ipps.objectives.registry import ObjectiveLike
 from pymoo_ipps.output.folder import STUDY, OutputFolder, claimed
 from pymoo_ipps.problems.arguments import count
-from pymoo_ipps.run.budget import Budget
-from pymoo_ipps.shop import InputError
+from pymoo_ipps.shop import InputError, Instance
 from pymoo_ipps.study.algorithm_specs import specs_of
 from pymoo_ipps.study.analysis import Analysis
-from pymoo_ipps.study.cases import cases_of, references_of
+from pymoo_ipps.study.cases import budgets_of, cases_of, references_of
 from pymoo_ipps.study.cluster import on_cluster
 from pymoo_ipps.study.imported import imported_runs
 from pymoo_ipps.study.output import names_written, write_outputs
@@ -33,10 +31,11 @@ from pymoo_ipps.study.resuming import (
 from pymoo_ipps.study.runs import Cell, run_cell, warm_up
 from pymoo_ipps.study.staleness import changes_since
 from pymoo_ipps.study.store import MemoryStore, Store, failure
-from pymoo_ipps.study.study import Study
+from pymoo_ipps.study.study import Study, own_indicators, scale_of
 
 DEFAULT_RUNS, DEFAULT_EVALUATIONS = 10, 20_000
 
+PerShop = Callable[[Instance], Any] | Mapping[str, Any]
 _Values = Generator[tuple[int, Any], None, None]
 
 
@@ -45,18 +44,20 @@ def compare(
     instances: Any,
     algorithms: Any = None,
     *,
+    parameters: Mapping[str, Any] | None = None,
     objectives: Sequence[ObjectiveLike] | None = None,
     reading: Mapping[str, Any] | None = None,
     runs: int = DEFAULT_RUNS,
     seed: int = 1,
-    seconds: float | None = None,
-    generations: int | None = None,
-    evaluations: int | None = None,
+    seconds: float | PerShop | None = None,
+    generations: int | PerShop | None = None,
+    evaluations: int | PerShop | None = None,
     reference: Mapping[str, Any] | Iterable[Any] | str | PathLike[str] | None = None,
     fronts: Mapping[str, Any] | None = None,
     control: str | None = None,
     average: str = "median",
-    scale: str | None = None,
+    scale: str | PathLike[str] | Study | None = None,
+    indicators: Mapping[str, Callable[[Any, Any], float]] | None = None,
     math: bool = False,
     out: str | PathLike[str] | None = None,
     workers: int | None = None,
@@ -68,9 +69,10 @@ def compare(
 ) -> Study:
     """Run every algorithm on every instance with every seed, and compare the fronts.
 
-    Each run has the same budget: one of ``seconds``, ``generations`` and ``evaluations``, and by
-    default 20,000 evaluations. Runs that ``out`` already holds are not repeated, so after Ctrl-C
-    the same call resumes. It keeps the ``fronts`` and the ``reference`` that were given before.
+    The budget is one of ``seconds``, ``generations`` and ``evaluations``, and by default 20,000
+    evaluations. It may be a function of the shop, or ``{instance label: amount}``. Runs that
+    ``out`` already holds are not repeated, so after Ctrl-C the same call resumes. It keeps the
+    ``fronts``, the ``reference`` and the ``scale`` that were given before.
 
     Parameters
     ----------
@@ -83,6 +85,8 @@ def compare(
         or functions that take the problem and return an Algorithm. Parameters and a decoder go in
         a dict: ``{"algorithm": "nsga2", "pop_size": 50, "decoder": "append"}``. By default MOPSO,
         NSGA-II, NSGA-III and Memetic.
+    parameters
+        Parameters for every algorithm, such as ``{"crossover": "PPX"}``. Its own come first.
     objectives
         As in `solve`. By default, for each instance the pair that suits its data.
     reading
@@ -111,9 +115,12 @@ def compare(
     average
         What the tables show: ``"median"`` with the IQR, or ``"mean"`` with the standard deviation.
     scale
-        ``"reference"`` normalises by the reference front alone, unless that is only the best of
-        all runs. ``"runs"`` takes in every run's front too. By default that of the study which
-        ``out`` holds, or else ``"reference"``.
+        ``"runs"``, the default, normalises by the reference front and every run's front.
+        ``"reference"`` takes the reference front alone, unless that is only the best of all runs.
+        A `Study`, or its folder, fixes ideal, nadir and reference front as they are there.
+    indicators
+        ``{name: function}`` of a normalised front and the normalised reference front. Lower is
+        better.
     math
         Whether ``$...$`` in a label is set as maths, in tables and figures.
     out
@@ -158,23 +165,26 @@ def compare(
     """
     if seconds is None and generations is None and evaluations is None:
         evaluations = DEFAULT_EVALUATIONS
-    budget, threads = Budget(seconds, generations, evaluations), count("threads", threads, 1)
+    threads = count("threads", threads, 1)
     seeds = range(count("seed", seed, 0), seed + count("runs", runs, 1))
     if workers is not None and count("workers", workers, 1) and scheduler is not None:
         raise InputError("give workers or a scheduler, not both")
     store = MemoryStore() if out is None else Store(Path(out).absolute())
     is_empty = isinstance(algorithms, Collection) and not algorithms
     only_fronts = is_empty and (fronts or (not restart and stored_fronts(store.held() or {}, ())))
-    specs = [] if only_fronts else specs_of(algorithms)
+    specs = [] if only_fronts else specs_of(algorithms, parameters)
     cases = cases_of(instances, objectives, specs, reading or {})
+    budgets = budgets_of(cases, seconds=seconds, generations=generations, evaluations=evaluations)
+    own_indicators(indicators, {})  # which refuses bad ones before any run
     references, imported = references_of(reference, cases), imported_runs(fronts, cases)
     with nullcontext() if out is None else claimed(store.folder) as folder:
         earlier = {} if restart else store.held() or {}
         imported = stored_fronts(earlier, [case.label for case in cases]) | imported
         references = stored_references(earlier) | {**references}
-        manifest, cells = plan(cases, specs, seeds, budget, threads, references, imported)
-        scale = scale or (Analysis.stored_in(earlier).scale if earlier else None)
-        analysis = Analysis(control, average, math=math).but(scale=scale)
+        manifest, cells = plan(cases, specs, seeds, budgets, threads, references, imported)
+        stored = Analysis.stored_in(earlier)
+        analysis = Analysis(control, average, stored.scale, math, stored.scales)
+        analysis = analysis.but(**scale_of(scale))
         analysis.check(manifest)
         if folder:
             store.check_ownership(restart)
@@ -183,10 +193,14 @@ def compare(
         size = workers or max(1, thread_count() // threads)
         with WorkerPool(min(size, max(len(cells) * runs, 2 * len(cases))), threads) as pool:
             places = _Places(None if workers == 1 else pool, scheduler)
-            manifest["analysis"] = asdict(analysis)
+            manifest["analysis"] = analysis.to_dict()
+            manifest["version"] = 2 if analysis.scales else manifest["version"]
+            manifest |= {key: earlier[key] for key in earlier.keys() & {"indicators"}}
             with progress_bar(callback) as report:
                 _run_all(manifest, cells, store, folder, restart, places, report)
-            study = Study(store)
+            study = Study(store, indicators)
+            if indicators and study.rows:  # which computes them
+                store.begin(manifest | {"indicators": study._own.values}, restart=False)
             if folder:
                 write_outputs(study, folder, figures, pool if size > 1 else None)
     return study

@@ -7,9 +7,9 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from pymoo_ipps.plots.canvas import new_axes
-from pymoo_ipps.plots.colours import INK, label_colours
+from pymoo_ipps.plots.colours import INK
 from pymoo_ipps.plots.lettering import lettering, plain
-from pymoo_ipps.study.indicators import NAMES
+from pymoo_ipps.plots.styles import label_colours
 
 
 def groups(ranks: Sequence[float], difference: float) -> list[tuple[float, float]]:
@@ -22,6 +22,7 @@ def groups(ranks: Sequence[float], difference: float) -> list[tuple[float, float
 
 def plot_ranks(
     rows: Sequence[Mapping[str, Any]],
+    name: str,
     algorithms: Sequence[str],
     imported: Sequence[str],
     shortfall: str,
@@ -53,7 +54,7 @@ def plot_ranks(
     ax.spines["top"].set_bounds(1, count)
     shops = "1 instance" if test["instances"] == 1 else f"{test['instances']} instances"
     ax.set_title(
-        f"{NAMES[test['indicator']]}: mean rank on {shops}\n"
+        f"{plain(name)}: mean rank on {shops}\n"
         f"{test['test']}: p = {test['p']:.2g}, {test['verdict']}"
         + f"\ncritical difference {difference:.2f}" * (count > 2)
         + f"\nof all runs, {shortfall}" * bool(shortfall),

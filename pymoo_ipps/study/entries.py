@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import inf, log10
 from typing import NamedTuple
 
-from pymoo_ipps.study.indicators import MAXIMISED
+from pymoo_ipps.study.indicators import INDICATORS, MAXIMISED
 from pymoo_ipps.study.measurements import Row, shortfall
 from pymoo_ipps.study.permutation_tests import ALPHA
 from pymoo_ipps.study.statistics import SPREADS
 from pymoo_ipps.study.study import Study
 
-_SIGNS = {"better": "+", "worse": "−"}
+SIGNS = {"better": "+", "worse": "−"}
 
 
 class Entry(NamedTuple):
@@ -49,7 +49,10 @@ def averages_legend(study: Study) -> str:
 def marks_legend(study: Study, bold: str = "Bold") -> str:
     """What bold and the marks in the cells mean."""
     control, best = study.analysis.control, f"{bold}: the best {study.analysis.average}."
-    names = " or ".join(sorted({row["test"] for row in study.tests})) or "Wilcoxon rank-sum test"
+    names = (
+        " or ".join(sorted({row["test"] for row in study.tests} - {"exact sign test"}))
+        or "Wilcoxon rank-sum test"
+    )
     test = f"two-sided {names}, Holm's correction over {{}} on each instance, α = {{}}"
     if control is None:
         return f"{best} †: significantly worse than that ({test.format('all pairs', ALPHA)})."
@@ -88,7 +91,7 @@ def compared(study: Study, indicator: str) -> dict[str, list[Entry]]:
                 label in best,
                 beaten and label not in best and control is None,
                 "" if row["runs"] + row["missing"] in _lost(row) else shortfall([row]),
-                _SIGNS.get(verdict, "=") if verdict else "",
+                SIGNS.get(verdict, "=") if verdict else "",
             )
 
     return {
@@ -135,7 +138,9 @@ def _both(study: Study, average: str, spread: str | bool) -> str:
 
 def _average_text(study: Study, row: Row, indicator: str, rivals: Sequence[float]) -> str:
     def text(value: float) -> str:
-        return number(value, rivals) if indicator == "value" or value == inf else f"{value:.4f}"
+        if indicator == "value" or value == inf:
+            return number(value, rivals)
+        return f"{value:.4f}" if indicator in INDICATORS else f"{value:.4g}"
 
     average, spread = _average_of(study, row, indicator)
     if row["runs"] and not _found_any(row):

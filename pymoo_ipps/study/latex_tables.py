@@ -1,4 +1,4 @@
-"""Set a table so that it fits the pages of LaTeX's article class, with only booktabs.
+"""Set a table so that it fits LaTeX's article class, in one column or two, with only booktabs.
 
 Nothing is scaled down. Cells go on several lines, and what is still too wide or too long is
 continued in further floats.
@@ -13,11 +13,13 @@ from pymoo_ipps.study.entries import Entry
 from pymoo_ipps.study.latex_text import NOTHING, Piece, letters_of
 from pymoo_ipps.study.tables import Table
 
-# In em of the 8-point font, which is 8.5 pt: the class has 345 pt by 541 pt or more.
-_WIDTH, _GAP, _WIDEST_GAP = 40.4, 0.8, 1.6
+# In em of the 8-point font, which is 8.5 pt. The class has 345 pt by 541 pt or more; with two
+# columns, each has 229 pt and the page 469 pt.
+WIDTHS = {None: 40.4, "column": 26.8, "page": 55.0}
+_GAP, _WIDEST_GAP = 0.8, 1.6
 _LINES = 55  # of 9.5 pt
-_CAPTION_LETTERS, _CAPTION_LINE, _LEGEND_LETTERS = 60, 1.55, 85  # a caption may have 12 points
-_LONGEST_WORD, _LABEL_COLUMNS, _SHORT_LABEL = 12, 21, 6  # em
+_CAPTION_LETTERS, _CAPTION_LINE, _LEGEND_LETTERS = 1.48, 1.55, 2.1  # a caption may have 12 points
+_LONGEST_WORD, _SHORT_LABEL = 12, 6  # em
 _AVERAGE = re.compile(
     r"([-+.\de∞]{1,24}) (\([-+.\de∞]{1,24}\)|± [-+.\de∞]{1,24})"
 )  # and its spread
@@ -103,11 +105,11 @@ class _Cell:
 _Column = list[_Cell]  # from the heading down
 
 
-def _room(widths: Sequence[float]) -> float:
-    return _WIDTH - sum(widths) - _GAP * (len(widths) - 1)
+def _room(widths: Sequence[float], full: float) -> float:
+    return full - sum(widths) - _GAP * (len(widths) - 1)
 
 
-def _widths(columns: Sequence[_Column], stacked: bool) -> list[float]:
+def _widths(columns: Sequence[_Column], stacked: bool, full: float) -> list[float]:
     """What the columns need. Spare room saves line breaks: in the body first, then in the head."""
     widths = [max(cell.least(stacked) for cell in column) for column in columns]
     widths[0] = max(widths[0], min(_SHORT_LABEL, max(cell.natural for cell in columns[0])))
@@ -116,7 +118,7 @@ def _widths(columns: Sequence[_Column], stacked: bool) -> list[float]:
         lacks = [want - width for want, width in zip(wanted, widths, strict=True)]
         short = sorted((k for k, lack in enumerate(lacks) if lack > 0), key=lacks.__getitem__)
         for served, k in enumerate(short):
-            widths[k] += max(0, min(lacks[k], _room(widths) / (len(short) - served)))
+            widths[k] += max(0, min(lacks[k], _room(widths, full) / (len(short) - served)))
     return widths
 
 
@@ -135,9 +137,11 @@ def _pages(heights: Sequence[float], totals: int, room: float) -> list[range]:
     return pages
 
 
-def _tabulars(table: Table, formulas: Mapping[str, float], room: float) -> list[list[str]]:
+def _tabulars(
+    table: Table, formulas: Mapping[str, float], room: float, full: float
+) -> list[list[str]]:
     """The lines of each part, for the layout that takes the fewest. Labels repeat in each."""
-    longest = min(_LONGEST_WORD, _LABEL_COLUMNS / table.labels)
+    longest = min(_LONGEST_WORD, 0.52 * full / table.labels)
     columns = [
         [_Cell(entry, formulas, longest if k < table.labels else _LONGEST_WORD) for entry in column]
         for k, column in enumerate(zip(map(Entry, table.header), *table.rows, strict=True))
@@ -148,28 +152,30 @@ def _tabulars(table: Table, formulas: Mapping[str, float], room: float) -> list[
         if best and count >= len(best):
             break
         panels = [labels + others[group.start : group.stop] for group in _even(len(others), count)]
-        fit = all(_room(_widths(panel, stacked)) > -1e-9 for panel in panels)
+        fit = all(_room(_widths(panel, stacked, full), full) > -1e-9 for panel in panels)
         if fit or (stacked and count == len(others)):
-            parts = [part for panel in panels for part in _panel(table, panel, stacked, room)]
+            parts = [part for panel in panels for part in _panel(table, panel, stacked, room, full)]
             best = min(best or parts, parts, key=len)
     return best
 
 
-def _panel(table: Table, columns: list[_Column], stacked: bool, room: float) -> Iterator[list[str]]:
+def _panel(
+    table: Table, columns: list[_Column], stacked: bool, room: float, full: float
+) -> Iterator[list[str]]:
     """A tabular for each page that these columns take."""
     # Marks follow the averages, whose digits therefore line up only on the left.
     side = "l" if any(cell.is_average for column in columns for cell in column) else "r"
-    sides, widths = ("l" * table.labels).ljust(len(columns), side), _widths(columns, stacked)
+    sides, widths = ("l" * table.labels).ljust(len(columns), side), _widths(columns, stacked, full)
     header, *rows = (
         [cell.lines(width, stacked) for cell, width in zip(row, widths, strict=True)]
         for row in zip(*columns, strict=True)
     )
     heights = [max(map(len, row)) for row in rows]
     space = 0.25 * (max(heights) > 1)  # which tells rows of several lines apart
-    if _room(widths) > (_WIDEST_GAP - _GAP) * (len(widths) - 1):
+    if _room(widths, full) > (_WIDEST_GAP - _GAP) * (len(widths) - 1):
         gap, kind, begin = _WIDEST_GAP, "tabular", "{@{}"
     else:
-        gap, kind, begin = _GAP, "tabular*", r"{\linewidth}{@{\extracolsep{\fill}}"
+        gap, kind, begin = _GAP, "tabular*", rf"{{{full}em}}" r"{@{\extracolsep{\fill}}"
     for page in _pages([h + space for h in heights], table.totals, room - max(map(len, header))):
         lines = [
             rf"\setlength{{\tabcolsep}}{{{gap / 2}em}}",
@@ -193,24 +199,39 @@ def _row(cells: Sequence[Sequence[Piece]], sides: str, place: str) -> str:
     return " & ".join(map(source, cells, sides)) + r" \\"
 
 
-def floats(table: Table, method: str, formulas: Mapping[str, float]) -> Iterator[str]:
+def floats(
+    table: Table, method: str, formulas: Mapping[str, float], width: str | None = None
+) -> Iterator[str]:
     """The table as one float or several, each with the whole caption and legend."""
-    caption = ceil((len(table.title) + len(method) + 25) / _CAPTION_LETTERS) * _CAPTION_LINE
-    room = _LINES - caption - ceil(len(table.caption) / _LEGEND_LETTERS) - 4  # rules and skips
-    parts = _tabulars(table, formulas, room)
+
+    def parts_within(full: float) -> list[list[str]]:
+        lines = ceil((len(table.title) + len(method) + 25) / (_CAPTION_LETTERS * full))
+        legend = ceil(len(table.caption) / (_LEGEND_LETTERS * full))
+        return _tabulars(table, formulas, _LINES - lines * _CAPTION_LINE - legend - 4, full)
+
+    parts, kind = parts_within(WIDTHS[width]), "table" if width == "column" else "table*"
+    if width is None and len(narrow := parts_within(WIDTHS["column"])) == 1:
+        is_broken = r"\stack" in "".join(narrow[0])
+        parts, kind = (parts, kind) if is_broken else (narrow, "table")
     for number, tabular in enumerate(parts, 1):
         title = table.title + f", part {number} of {len(parts)}" * (len(parts) > 1)
-        label = table.key.replace("_", "-") + f"-{number}" * (number > 1)
+        label = re.sub("[^A-Za-z0-9]", _in_label, table.key) + f"-{number}" * (number > 1)
+        # LaTeX writes a caption to a file, unless it has a short one. Built letters would break.
+        short = "" if title.isascii() else f"[{label}]"
         lines = [
-            r"\begin{table}[tbp]",
-            rf"\caption{{{_prose(f'{title}. {method}', formulas)}}}",
+            rf"\begin{{{kind}}}[tbp]",
+            rf"\caption{short}{{{_prose(f'{title}. {method}', formulas)}}}",
             rf"\label{{tab:{label}}}\smallskip",
             *_PREAMBLE,
             *tabular,
             rf"\par\smallskip\raggedright {_prose(table.caption, formulas)}\par",
-            r"\end{table}",
+            rf"\end{{{kind}}}",
         ]
         yield "\n".join(lines)
+
+
+def _in_label(sign: re.Match[str]) -> str:
+    return "-" if sign[0] == "_" else f"-{ord(sign[0])}-"
 
 
 def _prose(text: str, formulas: Mapping[str, float]) -> str:

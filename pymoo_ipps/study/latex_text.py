@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from pymoo_ipps.study.latex_letters import latin_source
+
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _GREEK = {  # pdfLaTeX has these only as maths
     letter: unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
@@ -70,9 +72,10 @@ def letters_of(text: str, formulas: Mapping[str, float]) -> Iterator[Piece]:
         if place % 2:
             yield Piece(part, _MATH * formulas[part])
             continue
-        for letter in part:
+        for letter in re.findall(".[\u0300-\u036f]*", part):
             bare = unicodedata.normalize("NFD", letter)[0]
-            yield Piece(letter.translate(_ESCAPES), _WIDTHS.get(bare, _WIDEST))
+            source = latin_source(letter) or letter.translate(_ESCAPES)
+            yield Piece(source, _WIDTHS.get(bare, _WIDEST))
 
 
 def escaped(text: str, formulas: Mapping[str, float]) -> str:

@@ -58,13 +58,14 @@ def latex(
     notes: Sequence[str],
     versions: str,
     formulas: Mapping[str, float] = _NO_FORMULAS,
+    width: str | None = None,
 ) -> str:
     """Floats to ``\\input`` into a paper, with the notes as comments."""
     comments = [rf"Needs \usepackage{{booktabs}}. Made with {escaped(versions, {})}."]
-    comments += [escaped(note, formulas) for note in notes]
+    comments += [parts_of(note, {})[0] for note in notes]
     blocks = ["\n".join(f"% {comment}" for comment in comments)]
     for number, one in enumerate(
-        one for table in tables for one in floats(table, method, formulas)
+        one for table in tables for one in floats(table, method, formulas, width)
     ):
         if number and not number % _FLOATS_AT_ONCE:
             blocks.append(r"\clearpage")

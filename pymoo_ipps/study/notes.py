@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_ipps.study.indicators import Scale, has_range, slack_of
+from pymoo_ipps.study.indicators import Scale, coverage, has_range, slack_of
 from pymoo_ipps.study.measurements import Measurements, Row
 from pymoo_ipps.study.statistics import runs_needed
 
@@ -23,7 +23,7 @@ def notes_on(
     yield from (_on_import(algorithm, instances) for algorithm in instances[0].imported)
     sources: dict[str, Counter[str]] = defaultdict(Counter)
     for one in instances:
-        yield from (f"{one.label}: {note}" for note in _on_runs(one, settings["budget"]))
+        yield from (f"{one.label}: {note}" for note in _on_runs(one))
         for algorithm, note in one.notes:
             sources[note][f"{algorithm} on {one.label}"] += 1
     for note, counts in sources.items():
@@ -59,8 +59,8 @@ def _on_import(algorithm: str, instances: Sequence[Measurements]) -> str:
     return note
 
 
-def _on_runs(instance: Measurements, budget: Mapping[str, float]) -> Iterator[str]:
-    ((unit, amount),) = budget.items()
+def _on_runs(instance: Measurements) -> Iterator[str]:
+    ((unit, amount),) = instance.budget.items()
     for row, (algorithm, runs) in zip(instance.summary, instance.rows.items(), strict=True):
         causes = Counter(run["message"] for run in runs.values() if run["status"] == "failed")
         for message, count in causes.items():
@@ -82,14 +82,14 @@ def _on_fronts(instance: Measurements, scale: Scale) -> Iterator[str]:
     fronts = [F for by_seed in instance.fronts.values() for F in by_seed.values()]
     if several and (single := sum(len(F) == 1 for F in fronts)):
         yield f"{_runs(single)} ended with a front of one point, which has no spacing."
-    if scale.kind == "union" or not (several or scale.kind == "proven"):
+    if (scale.kind == "union" and scale.by != "fixed") or not (several or scale.kind == "proven"):
         return
     slack = slack_of(scale.front)
     beyond = Counter(
         algorithm
         for algorithm, by_seed in instance.fronts.items()
         for F in by_seed.values()
-        if not (scale.front[:, None] <= F + slack).all(axis=2).any(axis=0).all()
+        if len(F) and coverage(scale.front, F + slack) < 1
     )
     if beyond:
         so = "IGD and GD count that against a run; the hypervolume, IGD+ and epsilon do not."
@@ -101,6 +101,8 @@ def _on_fronts(instance: Measurements, scale: Scale) -> Iterator[str]:
 def _on_scale(instance: Measurements, scale: Scale) -> Iterator[str]:
     if len(instance.objectives) == 1:
         return
+    if scale.is_estimated:
+        yield f"with {len(instance.objectives)} objectives, hypervolumes are moocore's estimates."
     if len(scale.front) == 1:
         yield "the reference front is a single point."
     for name in np.array(instance.objectives)[~scale.varies]:

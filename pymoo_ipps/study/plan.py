@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
 
-from pymoo_ipps.algorithms.description import describe
+from pymoo_ipps.algorithms.description import describe, plain_value
 from pymoo_ipps.lazy import MissingExtraError
 from pymoo_ipps.objectives.registry import name_of
 from pymoo_ipps.run.budget import Budget
@@ -14,7 +14,7 @@ from pymoo_ipps.shop import InputError
 from pymoo_ipps.study.algorithm_specs import AlgorithmSpec
 from pymoo_ipps.study.cases import Case
 from pymoo_ipps.study.runs import Cell, reason, user_code_of
-from pymoo_ipps.study.store import FORMAT, VERSION, digest
+from pymoo_ipps.study.store import FORMAT, digest
 from pymoo_ipps.study.user_code import UserCode
 
 
@@ -22,7 +22,7 @@ def plan(
     cases: Sequence[Case],
     specs: Sequence[AlgorithmSpec],
     seeds: Sequence[int],
-    budget: Budget,
+    budgets: Mapping[str, Budget],
     threads: int,
     references: Mapping[str, Any],
     imported: Mapping[str, Mapping[str, Any]],
@@ -36,6 +36,9 @@ def plan(
     entries, cells = [], []
     faults: dict[str, list[str]] = {spec.label: [] for spec in specs}
     for case, instance in zip(cases, instances, strict=True):
+        budget = budgets[case.label]
+        if len({*budgets.values()}) > 1:
+            instance["budget"] = budget.to_dict()
         for spec in specs:
             problem, parameters = case.problem(spec), None
             code = UserCode(algorithm=(spec.algorithm, spec.parameters))
@@ -61,6 +64,8 @@ def plan(
                 "versions": {name: versions[name] for name in ("pymoo-ipps", "pymoo")},
             }
             entries.append(entry := _entry(case, spec.label, settings))
+            if spec.given:
+                entry["given"] = plain_value(spec.given)
             read = variables[case.label, spec.label]
             cells.append(
                 Cell(entry["key"], case, spec, budget, threads, settings["versions"], read)
@@ -73,8 +78,8 @@ def plan(
         raise InputError(*(faults[spec.label][0] for spec in unusable))
     manifest = {
         "format": FORMAT,
-        "version": VERSION,
-        "budget": budget.to_dict(),
+        "version": 1 + any("budget" in instance for instance in instances),
+        "budget": max((one.to_dict() for one in budgets.values()), key=lambda b: [*b.values()]),
         "threads": threads,
         "seeds": list(seeds),
         "versions": versions,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from pymoo_ipps.shop import InputError
-from pymoo_ipps.study.store import Record, Store
+from pymoo_ipps.study.store import Record, Store, budget_of
 
 
 def refusal(store: Store, changes: Iterable[str]) -> InputError:
@@ -51,21 +51,26 @@ def _changes(store: Store, earlier: Record, now: Record) -> Iterator[str]:
             for change in _changed("objectives", old["objectives"], new["objectives"]):
                 yield f"{label}: {change}"
     left_out = sorted(set(earlier["seeds"]).difference(now["seeds"]))
+    before, after = (
+        {one["label"]: budget_of(study, one) for one in study["instances"]}
+        for study in (earlier, now)
+    )
     for old in earlier["cells"]:
+        was, budget = before[old["instance"]], after.get(old["instance"], now["budget"])
         new = cells.get((old["instance"], old["algorithm"]))
-        goes_on = new and new["key"] == old["key"] and earlier["budget"] == now["budget"]
+        goes_on = new and new["key"] == old["key"] and was == budget
         at_risk = left_out if goes_on else earlier["seeds"]
         if not (lost := old.get("imported") or [*store.finished_runs(old["key"], at_risk)]):
             continue
         if new is None:
             kind = "algorithm" if old["instance"] in shops else "instance"
-            yield from _changed("budget", earlier["budget"], now["budget"])
+            yield from _changed("budget", was, budget)
             yield f"the {kind} {old[kind]} is left out"
         elif "imported" in old:
             if not new.get("imported"):
                 yield f"the imported runs of {old['algorithm']} on {old['instance']} are left out"
         elif not goes_on:
-            settings = new["settings"] | {"budget": now["budget"]}
+            settings = new["settings"] | {"budget": budget}
             yield from _differences(old, json.loads(json.dumps(settings)))
         else:
             yield f"seed {lost[0]} is left out" + f", and {len(lost) - 1} more" * bool(lost[1:])
@@ -74,7 +79,7 @@ def _changes(store: Store, earlier: Record, now: Record) -> Iterator[str]:
 def _differences(cell: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]:
     owners = dict.fromkeys(("shop", "objectives", "objectives' code"), f"{cell['instance']}: ")
     owners |= dict.fromkeys(("budget", "threads", "versions"), "")
-    for name in {**now, **cell["settings"]}:
+    for name in {"versions": None, **now, **cell["settings"]}:  # which may explain the others
         old, new = cell["settings"].get(name), now.get(name)
         owner = owners.get(name, f"{cell['algorithm']}: ")
         if old != new and name in ("shop", "objectives' code", "algorithm's code"):

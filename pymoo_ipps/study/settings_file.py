@@ -16,11 +16,12 @@ _KINDS: dict[str, Any] = {
     "instances": list | dict | str,
     "algorithms": list | dict | str,
     "objectives": list | str,
-    **dict.fromkeys(("runs", "seed", "generations", "evaluations", "workers", "threads"), int),
-    "seconds": int | float,
+    **dict.fromkeys(("runs", "seed", "workers", "threads"), int),
+    **dict.fromkeys(("generations", "evaluations"), int | dict | str),
+    "seconds": int | float | dict | str,
     "reference": list | dict | str,
     **dict.fromkeys(("out", "scheduler", "control", "average", "scale"), str),
-    **dict.fromkeys(("fronts", "reading"), dict),
+    **dict.fromkeys(("fronts", "reading", "parameters", "indicators"), dict),
     **dict.fromkeys(("figures", "math"), bool),
 }
 
@@ -28,8 +29,9 @@ _KINDS: dict[str, Any] = {
 def read_settings(path: str | PathLike[str]) -> dict[str, Any]:
     """Read a study's TOML file into keywords for `compare`.
 
-    Paths count from the file's folder. An algorithm or objective written ``"module:name"`` is
-    imported, from that folder too, so such a file is to be trusted like a script.
+    Paths count from the file's folder. An algorithm, operator, objective, indicator or budget
+    written ``"module:name"`` is imported, from that folder too, so such a file is to be trusted
+    like a script.
 
     Parameters
     ----------
@@ -69,10 +71,15 @@ def read_settings(path: str | PathLike[str]) -> dict[str, Any]:
         def imported(name: Any) -> Any:
             return _imported(name, folder) if isinstance(name, str) and ":" in name else name
 
+        def scale(name: str) -> Any:
+            return name if name in ("runs", "reference") else folder / name
+
+        paths = {"orders": lambda given: _each(given, located), "mapping": located}
+
         def instance(given: Any) -> Any:
             inner: dict[str, Any] = {
                 "instance": located,
-                "orders": located,
+                **paths,
                 "objectives": lambda names: _each(names, imported),
             }
             return _within(given, inner) if isinstance(given, dict) else located(given)
@@ -88,8 +95,12 @@ def read_settings(path: str | PathLike[str]) -> dict[str, Any]:
 
         readers: dict[str, Any] = {"instances": instance, "algorithms": algorithm, "fronts": files}
         readers |= {"objectives": imported, "reference": located, "out": lambda out: folder / out}
+        readers |= dict.fromkeys(("indicators", "seconds", "generations", "evaluations"), imported)
+        readers["scale"] = scale
+        if ":" in str([settings.get("algorithms"), settings.get("parameters")]).replace(": ", ""):
+            _let_import_from(folder)  # for operators
         if "reading" in settings:
-            settings["reading"] = _within(settings["reading"], {"orders": located})
+            settings["reading"] = _within(settings["reading"], paths)
         return {
             key: _each(value, readers[key]) if key in readers else value
             for key, value in settings.items()
@@ -106,10 +117,14 @@ def _within(table: dict[str, Any], readers: dict[str, Any]) -> dict[str, Any]:
     return {key: readers[key](value) if key in readers else value for key, value in table.items()}
 
 
-def _imported(target: str, folder: Path) -> Any:
+def _let_import_from(folder: Path) -> None:
     # It stays on the path, for the module's later imports and for workers.
     if (place := str(folder.absolute())) not in sys.path:
         sys.path.append(place)
+
+
+def _imported(target: str, folder: Path) -> Any:
+    _let_import_from(folder)
     try:
         return load(target)
     except Exception as error:

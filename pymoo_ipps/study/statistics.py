@@ -1,6 +1,6 @@
 """Averages, rank-sum tests and Friedman ranks. Lower values are better throughout."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from itertools import combinations
 from math import comb, floor, inf, log10, sqrt
 from typing import Any
@@ -9,7 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_ipps.shop.steps import as_written
-from pymoo_ipps.study.permutation_tests import ALPHA, doubled_ranks, friedman_test, rank_sum_test
+from pymoo_ipps.study.permutation_tests import (
+    ALPHA,
+    Test,
+    doubled_ranks,
+    friedman_test,
+    rank_sum_test,
+)
 
 SPREADS = {"median": "iqr", "mean": "sd"}
 
@@ -54,20 +60,46 @@ def runs_needed(pairs: int) -> int:
     return next(n for n in range(1, 100) if pairs * 2 / comb(2 * n, n) <= ALPHA)
 
 
-def rank_sum_tests(
-    samples: Mapping[str, Sequence[float]], control: str | None = None
-) -> list[dict[str, Any]]:
-    """Two-sided Mann-Whitney tests, corrected as one family: of all pairs, or of the control's."""
+def pairs_of(samples: Mapping[str, Sized], control: str | None) -> list[tuple[str, str]]:
+    """Those to test: all pairs that have runs, or the control with each rival."""
     pairs = list(combinations((label for label, values in samples.items() if len(values)), 2))
     if control is not None:
         pairs = [(control, b if a == control else a) for a, b in pairs if control in (a, b)]
-    tests = [rank_sum_test(samples[a], samples[b]) for a, b in pairs]
-    rows = []
-    for (a, b), test, corrected in zip(pairs, tests, holm([one.p for one in tests]), strict=True):
+    return pairs
+
+
+def rank_sum_tests(
+    samples: Mapping[str, Sequence[float]], control: str | None = None
+) -> list[dict[str, Any]]:
+    """Two-sided Mann-Whitney tests, corrected as one family."""
+    found = {}
+    for a, b in pairs_of(samples, control):
         n, m = len(samples[a]), len(samples[b])
         rank_sum = doubled_ranks([*samples[a], *samples[b]])[:n].sum() / 2
         effect = 1 - float(rank_sum - n * (n + 1) / 2) / (n * m)
-        if len(pairs) * 2 / comb(n + m, n) > ALPHA:
+        found[a, b] = rank_sum_test(samples[a], samples[b]), effect, 2 / comb(n + m, n)
+    return _corrected(found)
+
+
+def sign_tests(
+    pairs: Mapping[tuple[str, str], tuple[Sequence[float], Sequence[float]]],
+) -> list[dict[str, Any]]:
+    """Likewise for values that come in pairs, of which the higher is the better."""
+    found = {}
+    for pair, (first, second) in pairs.items():
+        signs = np.sign(np.subtract(first, second))
+        wins, losses = int((signs > 0).sum()), int((signs < 0).sum())
+        tail = sum(comb(wins + losses, k) for k in range(min(wins, losses) + 1))
+        test = Test(min(1.0, 2 * tail / 2 ** (wins + losses)), "exact sign test")
+        found[pair] = test, float(signs.mean() + 1) / 2, 2 / 2 ** len(signs)
+    return _corrected(found)
+
+
+def _corrected(found: Mapping[tuple[str, str], tuple[Test, float, float]]) -> list[dict[str, Any]]:
+    """The rows of a family of tests, each with its effect and the least p that it could give."""
+    rows, p_values = [], holm([test.p for test, _, _ in found.values()])
+    for ((a, b), (test, effect, least)), corrected in zip(found.items(), p_values, strict=True):
+        if len(found) * least > ALPHA:
             verdict = "too few runs"
         elif corrected > ALPHA:
             verdict = "not significant"

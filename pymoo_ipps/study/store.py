@@ -28,7 +28,8 @@ from pymoo_ipps.run.budget import Budget
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.shop.errors import without_folders
 
-FORMAT, RUN_FORMAT, VERSION = "pymoo-ipps/study", "pymoo-ipps/study-run", 1
+FORMAT, RUN_FORMAT = "pymoo-ipps/study", "pymoo-ipps/study-run"
+VERSION = 2  # it adds instances' own budgets, and a fixed scale; other studies are written as 1
 _KEY = re.compile(r"[0-9a-f]{16}")
 _RUN_FILE = re.compile(r"\.?seed-\d+\.jsonl?(\.part)?")
 _FINISHED = ("optimal", "feasible", "infeasible")
@@ -127,7 +128,7 @@ class Store:
         """Store a run, whole or not at all."""
         result, path = (outcome.result or "").encode(), self._record_path(key, seed)
         self._write(self.result_path(key, seed), result)
-        record = {"format": RUN_FORMAT, "version": VERSION, **outcome.record}
+        record = {"format": RUN_FORMAT, "version": 1, **outcome.record}
         lines = [record | {"result_checksum": digest(result)}, *outcome.history]
         rest = "".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines).encode()[
             1:
@@ -206,6 +207,11 @@ class MemoryStore(Store):
     def begin(self, manifest: Mapping[str, Any], restart: bool) -> None:
         """Take the memory for a study."""
         self._write("study.json", _sealed(manifest).encode())
+
+
+def budget_of(manifest: Mapping[str, Any], entry: Mapping[str, Any]) -> Mapping[str, float]:
+    """The budget of a run on one of a study's instances."""
+    return dict(entry.get("budget", manifest["budget"]))
 
 
 def digest(*parts: str | bytes) -> str:

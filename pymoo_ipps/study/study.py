@@ -1,6 +1,7 @@
 """A study as its folder holds it: every run, its indicators, and the statistics."""
 
-from collections.abc import Iterator, Mapping
+import copy
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -13,17 +14,20 @@ from pymoo_ipps.formats.inputs import note_input
 from pymoo_ipps.result import Result
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.shop.errors import without_folders
-from pymoo_ipps.study.analysis import Analysis
+from pymoo_ipps.study.analysis import IDENTITY, Analysis
 from pymoo_ipps.study.history import Snapshot
-from pymoo_ipps.study.indicators import INDICATORS, Front, Scale
-from pymoo_ipps.study.labels import look_up
+from pymoo_ipps.study.indicators import INDICATORS, Front, Scale, name_of
+from pymoo_ipps.study.labels import labelled, look_up
 from pymoo_ipps.study.measurements import COLUMNS, Measurements, Row, shortfall
 from pymoo_ipps.study.notes import notes_on
+from pymoo_ipps.study.own_indicators import Indicator, OwnIndicators
+from pymoo_ipps.study.parameters import main_effects, varied
 from pymoo_ipps.study.statistics import averages, friedman
 from pymoo_ipps.study.store import Store
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 COUNTS = ("better", "worse", "not_significant")
 
@@ -39,6 +43,8 @@ class Study(Displayed):
     ----------
     store
         Where the runs are kept. It is internal: call `compare` or `Study.load` instead.
+    indicators
+        As in `compare`.
 
     Attributes
     ----------
@@ -57,7 +63,7 @@ class Study(Displayed):
         each algorithm on each instance.
     """
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, indicators: Mapping[str, Indicator] | None = None) -> None:
         self._store = store
         self.settings: Mapping[str, Any] = store.manifest()
         self._entries = {entry["label"]: entry for entry in self.settings["instances"]}
@@ -68,6 +74,8 @@ class Study(Displayed):
         imported = (cell["algorithm"] for cell in self.settings["cells"] if "imported" in cell)
         self.imported: tuple[str, ...] = tuple(dict.fromkeys(imported))
         self.analysis = Analysis.stored_in(self.settings)
+        self._own = own_indicators(indicators, self.settings.get("indicators", {}))
+        self._whole: Study | None = None  # of which this is a selection
 
     @classmethod
     def load(
@@ -76,8 +84,9 @@ class Study(Displayed):
         *,
         control: str | None = None,
         average: str | None = None,
-        scale: str | None = None,
+        scale: "str | PathLike[str] | Study | None" = None,
         math: bool | None = None,
+        indicators: Mapping[str, Indicator] | None = None,
     ) -> "Study":
         """Open a study's folder, also that of an unfinished study.
 
@@ -92,9 +101,12 @@ class Study(Displayed):
         average
             ``"median"`` with the IQR, or ``"mean"`` with the standard deviation.
         scale
-            What normalises the objectives: the ``"reference"`` front, or also all ``"runs"``.
+            What normalises the objectives: all ``"runs"``, the ``"reference"`` front alone, or
+            another study or its folder.
         math
             Whether ``$...$`` in a label is set as maths.
+        indicators
+            Your own, as in `compare`. Without their functions, the stored values are shown.
 
         Returns
         -------
@@ -106,13 +118,55 @@ class Study(Displayed):
         InputError
             If the folder holds no study that can be read, or for a bad keyword.
         """
-        study = cls(Store(Path(folder).absolute()))
+        study = cls(Store(Path(folder).absolute()), indicators)
         note_input(study.folder / "study.json")
         study.analysis = study.analysis.but(
-            control=control, average=average, scale=scale, math=math
+            control=control, average=average, math=math, **scale_of(scale)
         )
         study.analysis.check(study.settings)
         return study
+
+    def select(
+        self, algorithms: Sequence[str] | None = None, instances: Sequence[str] | None = None
+    ) -> "Study":
+        """Take a part of the study, on the same scale and in the same colours.
+
+        Its tests, their correction and its ranks are those of the part alone.
+
+        Parameters
+        ----------
+        algorithms
+            The labels to keep, in the order to show them; by default all.
+        instances
+            Likewise.
+
+        Returns
+        -------
+        Study
+            The part. If the control is not in it, all pairs are tested.
+        """
+        part = copy.copy(self)
+        for name in (name for name, one in vars(Study).items() if type(one) is cached_property):
+            vars(part).pop(name, None)
+        for kind, labels in (("algorithm", algorithms), ("instance", instances)):
+            known = dict.fromkeys(getattr(self, f"{kind}s"))
+            wanted = labelled(kind, [*known] if labels is None else labels, str)
+            for label in wanted:
+                look_up(kind, label, known)
+            setattr(part, f"{kind}s", tuple(wanted))
+        part._entries = {label: self._entries[label] for label in part.instances}
+        part._measured, part._whole = {}, self._whole or self
+        part.imported = tuple(label for label in part.algorithms if label in self.imported)
+        cells = {(cell["instance"], cell["algorithm"]): cell for cell in self.settings["cells"]}
+        part.settings = {
+            **self.settings,
+            "algorithms": [*part.algorithms],
+            "instances": [*part._entries.values()],
+            "cells": [cells[one, label] for one in part.instances for label in part.algorithms],
+        }
+        if self.analysis.control not in part.algorithms or len(part.algorithms) == 1:
+            part.analysis = self.analysis.but(control="")
+        return part
 
     @property
     def folder(self) -> Path:
@@ -149,8 +203,9 @@ class Study(Displayed):
         Returns
         -------
         tuple of str
-            For several objectives ``hv`` (hypervolume), ``igd``, ``igd_plus``, ``gd``, ``epsilon``
-            and ``spacing``; for one, its ``value``. Only for ``hv`` is higher better.
+            For several objectives ``hv`` (hypervolume), ``igd``, ``igd_plus``, ``gd``, ``epsilon``,
+            ``spacing`` and ``spread``; for one, its ``value``; and then your own. Only for ``hv``
+            is higher better.
         """
         return self._on(instance).indicators
 
@@ -173,9 +228,30 @@ class Study(Displayed):
 
     @cached_property
     def rows(self) -> list[Row]:
-        """runs.csv: a row for each run, with its status, indicators, evaluations and seconds."""
-        cells = (cell for one in map(self._on, self.instances) for cell in one.rows.values())
-        return [row for cell in cells for row in cell.values()]
+        """runs.csv: a row for each run, with its status, indicators, effort and `parameters`."""
+        return [
+            row | self._varied[one.keys[algorithm]]
+            for one in map(self._on, self.instances)
+            for algorithm, by_seed in one.rows.items()
+            for row in by_seed.values()
+        ]
+
+    @cached_property
+    def _varied(self) -> dict[str, Row]:
+        return varied(self.settings["cells"], (*COLUMNS, *self._own.values))
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The parameters in which the algorithms differ. They are the last columns of `rows`."""
+        return tuple(next(iter(self._varied.values())))
+
+    @property
+    def _columns(self) -> tuple[str, ...]:
+        return *COLUMNS, *self._own.values, *self.parameters
+
+    @property
+    def _all_indicators(self) -> tuple[str, ...]:
+        return *INDICATORS, "value", *self._own.values
 
     def values(self, instance: str, algorithm: str, column: str) -> list[Any]:
         """Collect one column of `rows` for one algorithm on one instance.
@@ -194,8 +270,11 @@ class Study(Displayed):
         list
             A value for each run that has one, in the order of the seeds.
         """
-        look_up("column", column, dict.fromkeys(COLUMNS))
-        look_up("algorithm", algorithm, self._on(instance).rows)
+        look_up("column", column, dict.fromkeys(self._columns))
+        runs = look_up("algorithm", algorithm, self._on(instance).rows)
+        if column in self.parameters:
+            level = self._varied[self._on(instance).keys[algorithm]][column]
+            return [level] * len(runs) * (level is not None)
         return self._on(instance).values(algorithm, column)
 
     def fronts(self, instance: str, algorithm: str) -> dict[int, Front]:
@@ -231,7 +310,8 @@ class Study(Displayed):
         Returns
         -------
         Result
-            As `solve` returns it.
+            As `solve` returns it. ``run["record"]`` has what the run kept in the ``data`` of its
+            algorithm or callback.
 
         Raises
         ------
@@ -280,8 +360,40 @@ class Study(Displayed):
         """tests.csv: a rank-sum test for each instance, indicator and pair of algorithms.
 
         With a control, the pairs are those of the control, as ``algorithm``, with each rival.
+        The indicator ``coverage`` has sign tests of C(algorithm, against) and its reverse.
         """
         return [row for instance in self.instances for row in self._on(instance).tests]
+
+    @cached_property
+    def coverage(self) -> list[Row]:
+        """coverage.csv: for each pair in `tests`, the average C metric ``c`` and ``c_reverse``."""
+        return [
+            {"instance": one.label, "algorithm": a, "against": b}
+            | {"c": averages(c)[self.analysis.average]}
+            | {"c_reverse": averages(reverse)[self.analysis.average]}
+            for one in map(self._on, self.instances)
+            for (a, b), (c, reverse) in one.coverages.items()
+        ]
+
+    def effects(self, indicator: str | None = None) -> list[Row]:
+        """Average an indicator over all runs that share a level of one of the `parameters`.
+
+        Parameters
+        ----------
+        indicator
+            By default ``"hv"``, or with one objective ``"value"``. On several instances, a value
+            is taken as the percentage above the best on its instance.
+
+        Returns
+        -------
+        list of dict
+            The ``parameter``, its ``level``, the number of ``runs`` and their ``mean``.
+        """
+        indicator = indicator or self.indicators(self.instances[0])[0]
+        look_up("indicator", indicator, dict.fromkeys((*self._all_indicators, "seconds")))
+        is_measured = {i: indicator in (*self.indicators(i), "seconds") for i in self.instances}
+        rows = [row for row in self.rows if is_measured[row["instance"]]]
+        return [*main_effects(rows, self.parameters, indicator)]
 
     @cached_property
     def counts(self) -> list[Row]:
@@ -296,7 +408,7 @@ class Study(Displayed):
     @cached_property
     def ranks(self) -> list[Row]:
         """ranks.csv: for each indicator, each algorithm's mean rank across the instances."""
-        return [row for indicator in (*INDICATORS, "value") for row in self._ranks(indicator)]
+        return [row for indicator in self._all_indicators for row in self._ranks(indicator)]
 
     @cached_property
     def notes(self) -> list[str]:
@@ -304,17 +416,111 @@ class Study(Displayed):
         notes = notes_on(self.settings, [*map(self._on, self.instances)], self.ranks)
         return [*map(without_folders, notes)]
 
-    def plot(self, figure: str, instance: str, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(
+        self,
+        figure: str,
+        instance: str,
+        *,
+        ax: "Axes | None" = None,
+        indicator: str | None = None,
+        algorithms: Sequence[str] | None = None,
+        title: str | None = None,
+        markers: Mapping[str, str] | None = None,
+        colours: Mapping[str, str] | None = None,
+        legend: bool = True,
+    ) -> "Axes":
         """Draw one of an instance's figures.
 
         Parameters
         ----------
         figure
             ``"fronts"``, ``"attainment"``, ``"convergence-seconds"``,
-            ``"convergence-evaluations"``, or ``"box-"`` and one of its `indicators`, such as
-            ``"box-hv"``.
+            ``"convergence-evaluations"``, or ``"box-"`` and ``coverage`` or one of its
+            `indicators`, such as ``"box-hv"``.
         instance
             The label of one of the study's ``instances``.
+        ax
+            Where to draw; by default a new figure. Markers and lettering suit its size.
+        indicator
+            What a convergence figure shows; by default the first of the `indicators`.
+        algorithms
+            The labels to show; by default all.
+        title
+            By default the instance, what is shown, and any runs that went wrong.
+        markers
+            Matplotlib's markers by label, for the algorithms that are not to have their usual one.
+        colours
+            Likewise.
+        legend
+            Whether to draw one.
+
+        Returns
+        -------
+        Axes
+            The Matplotlib axes drawn on. ``ax.figure.savefig(path)`` writes the picture.
+
+        Raises
+        ------
+        InputError
+            For an unknown figure or label, or if no run found a feasible schedule.
+        """
+        from pymoo_ipps.plots import math_labels
+        from pymoo_ipps.plots.styles import styles_of
+        from pymoo_ipps.study.figures import Drawing
+
+        styles = styles_of((self._whole or self).algorithms, colours, markers)
+        shown = self if algorithms is None else self.select(algorithms)
+        with math_labels(self.analysis.math):
+            return Drawing(shown._on(instance), styles, ax, indicator, title, legend).draw(figure)
+
+    def plot_panel(
+        self,
+        figure: str = "fronts",
+        instances: Sequence[str] | None = None,
+        *,
+        columns: int = 3,
+        width: float = 7.2,
+        titles: Mapping[str, str] | None = None,
+        **options: Any,
+    ) -> "Figure":
+        """Draw one figure for several instances side by side, with one legend.
+
+        Parameters
+        ----------
+        figure
+            As in `plot`.
+        instances
+            Their labels; by default all.
+        columns
+            How many go in a row.
+        width
+            In inches: 7.2 spans a two-column page, and 3.4 fits one column.
+        titles
+            By instance; by default its label, and any runs that went wrong.
+        **options
+            ``indicator``, ``algorithms``, ``markers`` and ``colours``, as in `plot`.
+
+        Returns
+        -------
+        Figure
+            The Matplotlib figure. ``savefig(path)`` writes the picture.
+        """
+        from pymoo_ipps.plots import math_labels
+        from pymoo_ipps.plots.panel import panel
+
+        def draw(label: str, ax: "Axes") -> None:
+            self.plot(figure, label, ax=ax, title=(titles or {}).get(label), **options)
+
+        with math_labels(self.analysis.math):
+            return panel(self.select(instances=instances).instances, draw, columns, width)
+
+    def plot_effects(self, indicator: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the main `effects` of the parameters in which the algorithms differ.
+
+        Parameters
+        ----------
+        indicator
+            As in `effects`.
         ax
             Where to draw; by default a new figure.
 
@@ -326,15 +532,19 @@ class Study(Displayed):
         Raises
         ------
         InputError
-            For an unknown figure or instance, or if no run found a feasible schedule.
+            If the algorithms differ in no parameter, or no run has that indicator.
         """
         from pymoo_ipps.plots import math_labels
-        from pymoo_ipps.study.figures import drawings
+        from pymoo_ipps.study.effects_plot import plot_effects
 
-        if not (figures := drawings(self._on(instance))):
-            raise InputError(f"no run on {instance} found a feasible schedule to draw")
+        if not (rows := self.effects(indicator)):
+            raise InputError("main effects need runs of algorithms that differ in a parameter")
+        column = indicator or self.indicators(self.instances[0])[0]
+        name = self._name(column)
+        if column == "value" and len(self.instances) > 1:
+            name = "% above the best"
         with math_labels(self.analysis.math):
-            return look_up("figure", figure, figures)(ax)
+            return plot_effects(rows, name, ax)
 
     def plot_ranks(self, indicator: str = "hv", *, ax: "Axes | None" = None) -> "Axes":
         """Draw the algorithms' mean ranks over all instances, as a critical-difference diagram.
@@ -365,13 +575,20 @@ class Study(Displayed):
         rows = [row for row in self.ranks if row["indicator"] == indicator]
         ranked = [row for row in self.summary if indicator in self.indicators(row["instance"])]
         with math_labels(self.analysis.math):
-            return plot_ranks(rows, self.algorithms, self.imported, shortfall(ranked), ax)
+            name, whole = self._name(indicator), self._whole or self
+            return plot_ranks(rows, name, whole.algorithms, self.imported, shortfall(ranked), ax)
+
+    def _name(self, indicator: str) -> str:
+        """How tables and figures call an indicator."""
+        return name_of(indicator, max(len(one["objectives"]) for one in self._entries.values()))
 
     def _on(self, instance: str) -> Measurements:
         if instance not in self._measured:
             entry = look_up("instance", instance, self._entries)
-            self._measured[instance] = Measurements(
-                self._store, self.settings, entry, self.analysis
+            self._measured[instance] = (
+                Measurements(self._store, self.settings, entry, self.analysis, self._own)
+                if self._whole is None
+                else self._whole._on(instance).part(self.algorithms, self.analysis)
             )
         return self._measured[instance]
 
@@ -391,3 +608,27 @@ class Study(Displayed):
             ranks, test = friedman(np.array(table, float))
             for label, rank in zip(labels, ranks, strict=True):
                 yield {"indicator": indicator, "algorithm": label, "rank": rank, **test}
+
+
+def own_indicators(functions: Any, stored: Mapping[str, Any]) -> OwnIndicators:
+    """Read the ``indicators`` argument of `compare`."""
+    return OwnIndicators(functions, stored, (*COLUMNS, "coverage", "gaps", "scales"))
+
+
+def scale_of(given: Any) -> dict[str, Any]:
+    """Read the ``scale`` argument of `compare` into fields of an `Analysis`."""
+    is_folder = (
+        isinstance(given, str) and given not in ("runs", "reference") and Path(given).is_dir()
+    )
+    if is_folder or isinstance(given, PathLike):
+        given = Study.load(given)
+    if not isinstance(given, Study):
+        return {"scale": given}
+    scales = {
+        label: {key: entry.get(key) for key in IDENTITY}
+        | {"kind": scale.kind}
+        | {key: getattr(scale, key).tolist() for key in ("front", "ideal", "nadir")}
+        for label, entry in given._entries.items()
+        if (scale := given.scale(label))
+    }
+    return {"scale": "fixed", "scales": scales}

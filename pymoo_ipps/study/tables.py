@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_ipps.study.entries import (
+    SIGNS,
     Entry,
     averages_legend,
     compared,
@@ -14,7 +15,7 @@ from pymoo_ipps.study.entries import (
     seconds_text,
     summaries,
 )
-from pymoo_ipps.study.indicators import INDICATORS, MAXIMISED, NAMES
+from pymoo_ipps.study.indicators import MAXIMISED, NAMES
 from pymoo_ipps.study.measurements import Row, shortfall
 from pymoo_ipps.study.study import COUNTS, Study
 
@@ -40,11 +41,13 @@ class Table(NamedTuple):
 
 def method_of(study: Study) -> str:
     """The study's design in a sentence or two."""
-    ((unit, amount),) = study.settings["budget"].items()
+    (unit,) = study.settings["budget"]
+    least, *_, most = sorted(2 * [row["budget"] for row in study.summary])
     seeds, sentences = study.seeds, []
     runs = f"{len(seeds)} runs (seeds {seeds[0]} to {seeds[-1]})" if seeds[1:] else "1 run"
     if study.imported != study.algorithms:
-        budget = f"{amount:,.12g} {unit} a run"
+        budget = f"{least:,.12g} to " * (least < most) + f"{most:,.12g} {unit} a run"
+        budget += ", by instance" * (least < most)
         which = "algorithm that is not imported" if study.imported else "algorithm"
         sentences.append(f"{runs} of each {which} on each instance, with {budget}.")
     if counts := sorted({row["imported"] for row in study.summary} - {0}):
@@ -59,8 +62,8 @@ def method_of(study: Study) -> str:
 
 def tables_of(study: Study) -> list[Table]:
     """A table for each indicator, and those of gaps for single objectives, run times and scales."""
-    tables = [_indicator_table(study, name) for name in (*INDICATORS, "value")]
-    tables += [_gap_table(study), _time_table(study), _scale_table(study)]
+    tables = [_indicator_table(study, name) for name in study._all_indicators]
+    tables += [_coverage_table(study), _gap_table(study), _time_table(study), _scale_table(study)]
     return [table for table in tables if table.rows]
 
 
@@ -93,11 +96,33 @@ def _indicator_table(study: Study, indicator: str) -> Table:
     if indicator == "hv" and any(row["hv"] == 0 for row in found):
         caption += " Runs that end wholly beyond the reference point tie at 0."
     rows += [[*map(Entry, texts)] for texts in totals]
-    return Table(indicator, NAMES[indicator], caption, _header(study), rows, totals=len(totals))
+    return Table(
+        indicator, study._name(indicator), caption, _header(study), rows, totals=len(totals)
+    )
 
 
 def _header(study: Study) -> list[str]:
     return ["instance", *(heading(study, label) for label in study.algorithms)]
+
+
+def _coverage_table(study: Study) -> Table:
+    """A column for each pair."""
+    tests = [test for test in study.tests if test["indicator"] == "coverage"]
+    cells: dict[str, dict[str, Entry]] = {}
+    for row, test in zip(study.coverage, tests, strict=True):
+        entry = Entry(
+            f"{row['c']:.2f} ({row['c_reverse']:.2f})", sign=SIGNS.get(test["verdict"], "=")
+        )
+        cells.setdefault(row["instance"], {})[f"{row['algorithm']}, {row['against']}"] = entry
+    pairs = [*dict.fromkeys(pair for by_pair in cells.values() for pair in by_pair)]
+    rows = [[Entry(name), *(row.get(p, Entry("–")) for p in pairs)] for name, row in cells.items()]
+    caption = (
+        f"Under A, B: the {study.analysis.average} of C(A, B), the share of a front of B that one "
+        "of A matches or dominates, and in brackets that of C(B, A). +: the first is "
+        "significantly higher; −: lower; =: no significant difference (exact two-sided sign test "
+        "on the runs in pairs, Holm's correction on each instance)."
+    )
+    return Table("coverage", NAMES["coverage"], caption, ["instance", *pairs], rows)
 
 
 def _time_table(study: Study) -> Table:
@@ -142,8 +167,7 @@ def _scale_table(study: Study) -> Table:
     header = ["instance", "objectives", "reference front", "scaled by", "ideal", "nadir"]
     caption = (
         "Ideal and nadir become 0 and 1, and the hypervolume's reference point 1.1. "
-        "They are the extremes of the reference front alone, or also of all runs; only the first "
-        "gives values that compare between studies. A union is the non-dominated points of all "
-        "runs."
+        "They are the extremes of the reference front and all runs, or of that front alone, or "
+        "fixed by another study. A union is the non-dominated points of all runs."
     )
     return Table("scales", "Normalisation", caption, [*header, "reference point"], rows, 4)

@@ -1,127 +1,115 @@
-from itertools import pairwise
-
 import numpy as np
 import pytest
 from hypothesis import given
-from pymoo.algorithms.hyperparameters import HyperparameterProblem, create
-from pymoo.core.variable import Real
+from hypothesis import strategies as st
+from pymoo.algorithms.hyperparameters import HyperparameterProblem
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
 from pymoo.indicators.hv import HV
 from pymoo.optimize import minimize
 
-from pymoo_ipps import InputError, ShopBuilder, read, solve
-from pymoo_ipps.algorithms import MOPSO, Memetic
-from pymoo_ipps.algorithms.sahraian2011 import particles
-from pymoo_ipps.operators import LocalSearch
+from pymoo_ipps import InputError, read, solve
+from pymoo_ipps.algorithms import MOPSO
+from pymoo_ipps.algorithms.mopso.directions import shortfall, spread_weights
+from pymoo_ipps.operators import POX, PPX, PlanMutation
+from pymoo_ipps.operators.duplicates import fingerprints
+from pymoo_ipps.pareto import nondominated
 from pymoo_ipps.problems import IPPSProblem, TransitionTardinessProblem
-from tests.support import random_shop, shops
+from tests.support import assert_right, random_shop, shops
 
 PROBLEM = TransitionTardinessProblem(read("sahraian2011"))
 
 
-def test_it_beats_the_paper_and_random_search():
-    swarm, blind = (
-        solve("sahraian2011", None, name, generations=80, seed=1) for name in ("mopso", "random")
-    )
-    volume = HV(ref_point=np.array([62, 20]))
-    assert swarm.F[0, 0] == 52
-    assert volume(swarm.F) > 1.5 * volume(blind.F)
+class Still(Mutation):
+    def _do(self, problem, X, **kwargs):
+        return X
 
 
-def test_limits_and_the_archive_bound_hold():
-    problem = IPPSProblem(
-        random_shop(1, jobs=6, without=["limits"]), ["makespan", "balance", "total_cost"]
-    )
-    res = minimize(problem, MOPSO(30, v_max=0.1, x_max=0.5, archive_size=5), ("n_gen", 20), seed=1)
-    assert len(res.F) == 5
-    assert np.abs(res.algorithm.velocity).max() <= 0.1
-    assert np.abs(res.algorithm.position).max() <= 0.5
+class TakeLast(Crossover):
+    """One child, which is the last of so many parents."""
+
+    def __init__(self, n_parents=2):
+        super().__init__(n_parents, 1, prob=1.0)
+
+    def _do(self, problem, X, **kwargs):
+        return X[-1:]
 
 
-def test_plans_learn_from_the_bests_without_any_mutation():
-    swarm = MOPSO(60, prob_mutation=0, prob_shift=0, stagnation=None)
-    problem = IPPSProblem(PROBLEM.instance, ["transition_time"])
-    first, last = (minimize(problem, swarm, ("n_gen", n), seed=1) for n in (1, 15))
-    assert last.F[0] == 52 < first.F[0]
-    assert last.pop.get("F").mean() < first.pop.get("F").mean() - 5
-
-
-def test_the_escape_shakes_a_swarm_that_stands_still():
-    still = {"w": 0, "c1": 0, "c2": 0, "prob_mutation": 0, "prob_shift": 0}
-
-    def moves(stagnation):
-        swarm = MOPSO(5, stagnation=stagnation, **still)
-        history = minimize(PROBLEM, swarm, ("n_gen", 14), seed=1, save_history=True).history
-        return [not np.array_equal(a.position, b.position) for a, b in pairwise(history)]
-
-    assert not any(moves(None))
-    assert moves(10).index(True) == 11
-
-
-def test_verbose_output_shows_the_distance_to_the_proven_front(capsys):
+def evaluated(swarm, problem=PROBLEM, generations=10):
     seen = []
-    minimize(
-        PROBLEM, MOPSO(10), ("n_gen", 3), verbose=True, callback=lambda a: seen.append(a.n_gen)
-    )
-    assert seen == [1, 2, 3]
-    assert "igd" in capsys.readouterr().out
+    minimize(problem, swarm, ("n_gen", generations), seed=1, callback=lambda a: seen.append(a.pop))
+    return np.array([pop.get("X") for pop in seen]), np.vstack([pop.get("F") for pop in seen])
+
+
+def test_it_comes_close_to_the_proven_front():
+    volume = HV(ref_point=np.array([62, 20]))
+    found = solve(PROBLEM, None, "mopso", evaluations=8000, seed=1).F
+    assert found[0, 0] == 52
+    assert volume(found) > 0.9 * volume(PROBLEM.pareto_front())
+
+
+@pytest.mark.parametrize("crossover", [PPX(), TakeLast(), TakeLast(3)])
+def test_it_takes_any_operators(crossover):
+    swarm = MOPSO(10, crossover=crossover, mutation=PlanMutation())
+    result = solve(PROBLEM, None, swarm, generations=4, seed=1)
+    assert result.run["evaluations"] == 40
+    assert_right(result.solutions[0])
+
+
+def test_nothing_but_its_operators_moves_it():
+    X, _ = evaluated(MOPSO(10, crossover=POX(0), mutation=Still()))
+    assert {*map(bytes, X.reshape(100, -1))} == {*map(bytes, X[0])}
+
+
+def test_the_speed_limit_and_the_pulls():
+    def is_still(**settings):
+        X, _ = evaluated(MOPSO(10, crossover=TakeLast(), mutation=Still(), **settings), PROBLEM, 3)
+        return np.array_equal(X[0], X[-1])
+
+    assert is_still(c2=0, v_max=0)
+    assert not is_still(c2=0, v_max=0.5)
+    assert not is_still(c2=0, v_max=0, prob_shift=1)
+    assert not is_still(c1=0, v_max=0)
+
+
+def test_few_evaluations_go_to_schedules_that_it_knows():
+    problem = IPPSProblem(random_shop(1, jobs=6, without=["limits"]), ["makespan", "balance"])
+    X, _ = evaluated(MOPSO(50), problem, 20)
+    assert len({*fingerprints(problem, X.reshape(1000, -1))}) > 900
+
+
+def test_the_archive_is_the_best_of_all_that_was_evaluated():
+    _, F = evaluated(MOPSO(20))
+    kept = minimize(PROBLEM, MOPSO(20), ("n_gen", 10), seed=1).F
+    assert kept.tolist() == F[nondominated(F)].tolist()
+
+
+@given(shops(), st.integers(1, 3), st.sampled_from([0.4, 1]), st.integers(1, 6))
+def test_any_shop_gives_right_schedules(shop, n_obj, v_max, size):
+    objectives = ["makespan", "total_flow_time", "balance"][:n_obj]
+    swarm = MOPSO(size, v_max=v_max, w=0.5, stagnation=1, archive_size=2)
+    problem = IPPSProblem(shop, objectives)
+    done = minimize(problem, swarm, ("n_gen", 4), seed=1).algorithm
+    assert done.evaluator.n_eval == 4 * size
+    assert np.array_equal(problem.measure(done.opt.get("X"))[0], done.opt.get("F"))
+
+
+@pytest.mark.parametrize("n_obj", [1, 2, 3, 9])
+def test_no_direction_depends_on_units(n_obj):
+    rng = np.random.default_rng(1)
+    weights, F = spread_weights(30, n_obj, rng), 1 + rng.random((30, n_obj))
+    units = 10.0 ** np.arange(n_obj)
+    assert weights.any(axis=1).all()
+    assert shortfall(F * units, weights, F * units) == pytest.approx(shortfall(F, weights, F))
 
 
 def test_bad_parameters_are_named():
-    with pytest.raises(InputError, match="pop_size"):
-        MOPSO(0)
+    with pytest.raises(InputError, match="crossover must be a pymoo Crossover"):
+        MOPSO(crossover=PlanMutation())
     with pytest.raises(TypeError, match="no parameter 'popsize'"):
         MOPSO(popsize=3)
 
 
-def test_the_shift_draws_two_performed_operations():
-    performed = np.tile([False, True, False, True, True, False], (300, 1))
-    pairs = zip(*particles.two_performed(performed, np.random.default_rng(0)), strict=True)
-    assert set(pairs) == {(1, 3), (1, 4), (3, 1), (3, 4), (4, 1), (4, 3)}
-
-
-@given(shops())
-def test_a_particle_stands_for_the_schedule_that_was_evaluated(shop):
-    problem = IPPSProblem(shop, ["makespan", "total_flow_time"], decoder="append")
-    swarm = minimize(problem, MOPSO(8, stagnation=None), ("n_gen", 5), seed=1).algorithm
-    X = particles.rows_of(problem.encoding, swarm.position, swarm.genes)
-    assert np.array_equal(problem.measure(X)[0], swarm.pop.get("F"))
-
-
-def test_local_search_is_an_option_that_keeps_the_budget():
-    plain, searched = (
-        solve(
-            "sahraian2011", ["total_flow_time"], MOPSO(10, local_search=one), generations=5, seed=1
-        )
-        for one in (0, LocalSearch(0.5, 500))
-    )
-    assert searched.F[0, 0] < plain.F[0, 0]
-    assert plain.run["evaluations"] == 50 < 5000 < searched.run["evaluations"]
-    limited = solve(PROBLEM, None, MOPSO(local_search=0.1), evaluations=20_000, seed=1)
-    assert limited.run["evaluations"] == 20_000
-
-
-def test_pymoos_tuning_finds_and_sets_the_parameters():
-    def performance(algorithm):
-        return {"F": minimize(PROBLEM, algorithm, ("n_gen", 2), seed=1).algorithm.evaluator.n_eval}
-
-    swarm = MOPSO(w=Real(0.5, bounds=(0.2, 0.6)), stagnation=None)
-    tuning = HyperparameterProblem(swarm, performance)
-    numbers = "pop_size w c1 c2 v_max x_max prob_mutation prob_shift archive_size"
-    assert tuning.vars.keys() == set(numbers.split())
-    assert tuning.vars["w"].bounds == (0.2, 0.6)
-    drawn = {name: one.sample(seed=1) for name, one in tuning.vars.items()}
-    assert tuning.evaluate(np.array([drawn])) == 2 * drawn["pop_size"]
-    tuned = create(swarm, drawn)
-    assert (tuned.w, swarm.w, type(tuned.pop_size)) == (drawn["w"], 0.5, int)
-    assert HyperparameterProblem(Memetic(), performance).vars.keys() == {"pop_size", "archive_size"}
-
-
-def test_with_nothing_to_mutate_the_escape_shifts_every_particle():
-    shop = ShopBuilder(machines=["M"])
-    for job in "ABCDEF":
-        shop.job(job).operation("1", {"M": 1})
-    swarm = MOPSO(20, stagnation=1, prob_mutation=1, prob_shift=0, w=0, c1=0, c2=0)
-    same = np.tile([*range(6), *[0] * 6], (20, 1))
-    swarm.sampling = same
-    res = minimize(IPPSProblem(shop.build()), swarm, ("n_gen", 4), seed=1)
-    assert ((res.pop.get("X") != same).sum(axis=1) == 2).all()
+def test_pymoos_tuning_finds_its_parameters_and_its_operators():
+    found = HyperparameterProblem(MOPSO(), lambda algorithm: {"F": 0}).vars.keys()
+    assert found >= {"pop_size", "w", "c1", "c2", "v_max", "prob_mutation", "crossover.prob"}

@@ -87,7 +87,7 @@ def test_a_control_and_fronts_from_the_file_and_from_options(run, tmp_path):
     status, text = run("paper/s.toml", *QUICK, *options)
     study = Study.load("o")
     assert (status, study.imported) == (0, ("Theirs", "More"))
-    assert astuple(study.analysis) == ("More", "mean", "runs", False)
+    assert astuple(study.analysis) == ("More", "mean", "runs", False, {})
     for words in ("+: More is significantly better", "+/−/=", "Theirs (imported)", "Run time"):
         assert words in text
     status, text = run("sundaram1988", "--fronts", "more.csv")

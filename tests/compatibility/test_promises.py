@@ -59,7 +59,10 @@ def test_a_stored_study_opens_whole(folder, runs):
 def test_a_stored_study_gives_its_tables_again(folder, tmp_path):
     write_tables(Study.load(folder), tmp_path, figures=False)
     for name in ("summary.csv", "tests.csv", "scales.csv", "ranks.csv"):
-        for old, new in zip(_table(folder / name), _table(tmp_path / name), strict=True):
+        now = [
+            r for r in _table(tmp_path / name) if r.get("indicator") not in ("spread", "coverage")
+        ]
+        for old, new in zip(_table(folder / name), now, strict=True):
             old |= EXACT.get(old.get("p"), {})
             assert {heading: new[heading] for heading in old} == pytest.approx(old, abs=1e-8)
 

@@ -213,7 +213,7 @@ def test_changed_code_is_refused(tmp_path):
         ({"control": "mopos"}, "control: .*did you mean 'mopso'"),
         ({"control": "random", "algorithms": ["random"]}, "needs another algorithm"),
         ({"average": "mode"}, "average must be 'median' or 'mean'"),
-        ({"scale": "union"}, "scale must be 'reference' or 'runs'"),
+        ({"scale": "union"}, "scale must be .*'runs'"),
         ({"math": True, "algorithms": {r"$\foo$": "random"}}, "no valid maths: Unknown symbol"),
         ({"algorithms": ["theirs.csv"]}, "give it as fronts"),
         ({"fronts": "theirs.csv"}, "fronts must be like"),
@@ -228,7 +228,7 @@ def test_bad_arguments_are_refused_before_anything_is_written(tmp_path, argument
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"version": 2}, "newer"),
+        ({"version": 3}, "newer"),
         ({"seeds": ["../x"]}, "damaged"),
         ({"seeds": []}, "damaged"),
         ({"cells": 1}, "damaged"),

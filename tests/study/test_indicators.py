@@ -38,6 +38,7 @@ def test_a_case_worked_on_paper():
             "gd": (0 + 0.5 + 0.4) / 3,
             "epsilon": 0.4,
             "spacing": sqrt(((0.9 - 23 / 30) ** 2 + 2 * (0.7 - 23 / 30) ** 2) / 3),
+            "spread": (0.4 + sqrt(0.65) - sqrt(0.29)) / (0.4 + sqrt(0.65) + sqrt(0.29)),
         }
     )
 
@@ -52,6 +53,7 @@ def test_one_point_tells_the_distances_apart_and_has_no_spacing():
             "gd": 0.5,
             "epsilon": 0.6,
             "spacing": None,
+            "spread": 1,
         }
     )
 

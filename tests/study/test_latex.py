@@ -82,7 +82,7 @@ def test_8_algorithms_on_24_instances_fit_whole_and_unshrunk(tmp_path, labels, p
         "fontsize{8}"
     }
     table = tables_of(study)[0]
-    parts = "".join(re.findall(r"\\label\{tab:hv.*?\\end\{table\}", source, re.DOTALL))
+    parts = "".join(re.findall(r"\\label\{tab:hv.*?\\end\{table\*?\}", source, re.DOTALL))
     wanted = re.findall(r"\d\.\d{4}", " ".join(e.text for row in table.rows for e in row))
     assert len(wanted) == 24 * 8 * 2
     assert sorted(re.findall(r"\d\.\d{4}", parts)) == sorted(wanted)

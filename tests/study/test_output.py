@@ -103,9 +103,9 @@ def test_every_output_shows_the_runs_that_went_wrong(tmp_path):
     typeset = (tmp_path / "summary.tex").read_text("utf-8").splitlines()
     first = next(line for line in typeset if line.startswith("two &"))
     assert ["2/3 failed" in cell for cell in first.split("&")] == [False, True, False]
-    assert sum("{[}2/3" in line for line in typeset) == 8
+    assert sum("{[}2/3" in line for line in typeset) == 9
     assert all("4/12 failed" in line for line in typeset if line.startswith(r"\caption"))
-    assert (tmp_path / "summary.md").read_text("utf-8").count("2/3 failed") == 8
+    assert (tmp_path / "summary.md").read_text("utf-8").count("2/3 failed") == 9
     (tmp_path / study.rows[-1]["result"]).with_suffix(".jsonl").unlink()
     study = Study.load(tmp_path)
     assert [(row["failed"], row["missing"]) for row in study.summary[2:]] == [(2, 0), (0, 1)]

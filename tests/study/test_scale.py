@@ -20,12 +20,13 @@ POOR = {"random": {"pop_size": 1}}
 
 def of_points(folder, reference, *runs):
     fronts = {"T": csv_of(folder / "t.csv", runs)}
-    return compare({"s": "sundaram1988"}, [], fronts=fronts, reference=reference)
+    return compare({"s": "sundaram1988"}, [], fronts=fronts, reference=reference, scale="reference")
 
 
 def test_values_on_a_proven_front_are_pymoos_whoever_else_takes_part():
     alone, joined = (
-        small_study(None, algorithms=a, evaluations=500) for a in (NSGA2, NSGA2 | POOR)
+        small_study(None, algorithms=a, evaluations=500, scale="reference")
+        for a in (NSGA2, NSGA2 | POOR)
     )
     proven = (np.array([[52, 10], [53, 2], [58, 1], [60, 0]]) - [52, 0]) / [8, 10]
     for row, other in zip(alone.rows, joined.rows, strict=False):
@@ -48,7 +49,9 @@ def test_a_stored_study_keeps_its_scale_when_opened_and_extended(tmp_path, named
     assert Study.load(tmp_path).rows == first.rows
     assert Study.load(tmp_path, scale="reference").scale("sahraian2011").nadir.tolist() == [60, 10]
     assert small_study(tmp_path).scale("sahraian2011").by == "runs"
-    assert small_study(tmp_path, restart=True).scale("sahraian2011").by == "reference"
+    small_study(tmp_path, scale="reference")
+    assert small_study(tmp_path).scale("sahraian2011").by == "reference"
+    assert small_study(tmp_path, restart=True).scale("sahraian2011").by == "runs"
 
 
 def test_a_front_of_one_point_is_scaled_by_its_own_size(tmp_path):
@@ -76,7 +79,7 @@ def test_runs_beyond_the_reference_point_are_pointed_out(tmp_path):
 def test_a_best_known_front_is_never_called_proven(tmp_path, monkeypatch):
     known = Known([(35, 15), (45, 5)], proven=False)
     monkeypatch.setattr("pymoo_ipps.problems.ipps.known_front", lambda *_: known)
-    study = small_study(tmp_path, "sundaram1988", NSGA2, runs=1)
+    study = small_study(tmp_path, "sundaram1988", NSGA2, runs=1, scale="reference")
     scale = study.scale("sundaram1988")
     assert (scale.kind, scale.by, scale.nadir.tolist()) == ("best known", "reference", [45, 15])
     texts = [(tmp_path / name).read_text("utf-8") for name in ("summary.md", "scales.csv")]

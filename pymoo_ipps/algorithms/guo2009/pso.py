@@ -56,7 +56,7 @@ class GuoPSO(SingleObjectiveAlgorithm):
         costs one more evaluation, and takes the best's place unless it is worse. ``"swarm"``, the
         default, is ours and much stronger: for one iteration, every particle becomes such a copy.
     copy_resources
-        Not in the paper: pull options and branches towards the bests too, as `MOPSO` does.
+        Not in the paper: pull options and branches towards the bests too, as `SahraianPSO` does.
     sampling
         The first swarm: a pymoo Sampling, a Population or an array.
     **options

@@ -25,7 +25,7 @@ from pymoo_ipps.problems.arguments import probability
 _ESCAPE_LENGTH = 3  # times `stagnation`
 
 
-class MOPSO(ShopAlgorithm):
+class SahraianPSO(ShopAlgorithm):
     """Sahraian's particle swarm, with a bounded Pareto archive.
 
     A particle has a real position and velocity for each operation, whose ranks give the string of

@@ -1,0 +1,1 @@
+"""A discrete particle swarm for several objectives."""
