@@ -1,8 +1,7 @@
 """MOPSO against NSGA-II, NSGA-III, Memetic and random search, on both problem classes.
 
 20 seeds at 10,000 evaluations, on Sahraian's shop and, if the data folder has Kim's problem 24, on
-kim24-due. The tables under --out are scaled by the reference fronts, and those in its folder
-by-runs by all runs, which gives poor runs a hypervolume too.
+kim24-due.
 """
 
 from typing import Any
@@ -12,7 +11,6 @@ import common
 from pymoo_ipps import Instance, read
 from pymoo_ipps.cli.terminal import say
 from pymoo_ipps.datasets.due_suite import with_due_dates
-from pymoo_ipps.study import Study, write_tables
 
 ALGORITHMS = {
     "MOPSO": "mopso",
@@ -38,13 +36,12 @@ def main() -> None:
     runs, evaluations = (1, 200) if args.quick else (20, 10_000)
     settings = {"runs": runs, "evaluations": evaluations, "control": "MOPSO"}
     study = common.study(args, "study", instances, ALGORITHMS, **settings)
-    by_runs = Study.load(study.folder, scale="runs")
-    write_tables(by_runs, args.out / "by-runs", figures=not args.quick)
+    header = ["instance", "algorithm", "igd_plus", "hv"]
     rows = [
-        [row["instance"], row["algorithm"], row["igd_plus_median"], other["hv_median"]]
-        for row, other in zip(study.summary, by_runs.summary, strict=True)
+        [row["instance"], row["algorithm"], row["igd_plus_median"], row["hv_median"]]
+        for row in study.summary
     ]
-    common.report(args, "algorithms", ["instance", "algorithm", "igd_plus", "hv by runs"], rows)
+    common.report(args, "algorithms", header, rows)
     say("\n".join([*study.notes, f"{common.machine()}; all tables: {study.folder}/summary.md"]))
 
 

@@ -1,4 +1,4 @@
-"""The speed of the kernels, of NSGA-II and MOPSO on them, and of starting up.
+"""The speed of the kernels, of NSGA-II and mpso on them, and of starting up.
 
 It uses Kim's problem 24 if the data folder has it, and else a generated shop of that size.
 """
@@ -104,7 +104,7 @@ def main() -> None:
     common.report(args, "nsga2", ["microseconds", "with empty operators", "ratio"], [overhead])
     if not args.quick:
         rows = []
-        for name in ("memetic", "mopso", "nsga2"):
+        for name in ("memetic", "mpso", "nsga2"):
             small = ("--algorithm", name, "--generations", "2")
             with tempfile.TemporaryDirectory() as cache:
                 rows.append([f"{name}, first run", *command(*small, cache=cache)])

@@ -17,7 +17,7 @@ from pymoo_ipps.shop import InputError, NoFeasibleScheduleError
 from pymoo_ipps.version import __version__
 
 COMMANDS = (
-    *("solve", "info", "check", "replan", "compare", "report"),
+    *("solve", "info", "check", "replan", "explain", "compare", "report"),
     *("convert", "generate", "fetch", "compile"),
 )
 

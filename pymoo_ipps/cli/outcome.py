@@ -87,7 +87,10 @@ def show_result(result: "Result", untold: Collection[str] = ()) -> None:
     if len(shown) < len(rows):
         say(f"{len(shown)} of {len(rows)} solutions shown.")
     if origin_of(clock):
-        _show_jobs(result.solutions[knee], f"solution {knee}" if len(rows) > 1 else "the plan")
+        from pymoo_ipps.report.remarks import cancelled_jobs
+
+        name = f"solution {knee}" if len(rows) > 1 else "the plan"
+        _show_jobs(result.solutions[knee], name, cancelled_jobs(result))
     verdict = {"interrupted": "interrupted; this is the best so far"}.get(
         run["status"], run["status"]
     )
@@ -105,10 +108,10 @@ def show_result(result: "Result", untold: Collection[str] = ()) -> None:
         say(f"Warning: this rests on how the shop was read; see {notes} above.")
 
 
-def _show_jobs(schedule: Schedule, name: str) -> None:
+def _show_jobs(schedule: Schedule, name: str, cancelled: Collection[str]) -> None:
     """Each job's end and lateness; of many, the latest."""
     shop, ends, late = schedule.instance, schedule.job_ends, schedule.tardiness
-    jobs = [job for job in shop.jobs if job.id in ends]
+    jobs = [job for job in shop.jobs if job.id in ends and job.id not in cancelled]
     n_late = sum(amount > TOLERANCE for amount in late.values())
     if len(jobs) > _MOST_JOBS_SHOWN:
         jobs.sort(key=lambda job: (-late.get(job.id, 0), -ends[job.id]))

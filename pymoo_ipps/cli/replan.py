@@ -68,6 +68,21 @@ def replan(
         Texts,
         Option(metavar="JOB=TIME", help="A job's new due date. A date alone means that day's end."),
     ] = None,
+    overtime: Annotated[
+        Texts,
+        Option(metavar="MACHINE:BEGIN:END", help="Extra hours, written as for --maintenance."),
+    ] = None,
+    progress: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A table of what has begun and ended. By default, the plan."),
+    ] = None,
+    redo: Annotated[
+        bool, Option("--redo", help="A lot that is cut short is spoilt, and keeps no pieces.")
+    ] = False,
+    pin: Annotated[Texts, Option(metavar="JOB", help="A job that stays as planned.")] = None,
+    freeze: Annotated[
+        str | None, Option(metavar="LENGTH", help="What starts so soon after T stays as planned.")
+    ] = None,
     cold: Annotated[
         bool, Option("--cold", help="Search from scratch, not from the old plan.")
     ] = False,
@@ -85,8 +100,8 @@ def replan(
     """Keep the past of a schedule, and plan the rest after events. Each event option may repeat.
 
     Objectives and algorithm are the earlier result's unless given. The objectives start_shift and
-    machine_changes measure disruption. An --order is read as the plan's table was, unless the
-    options for tables say otherwise. A plan that lacks a start or a unit gets those too.
+    machine_changes measure disruption. An --order is read as the plan's table was. The options for
+    tables add to that, and hold for --progress. A plan that lacks a start or a unit gets those too.
     """
     from pymoo_ipps import replan as library
     from pymoo_ipps.cli import replan_changes
@@ -95,19 +110,31 @@ def replan(
 
     loaded = Result.load(result)
     earlier = _with_clock(loaded, reading.get("start"), reading.get("unit"))
-    if reading and not order and (earlier is loaded or reading.keys() - {"start", "unit"}):
+    if (
+        reading
+        and not (order or progress)
+        and (earlier is loaded or reading.keys() - {"start", "unit"})
+    ):
         flags = ", ".join(f"--{name.replace('_', '-')}" for name in reading)
         raise InputError(f"{flags}: that says how to read --order FILE, and none is given")
     events = [
         *starmap(library.Breakdown, _stops("--breakdown", breakdown, "--repair", repair)),
         *starmap(library.Absence, _stops("--absence", absence, "--duration", duration)),
         *(library.NewOrder(path, order_prefix, reading) for path in order or []),
-        *(library.Maintenance(*_maintenance(text, earlier.instance)) for text in maintenance or []),
+        *(library.Maintenance(*_window(text, earlier.instance)) for text in maintenance or []),
+        *(
+            library.Overtime(*_window(one, earlier.instance, "--overtime"))
+            for one in overtime or []
+        ),
         *(library.DueDateChange(*_due(text, earlier.instance)) for text in due or []),
         *(library.Cancellation(job) for job in cancel or []),
+        *(library.Pin(job) for job in pin or []),
+        *([library.Freeze(freeze)] if freeze else []),
+        *([library.FloorReport(progress, reading)] if progress else []),
     ]
     index = _followed(loaded, result) if solution is None else earlier._index(solution)
-    for file in (file_and_member(name)[0] for name in (*(order or ()), *reading.get("orders", ()))):
+    names = *(order or ()), *reading.get("orders", ()), *([str(progress)] if progress else ())
+    for file in (file_and_member(name)[0] for name in names):
         if Path(file).exists():
             note_input(file)  # which is read only once the folder is taken
     with plan_folder(out, earlier.instance, replan_changes.FILES) as folder:
@@ -120,6 +147,7 @@ def replan(
                 objectives=options.names_in(objectives),
                 algorithm=algorithm,
                 cold=cold,
+                redo=redo,
                 seconds=seconds,
                 generations=generations,
                 evaluations=evaluations,
@@ -186,7 +214,7 @@ def _due(text: str, shop: Instance) -> tuple[str, str]:
     return job, time
 
 
-def _maintenance(text: str, shop: Instance) -> tuple[str, str, str]:
+def _window(text: str, shop: Instance, flag: str = "--maintenance") -> tuple[str, str, str]:
     """A machine, a begin and an end. Each may hold colons, so every way to cut is tried."""
     machines = {machine.id for machine in shop.machines}
     colons = [found.start() for found in re.finditer(":", text)][-8:]
@@ -199,7 +227,7 @@ def _maintenance(text: str, shop: Instance) -> tuple[str, str, str]:
     ]
     if not readings:
         example = ', such as "M1:2027-01-13 06:00..10:00"' * bool(origin_of(shop.clock))
-        raise InputError(f"--maintenance takes MACHINE:BEGIN:END{example}, not {text!r}")
+        raise InputError(f"{flag} takes MACHINE:BEGIN:END{example}, not {text!r}")
 
     def doubt(reading: tuple[str, str, str]) -> tuple[bool, int]:
         """Of 06:00:10:00, the last two digits are no time of their own."""
@@ -208,9 +236,7 @@ def _maintenance(text: str, shop: Instance) -> tuple[str, str, str]:
     least = min(map(doubt, readings))
     first, *others = (reading for reading in readings if doubt(reading) == least)
     if others and first[0] in machines:
-        raise InputError(
-            f"--maintenance {text!r} is in doubt; put .. between its begin and its end"
-        )
+        raise InputError(f"{flag} {text!r} is in doubt; put .. between its begin and its end")
     return first
 
 
@@ -239,3 +265,7 @@ def _show_events(result: "Result") -> None:
             say(f"  {kind}: {worded(details)}")
         for row in last["interrupted"]:
             say(f"  cut short: job {row['job']}, operation {row['operation']}; that work is lost")
+    for lot in last.get("kept", ()):
+        say(
+            f"Job {lot['job']}, operation {lot['operation']} keeps {lot['pieces']} finished pieces."
+        )

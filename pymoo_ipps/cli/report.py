@@ -34,7 +34,7 @@ def report(
     ] = None,
     solution: Annotated[
         int | None,
-        Option(metavar="K", help="The schedule to hand out, from 0; by default the knee."),
+        Option(metavar="K", help="The schedule to show or hand out, from 0; by default the knee."),
     ] = None,
 ) -> None:
     """Write a page for exploring a result or a study in a browser, offline.
@@ -67,8 +67,10 @@ def report(
         out = source.parent / f"{stem}.html"
     elif out.is_dir():
         out, handout = out / "report.html", None if is_study else out / "handout.xlsx"
-    if solution is not None and not handout:
-        raise InputError("--solution picks the schedule to hand out; give --out NAME.xlsx too")
+    if solution is not None and is_study:
+        raise InputError(
+            "--solution picks one of a result, and this is a study", source=str(source)
+        )
     if is_study and study is None:
         from pymoo_ipps.study import Study
 
@@ -88,7 +90,7 @@ def report(
             write_handout(result, handout, solution=index)
             say(f"Wrote {handout}")
         if out != handout:
-            write_report(shown, out)
+            write_report(shown, out, solution=index)
             say(f"Wrote {out}")
     if result:
         show_warnings(result._sentences("warnings"))

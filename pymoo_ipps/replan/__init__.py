@@ -9,6 +9,9 @@ from pymoo_ipps.replan.events import (
     Maintenance,
     NewOrder,
 )
+from pymoo_ipps.replan.holding import Freeze, Pin
+from pymoo_ipps.replan.overtime import Overtime
+from pymoo_ipps.replan.progress import FloorReport
 from pymoo_ipps.replan.replanning import replan
 
 __all__ = [
@@ -17,8 +20,12 @@ __all__ = [
     "Cancellation",
     "Change",
     "DueDateChange",
+    "FloorReport",
+    "Freeze",
     "Maintenance",
     "NewOrder",
+    "Overtime",
+    "Pin",
     "changes",
     "replan",
 ]

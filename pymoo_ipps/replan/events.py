@@ -15,10 +15,9 @@ from pymoo_ipps.replan.times import (
     Time,
     before,
     instant_of,
-    is_date,
-    is_length,
     length_of,
     needs_clock,
+    window_of,
 )
 from pymoo_ipps.shop import Clock, InputError, Instance, Machine, ScheduledOperation
 from pymoo_ipps.shop.clock import instant_text
@@ -54,9 +53,10 @@ class Event(ABC):
 
 @dataclass(frozen=True)
 class Breakdown(Event):
-    """A machine stops at the time of replanning. What it was doing is lost, and planned anew.
+    """A machine stops at the time of replanning. What it was doing is planned anew.
 
-    It stays set up for that work. If it is repaired before it next opens, nothing is lost.
+    A lot keeps its finished pieces, and the machine stays set up for it.
+    If it is repaired before it next opens, nothing is lost.
 
     Parameters
     ----------
@@ -95,12 +95,14 @@ class Breakdown(Event):
 
     def to_dict(self) -> dict[str, Any]:
         """Its entry in a result's ``replans``: ``kind``, ``machine`` and ``repair``."""
-        return {"kind": "breakdown", "machine": self.machine, "repair": _recorded(self.repair)}
+        return {"kind": "breakdown", "machine": self.machine, "repair": recorded(self.repair)}
 
 
 @dataclass(frozen=True)
 class Absence(Event):
-    """A worker stops at the time of replanning. The work in hand is lost, and planned anew.
+    """A worker stops at the time of replanning. The work in hand is planned anew.
+
+    A lot keeps its finished pieces.
 
     If the worker is back before that work's machine next opens, nothing is lost.
 
@@ -137,7 +139,7 @@ class Absence(Event):
 
     def apply(self, shop: Instance, time: float, fixed: Fixed) -> Instance:
         workers = {worker.id: worker for worker in all_workers(shop)}
-        _require_known("absence", "worker", self.worker, workers)
+        require_known("absence", "worker", self.worker, workers)
         end = _end(time, self._length(shop.clock, time))
         own = workers[self.worker]
         away = replace(own, downtime=[*own.downtime, (tidy(time), tidy(end))])
@@ -146,7 +148,7 @@ class Absence(Event):
 
     def to_dict(self) -> dict[str, Any]:
         """Its entry in a result's ``replans``: ``kind``, ``worker`` and ``duration``."""
-        return {"kind": "absence", "worker": self.worker, "duration": _recorded(self.duration)}
+        return {"kind": "absence", "worker": self.worker, "duration": recorded(self.duration)}
 
 
 @dataclass(frozen=True)
@@ -180,15 +182,7 @@ class Maintenance(Event):
             self._window(None, 0)
 
     def _window(self, clock: Clock | None, time: float) -> tuple[float, float]:
-        place = f"maintenance on {self.machine!r}"
-        begin = instant_of(f"the begin of {place}", self.begin, clock, time)
-        if is_date(self.begin) and is_length(self.end) and not is_date(self.end):
-            end = _end(begin, length_of(f"the length of {place}", self.end, clock, begin))
-        else:
-            end = instant_of(f"the end of {place}", self.end, clock, begin, is_end=True)
-        if end <= begin:
-            raise InputError(f"{place} must end after it begins")
-        return begin, end
+        return window_of(f"maintenance on {self.machine!r}", self.begin, self.end, clock, time)
 
     def _in_numbers(self, shop: Instance, time: float) -> Event:
         begin, end = self._window(shop.clock, time)
@@ -210,7 +204,7 @@ class Maintenance(Event):
 
     def to_dict(self) -> dict[str, Any]:
         """Its entry in a result's ``replans``: ``kind``, ``machine``, ``begin`` and ``end``."""
-        window = {"begin": _recorded(self.begin), "end": _recorded(self.end)}
+        window = {"begin": recorded(self.begin), "end": recorded(self.end)}
         return {"kind": "maintenance", "machine": self.machine, **window}
 
 
@@ -303,7 +297,7 @@ class Cancellation(Event):
     job: str
 
     def apply(self, shop: Instance, time: float, fixed: Fixed) -> Instance:
-        _require_known("cancellation", "job", self.job, [job.id for job in shop.jobs])
+        require_known("cancellation", "job", self.job, [job.id for job in shop.jobs])
         job, done = shop.job(self.job), {row.operation for row in fixed if row.job == self.job}
         if done:
             after = precedence_among(job, done)
@@ -348,14 +342,14 @@ class DueDateChange(Event):
         return replace(self, due=self._due(shop.clock, time))
 
     def apply(self, shop: Instance, time: float, fixed: Fixed) -> Instance:
-        _require_known("due date change", "job", self.job, [job.id for job in shop.jobs])
+        require_known("due date change", "job", self.job, [job.id for job in shop.jobs])
         due = self._due(shop.clock, time)
         jobs = [replace(job, due=due) if job.id == self.job else job for job in shop.jobs]
         return replace(shop, jobs=jobs)
 
     def to_dict(self) -> dict[str, Any]:
         """Its entry in a result's ``replans``: ``kind``, ``job`` and ``due``."""
-        return {"kind": "due_date_change", "job": self.job, "due": _recorded(self.due)}
+        return {"kind": "due_date_change", "job": self.job, "due": recorded(self.due)}
 
 
 def _end(begin: float, length: float | None) -> float:
@@ -368,17 +362,19 @@ def _pauses(shop: Instance, row: ScheduledOperation, begin: float, end: float) -
     return row.end > row.start and shop._open_time(row.machine, row.worker).is_closed(begin, end)
 
 
-def _recorded(value: Any) -> float | str | None:
+def recorded(value: Any) -> float | str | None:
+    """A time as a result file holds it."""
     return None if value is None else str(value) if needs_clock(value) else tidy(value)
 
 
-def _require_known(event: str, noun: str, name: str, known: Collection[str]) -> None:
+def require_known(event: str, noun: str, name: str, known: Collection[str]) -> None:
+    """Raise InputError unless the event names something that there is."""
     if name not in known:
         raise InputError(f"{event}: unknown {noun} {name!r}{suggestion(name, known)}")
 
 
 def _with_downtime(shop: Instance, event: str, name: str, begin: float, end: float) -> Instance:
-    _require_known(event, "machine", name, [machine.id for machine in shop.machines])
+    require_known(event, "machine", name, [machine.id for machine in shop.machines])
 
     def stopped(machine: Machine) -> Machine:
         return replace(machine, downtime=[*machine.downtime, (tidy(begin), tidy(end))])

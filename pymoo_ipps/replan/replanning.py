@@ -16,6 +16,7 @@ from pymoo_ipps.objectives.registry import BUILT_IN, ObjectiveLike, as_list, nam
 from pymoo_ipps.pareto import violation_of
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.replan.events import Event
+from pymoo_ipps.replan.lots import Lots
 from pymoo_ipps.replan.situation import in_numbers, situation
 from pymoo_ipps.replan.times import Time
 from pymoo_ipps.result import Result
@@ -42,6 +43,7 @@ def replan(
     problem: IPPSProblem | None = None,
     algorithm: str | Algorithm | None = None,
     cold: bool = False,
+    redo: bool = False,
     seconds: float | None = None,
     generations: int | None = None,
     evaluations: int | None = None,
@@ -65,7 +67,8 @@ def replan(
         such as ``"2027-01-12 10:30"``.
     events
         What has become known at that time: one or a list of `Breakdown`, `Absence`, `Maintenance`,
-        `NewOrder`, `Cancellation` and `DueDateChange`.
+        `Overtime`, `NewOrder`, `Cancellation`, `DueDateChange`, `Pin` and `Freeze`. Without a
+        `FloorReport`, the shop is taken to have followed the plan.
     solution
         The index of the schedule that the shop has followed. By default the one that was handed
         out, by `write_handout` or at the command line; if none was, the knee.
@@ -79,6 +82,8 @@ def replan(
         By default the earlier result's, or memetic where that was not one of our names.
     cold
         Whether to search from scratch, and not from the old schedule.
+    redo
+        Whether a lot that is cut short is spoilt. Otherwise it keeps its finished pieces.
     seconds
         A limit on the wall time.
     generations
@@ -131,7 +136,8 @@ def replan(
     index = result._index(result._hand_outs.followed() if solution is None else solution)
     plan = result.solutions[index]
     at, happened = in_numbers(plan, at, happened, result.replans)
-    shop, past = situation(plan, at, happened, result.replans)
+    lots = Lots(result.replans, are_spoilt=redo)
+    shop, past = situation(plan, at, happened, result.replans, lots)
     if algorithm is None:
         algorithm = name if (name := str(result.run.get("algorithm"))) in ALGORITHMS else "memetic"
     own, wanted = problem, (result.objectives or ["makespan"]) if objectives is None else objectives
@@ -164,6 +170,7 @@ def replan(
             )
     if warnings := dict.fromkeys([*result._sentences("warnings"), *shop.warnings]):
         fresh = replace(fresh, run={**fresh.run, "warnings": list(warnings)})
+    unchanged = {row for row in past.fixed if row.end <= at}
     n_earlier = sum(len(entry.get("interrupted", ())) for entry in result.replans)
     entry = {
         "time": tidy(at),
@@ -171,6 +178,8 @@ def replan(
         "cold": cold,
         "events": [event.to_dict() for event in happened],
         "interrupted": [row.to_dict() for row in past.interrupted[n_earlier:]],
+        **({"kept": lots.kept} if lots.kept else {}),
+        "replaced": [row.to_dict() for row in plan.operations if row not in unchanged],
         **({"numbering": past.numbering} if past.numbering else {}),
     }
     return replace(fresh, replans=(*result.replans, entry))

@@ -10,6 +10,7 @@ from pymoo_ipps.formats import dates
 from pymoo_ipps.shop import Clock, InputError, Schedule
 from pymoo_ipps.shop.clock import date_at, instant_text, origin_of
 from pymoo_ipps.shop.errors import number_faults
+from pymoo_ipps.shop.limits import FOREVER
 from pymoo_ipps.shop.steps import tidy
 
 Time: TypeAlias = float | str | date | time | timedelta
@@ -85,6 +86,20 @@ def length_of(place: str, value: Time | None, clock: Clock | None, now: float) -
         return None
     require_time(place, value)
     return value  # type: ignore[return-value]
+
+
+def window_of(
+    place: str, begin: Time, end: Time, clock: Clock | None, now: float
+) -> tuple[float, float]:
+    """A stretch of time. After a begin that is a date or a time of day, the end may be a length."""
+    first = instant_of(f"the begin of {place}", begin, clock, now)
+    if is_date(begin) and is_length(end) and not is_date(end):
+        last = min(FOREVER, first + (length_of(f"the length of {place}", end, clock, first) or 0))
+    else:
+        last = instant_of(f"the end of {place}", end, clock, first, is_end=True)
+    if last <= first:
+        raise InputError(f"{place} must end after it begins")
+    return first, last
 
 
 def time_of_replanning(value: Time, plan: Schedule, earliest: float) -> float:

@@ -22,10 +22,12 @@ from pymoo_ipps.plots.time_axis import TICK_STEPS, time_title
 from pymoo_ipps.plots.timeline import dates_of, require_known_names, time_window
 from pymoo_ipps.plots.utilisation import has_hours, open_times
 from pymoo_ipps.plots.variants import drives, end_ranges, price_shades
-from pymoo_ipps.shop import Instance, Schedule
+from pymoo_ipps.replan.changes import changes
+from pymoo_ipps.shop import Instance, Schedule, ScheduledOperation
 from pymoo_ipps.shop.clock import IN_TIME, date_at, origin_of
-from pymoo_ipps.shop.critical_chain import critical_chain, critical_trips
+from pymoo_ipps.shop.critical_chain import causes_of, critical_chain, critical_trips
 from pymoo_ipps.shop.details import operation_notes, station_of
+from pymoo_ipps.shop.explanation import Explanation
 from pymoo_ipps.shop.limits import TOLERANCE
 from pymoo_ipps.shop.open_time import Span
 from pymoo_ipps.shop.power import has_power, power_of
@@ -33,6 +35,7 @@ from pymoo_ipps.shop.rules import assembly, calendars, unlimited
 from pymoo_ipps.shop.steps import tidy
 
 _TEXT_COLUMNS = {*HEADER[: HEADER.index("start")], "worker"}
+_MOST_EXPLAINED = 50_000  # operations in all schedules, so that a large page is written quickly
 _DRIVE = ("vehicle", "job", "from", "to", "start", "end", "empty")
 
 
@@ -50,21 +53,26 @@ def explorer_data(
     knee: int,
     colours: Mapping[str, str],
     replanned_at: float | None = None,
+    replaced: Sequence[ScheduledOperation] | None = None,
 ) -> dict[str, Any]:
     """Pack the points for the page, which selects ``points[knee]`` at first.
 
     A schedule is its table's cells in one flat list, each text as a position in ``texts``.
-    The first ``csvColumns`` of the ``columns`` are those of the download.
+    The first ``csvColumns`` of the ``columns`` are those of the download. ``replaced`` are the rows
+    that the last replanning has planned anew.
     """
     schedules = [point.schedule for point in points]
     for schedule in schedules:
         require_known_names(schedule)
     objectives = list(schedules[0].objectives)
     marks = dates_of(shop) + ([] if replanned_at is None else [replanned_at])
+    marks += [max(row.end for row in replaced)] if replaced else []
     windows = [time_window([schedule], marks) for schedule in schedules]
     widest = min(begin for begin, _ in windows), max(end for _, end in windows)
     texts: dict[object, int] = defaultdict(count().__next__)
     closed, is_powered = ClosedHours(shop, widest), has_power(shop)
+
+    is_explained = len(schedules) * shop.n_operations <= _MOST_EXPLAINED
 
     def cells(schedule: Schedule) -> list[object]:
         columns = _columns(schedule, is_powered)
@@ -85,6 +93,9 @@ def explorer_data(
             "open": list(map(tidy, open_times(schedule).values())),
             "trips": _trips_of_parts(schedule),
             "critical": _critical(schedule),
+            "causes": causes_of(schedule),
+            "shares": _shares(schedule, replanned_at) if is_explained else None,
+            "changes": None if replaced is None else _changes(schedule, replaced, replanned_at),
             **_of_variant(schedule, window),
         }
         for (series, name, schedule), window in zip(points, windows, strict=True)
@@ -200,6 +211,26 @@ def _critical(schedule: Schedule) -> list[int]:
     """The places of the critical path's operations."""
     chain = {step.row for step in critical_chain(schedule)}
     return [k for k, row in enumerate(schedule.operations) if row in chain]
+
+
+def _shares(schedule: Schedule, replanned_at: float | None) -> list[list[tuple[str, float]]]:
+    """For each job, what its time goes on."""
+    explanation = Explanation(schedule, replanned_at)
+    found = (explanation.shares(job.id) for job in schedule.instance.jobs)
+    return [[(cause, tidy(time)) for cause, time in shares.items()] for shares in found]
+
+
+def _changes(
+    schedule: Schedule, replaced: Sequence[ScheduledOperation], since: float | None
+) -> list[dict[str, Any]]:
+    """Each change with the row that it was, if any."""
+    old, shop = {row[:2]: row for row in replaced}, schedule.instance
+    rows = [row for row in schedule.operations if row[:2] in old or row.end > (since or 0)]
+    return [
+        {"job": job, "operation": name, "kind": kind}
+        | {"was": was.to_dict() if (was := old.get((job, name))) else None}
+        for job, name, kind, *_ in changes(Schedule(shop, replaced), Schedule(shop, rows))
+    ]
 
 
 def _of_variant(schedule: Schedule, window: Span) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from pymoo_ipps.plots.front import objective_label
 from pymoo_ipps.plots.rows import workers_by_name
 from pymoo_ipps.plots.timeline import first_begin, require_known_names
 from pymoo_ipps.plots.utilisation import machine_use
-from pymoo_ipps.report.remarks import event_rows, replanned_at
+from pymoo_ipps.report.remarks import cancelled_jobs, event_rows, replanned_at
 from pymoo_ipps.report.tables import worded
 from pymoo_ipps.result import Result
 from pymoo_ipps.shop import Clock, Schedule
@@ -45,7 +45,7 @@ def handout_bytes(result: Result, index: int) -> bytes:
         if step.row.worker is not None:
             lists["worker", step.row.worker].append(step)
     names = sheet_names([*HANDOUT_SHEETS, *(name for _, name in lists)])
-    sheets = [_summary(result, index), _orders(schedule), _utilisation(schedule)]
+    sheets = [_summary(result, index), _orders(result, index), _utilisation(schedule)]
     cells = _work_cells(schedule, replanned_at(result))
     for ((kind, owner), steps), name in zip(lists.items(), names[len(sheets) :], strict=True):
         # The owner's column is needed only where the sheet's name could not be the owner's.
@@ -114,7 +114,8 @@ def _summary(result: Result, index: int) -> _Sheet:
     )
 
 
-def _orders(schedule: Schedule) -> _Sheet:
+def _orders(result: Result, index: int) -> _Sheet:
+    schedule, cancelled = result.solutions[index], cancelled_jobs(result)
     jobs, clock = schedule.instance.jobs, schedule.instance.clock
     routes, ends, late = schedule.routes, schedule.job_ends, schedule.tardiness
     labels: dict[str, Sequence[object]] = {
@@ -125,7 +126,9 @@ def _orders(schedule: Schedule) -> _Sheet:
         "order": [job.id for job in jobs],
         **{name: column for name, column in labels.items() if set(column) != {None}},
         "start": [_instant(clock, rows[0].start if rows else None) for rows in routes.values()],
-        "finish": [_instant(clock, ends.get(job.id)) for job in jobs],
+        "finish": [
+            "cancelled" if j.id in cancelled else _instant(clock, ends.get(j.id)) for j in jobs
+        ],
         "due": [_due(clock, job.due) for job in jobs],
         with_unit(clock, "late by"): [tidy(late[j.id]) if j.id in late else None for j in jobs],
     }

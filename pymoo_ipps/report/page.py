@@ -14,6 +14,8 @@ _SCRIPTS = (
     "power.js",
     "gantt.js",
     "details.js",
+    "changes.js",
+    "downloads.js",
     "main.js",
 )
 

@@ -21,6 +21,20 @@ def replanned_at(result: Result) -> float | None:
     return float(time)
 
 
+def cancelled_jobs(result: Result) -> set[str]:
+    """Those that a replanning has cancelled, and that no later order has brought again."""
+    cancelled = set[str]()
+    for replan in result.replans:
+        events = replan.get("events")
+        for event in events if isinstance(events, list | tuple) else []:
+            match event:
+                case {"kind": "cancellation", "job": str(job)}:
+                    cancelled.add(job)
+                case {"kind": "new_order", "jobs": list(jobs)}:
+                    cancelled.difference_update(map(str, jobs))
+    return cancelled
+
+
 def event_rows(result: Result) -> list[tuple[object, str, object]]:
     """The time, the kind and the details of each event that a replanning took in."""
     clock = result.instance.clock

@@ -18,7 +18,12 @@ if TYPE_CHECKING:
 
 
 @sparing_inputs()
-def write_report(source: "Result | Study | str | PathLike[str]", path: str | PathLike[str]) -> None:
+def write_report(
+    source: "Result | Study | str | PathLike[str]",
+    path: str | PathLike[str],
+    *,
+    solution: int | None = None,
+) -> None:
     """Write one HTML file in which to explore a result or a study. It works offline.
 
     Parameters
@@ -27,6 +32,8 @@ def write_report(source: "Result | Study | str | PathLike[str]", path: str | Pat
         A result, a result file or its folder, or a study or its folder.
     path
         The file to write, ending in ``.html``.
+    solution
+        The index of the result's schedule on which the page opens; by default the knee.
 
     Raises
     ------
@@ -37,15 +44,17 @@ def write_report(source: "Result | Study | str | PathLike[str]", path: str | Pat
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError("a report's name must end in .html", source=str(path))
     if isinstance(source, Result):
-        data = result_data(source)
+        data = result_data(source, solution)
     elif not isinstance(source, str | PathLike) or (Path(source) / "study.json").is_file():
         from pymoo_ipps.report.study_view import study_data
         from pymoo_ipps.study import Study
 
+        if solution is not None:
+            raise InputError("a solution can be picked of a result, but not of a study")
         data = study_data(source if isinstance(source, Study) else Study.load(source))
     else:
         with blaming(str(file := result_file(source))):
-            data = result_data(Result.load(file))
+            data = result_data(Result.load(file), solution)
     write_text(path, page_html(data))
 
 

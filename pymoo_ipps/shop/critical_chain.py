@@ -12,18 +12,27 @@ from pymoo_ipps.shop.steps import ScheduledOperation, Step, previous
 _MOST_TRIPS = 200  # in a row, so that memory stays in proportion
 
 
-def critical_chain(schedule: Schedule) -> list[Step]:
-    """The steps that lead to the last end: before each, the one that held it up longest.
+def critical_chain(schedule: Schedule, job: str | None = None) -> list[Step]:
+    """The steps that lead to the last end, or to a job's, each held up by the one before.
 
     Where a part waits for a vehicle, the chain follows the vehicle back to the part that it waited
     for itself.
     """
+    steps, causes = schedule.steps, causes_of(schedule)
+    own = [k for k, step in enumerate(steps) if job in (None, step.row.job)]
+    chain = [max(own, key=lambda k: (steps[k].row.end, k if job else 0))] if own else []
+    while chain and (cause := causes[chain[-1]]) is not None:
+        chain.append(cause)
+    return [steps[k] for k in reversed(chain)]
+
+
+def causes_of(schedule: Schedule) -> list[int | None]:
+    """For each step, the place of the one that held it up longest."""
     steps, shop = schedule.steps, schedule.instance
     place = {step.row: k for k, step in enumerate(steps)}
     by_worker, carried = list(previous(schedule._columns.worker, [None])), _carried(schedule)
-    chain = [max(range(len(steps)), key=lambda k: steps[k].row.end)] if steps else []
-    while chain:
-        step, worked = steps[chain[-1]], by_worker[chain[-1]]
+    causes = []
+    for k, (step, worked) in enumerate(zip(steps, by_worker, strict=True)):
         rivals = step.before_on_machine, None if worked is None else steps[worked].row
         parts = [step.before_in_job] if step.before_in_job else step.parts
         holds: list[Any] = [
@@ -32,10 +41,8 @@ def critical_chain(schedule: Schedule) -> list[Step]:
         holds += [(row.end + step.setup, row) for row in rivals if row]
         holds += [carried[step.row][:2]] if step.row in carried else []
         _, cause = max(holds, key=lambda one: one[0], default=(0, None))
-        if cause is None or place[cause] >= chain[-1]:
-            break
-        chain.append(place[cause])
-    return [steps[k] for k in reversed(chain)]
+        causes.append(None if cause is None or place[cause] >= k else place[cause])
+    return causes
 
 
 def critical_trips(schedule: Schedule, chain: Sequence[Step]) -> list[Mapping[str, Any]]:

@@ -14,8 +14,14 @@ def difference(shop: Instance, was: ScheduledOperation, now: ScheduledOperation)
         return "worker"
     tolerance = tolerance_at(max(was.end, now.end))
     other_time = abs(time_of(shop, was) - time_of(shop, now)) > tolerance
-    if (was.tool, was.tad) != (now.tool, now.tad) or other_time:
+    if (was.tool, was.tad) != (now.tool, now.tad) or (other_time and not _is_rest(shop, now)):
         return "tooling"
     if abs(was.start - now.start) > tolerance:
         return "earlier" if now.start < was.start else "later"
     return None
+
+
+def _is_rest(shop: Instance, row: ScheduledOperation) -> bool:
+    """Whether it is what is left of a lot that was cut short, and so takes less time."""
+    operations = shop._jobs_by_id[row.job].operations if row.job in shop._jobs_by_id else ()
+    return any(op.id.startswith(f"{row.operation} (") for op in operations)

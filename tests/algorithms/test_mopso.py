@@ -57,13 +57,20 @@ def test_it_takes_any_operators(crossover):
 
 
 def test_nothing_but_its_operators_moves_it():
-    X, _ = evaluated(MOPSO(10, crossover=POX(0), mutation=Still()))
+    X, _ = evaluated(MOPSO(10, crossover=POX(0), mutation=Still(), scouts=0))
     assert {*map(bytes, X.reshape(100, -1))} == {*map(bytes, X[0])}
+
+
+def test_scouts_bring_so_many_samples():
+    X, _ = evaluated(MOPSO(10, crossover=POX(0), mutation=Still(), scouts=30))
+    assert len({*map(bytes, X.reshape(100, -1))}) == 30
 
 
 def test_the_speed_limit_and_the_pulls():
     def is_still(**settings):
-        X, _ = evaluated(MOPSO(10, crossover=TakeLast(), mutation=Still(), **settings), PROBLEM, 3)
+        X, _ = evaluated(
+            MOPSO(10, crossover=TakeLast(), mutation=Still(), scouts=0, **settings), PROBLEM, 3
+        )
         return np.array_equal(X[0], X[-1])
 
     assert is_still(c2=0, v_max=0)
@@ -74,7 +81,7 @@ def test_the_speed_limit_and_the_pulls():
 
 def test_few_evaluations_go_to_schedules_that_it_knows():
     problem = IPPSProblem(random_shop(1, jobs=6, without=["limits"]), ["makespan", "balance"])
-    X, _ = evaluated(MOPSO(50), problem, 20)
+    X, _ = evaluated(MOPSO(50, scouts=0), problem, 20)
     assert len({*fingerprints(problem, X.reshape(1000, -1))}) > 900
 
 
@@ -87,7 +94,7 @@ def test_the_archive_is_the_best_of_all_that_was_evaluated():
 @given(shops(), st.integers(1, 3), st.sampled_from([0.4, 1]), st.integers(1, 6))
 def test_any_shop_gives_right_schedules(shop, n_obj, v_max, size):
     objectives = ["makespan", "total_flow_time", "balance"][:n_obj]
-    swarm = MOPSO(size, v_max=v_max, w=0.5, stagnation=1, archive_size=2)
+    swarm = MOPSO(size, v_max=v_max, w=0.5, stagnation=1, archive_size=2, scouts=8)
     problem = IPPSProblem(shop, objectives)
     done = minimize(problem, swarm, ("n_gen", 4), seed=1).algorithm
     assert done.evaluator.n_eval == 4 * size

@@ -9,7 +9,7 @@ import pytest
 
 from pymoo_ipps import InputError, NoFeasibleScheduleError, Result, Schedule, ShopBuilder, solve
 from pymoo_ipps.cli import main
-from pymoo_ipps.cli.replan import _maintenance
+from pymoo_ipps.cli.replan import _window
 from pymoo_ipps.replan import Absence, Breakdown, DueDateChange, Maintenance, NewOrder, replan
 from pymoo_ipps.shop import Clock, Option, ScheduledOperation
 
@@ -159,7 +159,7 @@ def test_a_missed_deadline_is_told_as_a_date():
 )
 @pytest.mark.parametrize("form", ["{}:{}:{}", "{}:{}..{}"])
 def test_the_colons_of_maintenance_are_told_from_those_of_names_and_times(parts, form):
-    assert _maintenance(form.format(*parts), running().instance) == parts
+    assert _window(form.format(*parts), running().instance) == parts
 
 
 def test_the_command_takes_dates_and_answers_in_them(tmp_path, monkeypatch, capsys):

@@ -6,10 +6,11 @@ import numpy as np
 from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
+from pymoo.core.sampling import Sampling
 from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from pymoo_ipps.algorithms.base import AlgorithmOptions, ShopAlgorithm, scores
-from pymoo_ipps.algorithms.mopso.directions import shortfall, spread_weights
+from pymoo_ipps.algorithms.mopso.directions import dealt, shortfall, spread_weights
 from pymoo_ipps.algorithms.mopso.variety import Spacing, Visited
 from pymoo_ipps.algorithms.population import population_of
 from pymoo_ipps.algorithms.tunable import real, whole, whole_or_none
@@ -26,11 +27,12 @@ from pymoo_ipps.pareto import Scored, best_rows, thin
 from pymoo_ipps.problems.arguments import probability
 from pymoo_ipps.shop import InputError
 
-_EVEN_ODDS = 0.02  # the leaders' rate of success at which half of the swarm sets out from them
+_EVEN_ODDS = 0.03  # the leaders' rate of success at which half of the swarm sets out from them
 _LEAST_SHARE = 0.1  # of the swarm, for leaders and for own bests
 _MEMORY = 0.9  # of that rate, from one iteration to the next
 _CROSSED_LEADERS = 0.3  # a leader is good already, and crossing mostly spoils it
 _STRAY = 0.3  # the chance that any member of the archive guides a particle
+_SCOUTING = 0.85  # of the swarm, while there are scouts left
 _MOST_RETRIES, _FEW_REPEATS = 4, 0.04
 
 
@@ -51,6 +53,9 @@ class MOPSO(ShopAlgorithm):
         Any pymoo operators. By default ``POX(0.9)``, and the mutation of `default_operators`.
     sampling
         The first swarm: a pymoo Sampling, a Population or an array. By default `HeuristicSampling`.
+    scouts
+        How many schedules a Sampling gives in all. Until then, most particles are drawn anew in
+        each iteration, and the best for each particle become the own bests.
     w
         Inertia: the chance that a particle goes on from where it is, and not from its own best.
     c1, c2
@@ -84,6 +89,7 @@ class MOPSO(ShopAlgorithm):
 
     _watches_clock = False
     pop_size, archive_size, stagnation = whole(20, 300), whole(20, 300), whole_or_none(1, 50)
+    scouts = whole(0, 1000, least=0)
     w, c1, c2 = real(0, 1), real(0, 3), real(0, 3)
     v_max, x_max = real(0.01, 1), real(0.5, 2, least=1e-6)
     prob_mutation, prob_shift = real(0, 1, most=1), real(0, 1, most=1)
@@ -95,6 +101,7 @@ class MOPSO(ShopAlgorithm):
         crossover: Crossover | None = None,
         mutation: Mutation | None = None,
         sampling: Any = None,
+        scouts: int = 400,
         w: float = 0.0,
         c1: float = 2.0,
         c2: float = 2.0,
@@ -115,6 +122,7 @@ class MOPSO(ShopAlgorithm):
         self.pop_size, self.archive_size, self.stagnation = pop_size, archive_size, stagnation
         self.w, self.c1, self.c2, self.v_max, self.x_max = w, c1, c2, v_max, x_max
         self.prob_mutation, self.prob_shift = prob_mutation, prob_shift
+        self.scouts = scouts
         self.crossover = crossover or POX(0.9)
         self.mutation = mutation or default_operators()["mutation"]
         self.sampling = HeuristicSampling() if sampling is None else sampling
@@ -141,10 +149,23 @@ class MOPSO(ShopAlgorithm):
         self._visited, self._spacing = Visited(), Spacing(first.X, len(self.problem.operations))
         self._visited.repeats(self.problem, first.X)
         self._gains, self._flights = 1.0, 10.0  # of particles that set out from their leaders
+        self._unsampled = self.scouts - len(first) if isinstance(self.sampling, Sampling) else 0
         self._archive, self.opt = first[:0], Population.empty()
         self._update_archive(infills)
 
     def _infill(self) -> Population:
+        X, size = self._flown(), len(self._swarm)
+        count = max(0, min(self._unsampled, int(_SCOUTING * size)))
+        self._scouts = self.random_state.permutation(size)[:count]
+        if count:
+            X[self._scouts] = self._sample(self.sampling, count)
+            self._visited.repeats(self.problem, X[self._scouts])
+            self._is_led[self._scouts], self._unsampled = False, self._unsampled - count
+        if self.local_search:
+            X = self.local_search._do(self.problem, X, **self._shown())
+        return population_of(X)
+
+    def _flown(self) -> Array:
         own, leaders = self.own_bests(), self.leaders()
         self._is_led = self._draw(self._share_of_leaders())
         is_led = self._is_led[:, None]
@@ -161,9 +182,7 @@ class MOPSO(ShopAlgorithm):
             if repeated.mean() > _FEW_REPEATS:
                 self._mutate(X, repeated, self.mutation)
                 repeated[repeated] = self._visited.repeats(self.problem, X[repeated])
-        if self.local_search:
-            X = self.local_search._do(self.problem, X, **self._shown())
-        return population_of(X)
+        return X
 
     def _share_of_leaders(self) -> float:
         pull, own_pull = self.c2 * self._gains / self._flights, self.c1 * _EVEN_ODDS
@@ -213,7 +232,11 @@ class MOPSO(ShopAlgorithm):
         if self.stagnation is not None:
             stale = self._age > self.stagnation
             taken[stale], self._age[stale] = True, 0
+        taken[self._scouts] = False
         own[taken] = swarm[taken]
+        if len(self._scouts):
+            pool = Scored.joined([own, swarm[self._scouts]])
+            self._own = pool[dealt(pool, self.weights, self._archive.F)]
 
     def _update_archive(self, infills: Population) -> Array:
         """Take in the swarm, and tell which particles have added a point."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pymoo_ipps.kernels.runtime.jit import Array
+from pymoo_ipps.pareto import Scored
 
 _AT_EACH_END = 0.2  # the weights reach this far past a single objective, and are cut off there
 _SUM_WEIGHT = 0.3  # of the weighted sum, beside the Chebyshev distance
@@ -25,3 +26,12 @@ def shortfall(F: Array, weights: Array, front: Array) -> Array:
     span = np.maximum(np.ptp(front, axis=0), _LEAST_SPAN * np.abs(ideal))
     weighted = (F - ideal) / np.where(span > 0, span, 1) * weights
     return np.asarray(weighted.max(axis=-1) + _SUM_WEIGHT * weighted.sum(axis=-1))
+
+
+def dealt(pool: Scored, weights: Array, front: Array) -> Array:
+    """A different row of the pool for each row of weights, with the least shortfall in all."""
+    from scipy.optimize import linear_sum_assignment  # late: it is slow to import
+
+    costs = np.nan_to_num(shortfall(pool.F, weights[:, None], front)).clip(-1e6, 1e6)
+    _, ranks = np.unique(pool.violation, return_inverse=True)
+    return np.asarray(linear_sum_assignment(costs + ranks * (1 + np.ptp(costs)))[1])

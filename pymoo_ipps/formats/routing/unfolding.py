@@ -284,8 +284,8 @@ def join(table: Table, other: Table) -> None:
             table.fault(
                 row.number, shared[-1], f"sheet {other.sheet.title!r} has no time for this row"
             )
-        cells: dict[int, Any] = {
+        joined: dict[int, Any] = {
             n: cell for n, cell in added.get(key, {}).items() if cell is not None
         }
-        rows.append(row._replace(cells=row.cells | cells))
+        rows.append(row._replace(cells=row.cells | joined))
     table.keep(rows)

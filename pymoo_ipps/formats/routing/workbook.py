@@ -36,7 +36,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Instance:
     """Read a workbook's routing table and the sheets that add to it."""
-    return _shop(source, _filled_sheets(source))
+    return _shop(source, filled_sheets(source))
 
 
 def read_csv(source: Source) -> Instance:
@@ -90,7 +90,8 @@ def _shop(source: Source, sheets: list[Sheet]) -> Instance:
     return Instance(**{"name": source.stem, **fields}, mapping=kept)
 
 
-def _filled_sheets(source: Source) -> list[Sheet]:
+def filled_sheets(source: Source) -> list[Sheet]:
+    """A workbook's sheets, but for the empty ones."""
     from pymoo_ipps.formats.xlsx import read_sheets  # openpyxl is slow to import
 
     return [*{sheet.title: sheet for sheet in read_sheets(source.data) if sheet.rows}.values()]
@@ -103,7 +104,7 @@ def _sheet_in(path: Path, main: Source, columns: Columns, others: Sequence[Sheet
         title += "'"
     with opened(path, main.encoding) as source:
         if recognises(source):
-            sheets = _filled_sheets(source)
+            sheets = filled_sheets(source)
             titled = [sheet for sheet in sheets if SHEETS.meaning(sheet.title) == "orders"]
             if len(titled or sheets) != 1:
                 raise InputError("name the one sheet that holds the orders 'orders'")

@@ -4,6 +4,7 @@
 const INK = "#222222", CHANGE = "#5f6368", ALERT = "#c62828", TRANSPORT = "#1a4f9c";
 const SETUP = "#8c510a", CLOSED = "#ececec", ASSEMBLY = "#00695c", PRICE = "#e6a100";
 const FONT = "system-ui, sans-serif";
+const PRINTED_WIDTH = 640; // pixels, within the margins of A4
 const byId = (id) => document.getElementById(id);
 
 function element(tag, className = "", ...children) {
@@ -20,6 +21,25 @@ function shortened(text, longest) {
   const letters = [...text], half = longest / 2;
   if (letters.length <= longest) return text;
   return `${letters.slice(0, half).join("")}…${letters.slice(1 - half).join("")}`;
+}
+
+// Short labels by name. Where two would be the same, they show the place at which the names part.
+function labelsOf(names, longest) {
+  const groups = new Map(), labels = new Map();
+  for (const name of names) {
+    const label = shortened(name, longest);
+    if (!groups.has(label)) groups.set(label, []);
+    groups.get(label).push([...name]);
+  }
+  for (const [label, group] of groups) {
+    const parts = group[0].findIndex((letter, k) => group.some((other) => other[k] !== letter));
+    const from = Math.max((parts < 0 ? group[0].length : parts) - 1, 0);
+    const tails = group.map((letters) => letters.slice(from, from + longest - 1).join(""));
+    const isClear = new Set(tails).size === group.length;
+    group.forEach((letters, k) => labels.set(letters.join(""),
+      group.length === 1 ? label : `…${isClear ? tails[k] : letters.slice(from).join("")}`));
+  }
+  return labels;
 }
 
 const figure = (number) =>
@@ -59,11 +79,11 @@ const axis = (title, more = {}) => ({
 
 // Rows by position, from the top down: Plotly would read names such as 1 or 2024-01 as numbers.
 function rowAxis(names, middles = names.map((_, row) => row), range = [names.length - 0.4, -0.6]) {
-  const every = Math.ceil(names.length / 100);
+  const every = Math.ceil(names.length / 100), labels = labelsOf(names, 26);
   const shown = names.map((_, row) => row).filter((row) => row % every === 0);
   return axis("", {
     tickvals: shown.map((row) => middles[row]),
-    ticktext: shown.map((row) => escaped(shortened(names[row], 26))),
+    ticktext: shown.map((row) => escaped(labels.get(names[row]))),
     range, fixedrange: true, showgrid: false, ticklabelstandoff: 4,
   });
 }
@@ -116,10 +136,13 @@ function draw(id, traces, layout) {
     hoverlabel: { bgcolor: "#ffffff", bordercolor: "#999999", align: "left", font: { color: INK } },
     width: byId(id).clientWidth, ...layout,
   };
+  byId(id).style.setProperty("--printed", Math.min(1, PRINTED_WIDTH / settings.width));
+  // Plotly's own reset goes back to the first thing that was ever drawn here.
+  const reset = { name: "Reset axes", icon: Plotly.Icons.home, click: () => resetView(id) };
+  const save = { name: "Download as PNG", icon: Plotly.Icons.camera, click: () => downloadPng(id) };
   return Plotly.react(id, traces, settings, {
     displayModeBar: layout.xaxis.fixedrange ? false : "hover",
-    displaylogo: false, typesetMath: false, showTips: false, doubleClick: "reset",
-    modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
-    toImageButtonOptions: { filename: id, scale: 2 },
+    displaylogo: false, typesetMath: false, showTips: false, doubleClick: false,
+    modeBarButtons: [["zoom2d", "pan2d", reset, save]],
   });
 }

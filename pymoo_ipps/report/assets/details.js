@@ -1,4 +1,4 @@
-// One solution unpacked, and its loads, late jobs, routes and CSV file.
+// One solution unpacked, and its loads, late jobs, routes, operations and chains.
 
 // A shop has only the columns of the rules that it uses.
 function stepOf(columns, row) {
@@ -17,6 +17,7 @@ function unpack(shop, solution) {
     [machine.name, { ...machine, load: 0, setup: 0, change: 0, lanes: 1 }]));
   const { drives = [], prices = [], notes = [], ends = [], station } = solution;
   const critical = new Set(solution.critical);
+  const steps = [];
   let makespan = 0;
   for (let at = 0; at < cells.length; at += columns.length) {
     const row = cells.slice(at, at + columns.length);
@@ -25,6 +26,8 @@ function unpack(shop, solution) {
     step.caption = job.captions.find(([id]) => id === step.operation)?.[1] ?? step.operation;
     const k = at / columns.length;
     Object.assign(step, { note: notes[k], ends: ends[k], critical: critical.has(k) });
+    step.cause = steps[solution.causes[k]];
+    steps.push(step);
     job.steps.push(step);
     job.end = step.end;
     machine.load += step.time;
@@ -40,12 +43,17 @@ function unpack(shop, solution) {
     job.late = job.due === null ? 0 : beyond(job.end, job.due);
     job.missed = job.deadline === null ? 0 : beyond(job.end, job.deadline);
     job.arrivals = [];
+    job.cancelled = shop.cancelled?.includes(job.name);
   }
+  shop.jobs.forEach(({ name }, k) => { jobs.get(name).shares = solution.shares?.[k]; });
   for (const [job, part, time] of trips) {
     jobs.get(job).arrivals.push([jobs.get(part).steps.at(-1), time]);
   }
   const used = [...machines.values()].filter(({ name, load }) => name !== station || load);
-  return { jobs: [...jobs.values()], machines: used, makespan, window, power, drives, prices };
+  const changes = changesOf(solution, steps);
+  return {
+    jobs: [...jobs.values()], machines: used, steps, changes, makespan, window, power, drives, prices,
+  };
 }
 
 // In shares of the open time if the shop has hours, and else in times.
@@ -117,7 +125,7 @@ function showRoutes({ objectives, workers }, { jobs }) {
     ["job", false, jobName],
     jobs.some((job) => job.parts.length) && ["after", false, (job) => job.parts.join(", ")],
     (!clock || jobs.some((job) => job.release)) && ["release", true, (job) => instant(job.release)],
-    ["end", true, (job) => ending(job.end)],
+    ["end", true, (job) => (job.cancelled ? "cancelled" : ending(job.end))],
     (countsEarliness || (clock && jobs.some((job) => job.due !== null))) && ["due", true, (job) => date(job.due)],
     countsEarliness && ["early by", true, early],
     jobs.some((job) => job.deadline !== null) && ["deadline", true, deadline],
@@ -128,24 +136,33 @@ function showRoutes({ objectives, workers }, { jobs }) {
     tableOf(columns.map(([heading]) => heading), rows, columns.map(([, numeric]) => numeric)));
 }
 
-function downloadCsv({ columns, csvColumns, csvDates, isText, csvTexts }, { cells, index }) {
-  let text = `${[...columns.slice(0, csvColumns), ...csvDates].join(",")}\r\n`;
-  for (let at = 0; at < cells.length; at += columns.length) {
-    const row = cells.slice(at, at + columns.length), step = stepOf(columns, row);
-    const times = {
-      setup_date: step.setup ? step.setupBegin : NaN, start_date: step.start, end_date: step.end,
-    };
-    const dates = csvDates.map((name) => dateAt(times[name]));
-    text += `${[
-      ...row.slice(0, csvColumns).map((cell, k) => (isText[k] ? csvTexts[cell] : cell)),
-      ...dates.map((date) => (date ? `${isoDay(date)} ${isoHour(date)}` : "")),
-    ].join(",")}\r\n`;
-  }
-  // Without a byte-order mark, Excel garbles all but ASCII.
-  const mark = /[^\x00-\x7f]/.test(text) ? "\ufeff" : "";
-  const link = element("a");
-  link.href = URL.createObjectURL(new Blob([mark + text], { type: "text/csv" }));
-  link.download = `schedule-${index}.csv`;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+function stepTable(steps, hasWorkers) {
+  const columns = [
+    ["job", false, (step) => step.job], ["operation", false, (step) => step.caption],
+    ["machine", false, (step) => step.machine],
+    hasWorkers && ["worker", false, (step) => step.worker ?? ""],
+    ["start", true, (step) => instant(step.start)], ["end", true, (step) => ending(step.end)],
+  ].filter(Boolean);
+  const rows = steps.map((step) => columns.map(([, , cell]) => cell(step)));
+  return tableOf(columns.map(([heading]) => heading), rows, columns.map(([, numeric]) => numeric));
+}
+
+function showOperations({ workers }, { steps }) {
+  const isOpen = byId("operations-card").open;
+  byId("operations").replaceChildren(...(isOpen ? [stepTable(steps, workers.length)] : []));
+}
+
+function chainOf(plan, job) {
+  const chain = [];
+  for (let step = job.steps.at(-1); step; step = step.cause) chain.push(step);
+  return chain.reverse();
+}
+
+function showChain({ workers }, plan, job) {
+  byId("chain-card").hidden = !job || job.cancelled;
+  if (!job) return;
+  byId("chain-title").textContent = `Why ${job.name} ends at ${ending(job.end)}`;
+  const shares = (job.shares ?? []).map(([cause, time]) => `${cause}: ${duration(time)}`);
+  byId("shares").textContent = shares.join(" · ");
+  byId("chain").replaceChildren(stepTable(chainOf(plan, job), workers.length));
 }

@@ -4,7 +4,7 @@ const SYMBOLS = ["circle", "square", "triangle-up", "diamond", "triangle-down", 
 
 const fullName = ({ series, name }) => (series ? `${series}, ${name}` : name);
 
-function drawFront(shop, selected) {
+function drawFront(shop, selected, revision) {
   const { objectives, series, solutions, reference } = shop;
   const across = byId("x-axis").selectedIndex, up = byId("y-axis").selectedIndex;
   const names = series.map((each) => each.name), single = objectives.length === 1;
@@ -15,6 +15,14 @@ function drawFront(shop, selected) {
     `<b>${escaped(fullName(solution))}</b>`,
     ...objectives.map((name, k) => `${escaped(name)}: ${figure(solution.values[k])}`),
   ].join("<br>");
+  // Where several series share a point, each is larger than those drawn over it.
+  const place = (solution) => `${x(solution)} ${y(solution)}`;
+  const taken = series.map(({ name, imported = [] }) => new Set([
+    ...solutions.filter((solution) => solution.series === name),
+    ...imported.map((values) => ({ series: name, values })),
+  ].map(place)));
+  const sizeOf = (solution, k) =>
+    10 + 7 * taken.slice(k + 1).filter((places) => places.has(place(solution))).length;
   const traces = series.map(({ name, colour }, k) => {
     const own = solutions.filter((solution) => solution.series === name);
     return {
@@ -22,7 +30,7 @@ function drawFront(shop, selected) {
       x: own.map(x), y: own.map(y), hovertext: own.map(hover), cliponaxis: false,
       customdata: own.map((solution) => solution.index),
       marker: {
-        size: 10, symbol: SYMBOLS[k % SYMBOLS.length], color: `${colour}66`,
+        size: own.map((solution) => sizeOf(solution, k)), opacity: 1, symbol: SYMBOLS[k % SYMBOLS.length], color: `${colour}66`,
         line: { color: colour, width: 1.2 },
       },
     };
@@ -34,6 +42,7 @@ function drawFront(shop, selected) {
     if (!own.length) return;
     const name = `${traces[k].name} (imported)`;
     Object.assign(traces[k], { name, x: own.map(x), y: own.map(y), hovertext: own.map(hover) });
+    traces[k].marker.size = own.map((solution) => sizeOf(solution, k));
   });
   const known = (reference?.values ?? []).map((values) => ({ values }));
   if (reference && !single) {
@@ -62,6 +71,6 @@ function drawFront(shop, selected) {
     yaxis: single ? rowAxis(names) : axis(title(up), span(all.map(y))),
     ...namedLines(single && reference ? [[x(known[0]), "reference", INK]] : []),
     showlegend: legend, legend: { orientation: "h", yref: "container", y: 0, yanchor: "bottom" },
-    uirevision: `${byId("view").selectedIndex} ${across} ${up}`,
+    uirevision: `${byId("view").selectedIndex} ${across} ${up} ${revision}`,
   });
 }

@@ -6,14 +6,14 @@ ruler.font = `${LABEL_SIZE}px ${FONT}`;
 
 // Only labels that fit are handed to Plotly, which keeps thousands of bars quick.
 function barLabels(spans, [first, last], pixels, rowHeight) {
-  const x = [], y = [], text = [];
+  const x = [], y = [], text = [], short = labelsOf(new Set(spans.map(({ label }) => label)), 8);
   for (const span of spans) {
     const tall = rowHeight * span.height;
     if (span.height < 1 && tall < LABEL_SIZE) continue;
     const left = Math.max(span.begin, first), right = Math.min(span.end, last);
     const room = ((right - left) * pixels) / (last - first) - 1;
     const fits = (line) => room > 6 && ruler.measureText(line).width <= room;
-    const name = [span.label, shortened(span.label, 8)].find(fits);
+    const name = [span.label, short.get(span.label)].find(fits);
     if (name === undefined) continue;
     const second = tall >= 30 && fits(span.detail) ? [span.detail] : [];
     x.push((left + right) / 2);
@@ -22,6 +22,19 @@ function barLabels(spans, [first, last], pixels, rowHeight) {
   }
   const textfont = { size: LABEL_SIZE, color: "#111111" };
   return { type: "scatter", mode: "text", name: "labels", x, y, text, textfont, hoverinfo: "skip" };
+}
+
+// Marks that would hide each other stand in up to four tiers.
+function tiersOf(jobs, [first, last], pixels) {
+  const tiers = new Map(), ends = [];
+  for (const job of [...jobs].sort((a, b) => a.due - b.due)) {
+    const x = ((Math.min(Math.max(job.due, first), last) - first) * pixels) / (last - first);
+    const free = ends.findIndex((end) => x - end >= 9);
+    const tier = free >= 0 ? free : ends.length < 4 ? ends.length : ends.indexOf(Math.min(...ends));
+    ends[tier] = x;
+    tiers.set(job, tier);
+  }
+  return tiers;
 }
 
 function dueMarks(jobs, [first, last], rowOf) {
@@ -111,7 +124,12 @@ function drawGantt(shop, plan, zoom) {
   const inFocus = (span) => !focus || span.step.job === focus.name;
   const opacity = focus ? 0.35 : 1;
   const ifAny = (items, trace) => (items.length ? [trace] : []);
-  const critical = byId("critical").checked ? spans.work.filter(({ step }) => step.critical) : [];
+  const chain = new Set(focus ? chainOf(plan, focus) : []);
+  const isCritical = (step) => (byId("critical").checked ? step.critical : chain.has(step));
+  const critical = spans.work.filter(({ step }) => isCritical(step));
+  const moved = changeMarks(shop, plan, rows, spans.work);
+  const tiers = tiersOf(byJob ? [] : dues, plan.window, pixels), tierHeight = 12 / rowHeight;
+  const above = tierHeight * [...tiers.values()].reduce((a, b) => Math.max(a, b), 0);
   const traces = [
     hatched("downtime", spans.downtime, "/"),
     hatched("absence", spans.absence, "\\"),
@@ -126,6 +144,7 @@ function drawGantt(shop, plan, zoom) {
       }),
       customdata: spans.work.map((span) => span.step.job),
     },
+    ...moved.traces,
     ...ifAny(spans.empty, bars("empty drive", spans.empty, STRIP, { color: CHANGE, opacity })),
     ...ifAny(spans.ends, polylines("ends", spans.ends, {
       mode: "lines+markers", opacity, line: { color: INK, width: 0.8 },
@@ -143,7 +162,8 @@ function drawGantt(shop, plan, zoom) {
       line: { color: ASSEMBLY, width: rowHeight >= 20 ? 1.2 : 0.5, dash: "4px,2px" },
     })),
     barLabels(spans.work.filter(inFocus), range, pixels, rowHeight),
-    dueMarks(dues, plan.window, (job) => (byJob ? rows.own.get(job.name).y - 0.4 : -0.8)),
+    dueMarks(dues, plan.window, (job) => (byJob ? rows.own.get(job.name).y - 0.4
+      : -0.8 - tierHeight * tiers.get(job))),
     ...ifAny(hard,
       deadlineMarks(hard, plan.window, (job) => (byJob ? rows.own.get(job.name).y : -0.55))),
     ...(plan.power ? powerTraces(plan.power) : []),
@@ -161,7 +181,9 @@ function drawGantt(shop, plan, zoom) {
     dues.length && ["▽ due date, red if missed"],
     dues.some((job) => job.due > plan.window[1]) && ["▷ due later"],
     hard.length && ["◆ deadline"],
-    critical.length && [swatch(ALERT, "line"), "critical path"],
+    critical.length && [swatch(ALERT, "line"),
+      byId("critical").checked ? "critical path" : `critical chain of ${focus.name}`],
+    ...moved.key,
     plan.prices.length && [swatch(PRICE), `price, from ${figure(Math.min(...prices))} (light) to `
       + `${figure(Math.max(...prices))}`],
     ...(plan.power ? powerKey(plan.power) : []),
@@ -169,14 +191,14 @@ function drawGantt(shop, plan, zoom) {
     shop.tooManyShifts && [`too many shifts to draw${plan.power ? ", power averaged" : ""}`],
   ]);
   const { shapes, annotations } = namedLines(lines);
-  const height = rowHeight * (rows.height + (strip ? 0.6 : 0)) + (plan.power ? POWER_HEIGHT : 0);
+  const height = rowHeight * (rows.height + (strip ? 0.6 + above : 0)) + (plan.power ? POWER_HEIGHT : 0);
   const layout = {
     height: (clock ? 90 : 70) + height, annotations,
     shapes: [...shapes, ...tariff, ...shading(seen(spans.closed, 3), "y"), ...laneRules(rows)],
     xaxis: axis(shop.timeTitle, {
-      range: [...plan.window], uirevision: plan.revision, ...dateTicks(range, pixels),
+      range: [...range], ...dateTicks(range, pixels),
     }),
-    yaxis: rowAxis(names, rows.bands.map(({ y }) => y), [rows.height - 0.4, strip ? -1.1 : -0.6]),
+    yaxis: rowAxis(names, rows.bands.map(({ y }) => y), [rows.height - 0.4, strip ? -1.1 - above : -0.6]),
   };
   if (plan.power) {
     const closed = shop.shopClosed.map(([begin, end]) => ({ begin, end, y: 0.5, height: 1 }));

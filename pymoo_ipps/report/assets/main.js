@@ -1,17 +1,25 @@
 // What is selected, and the controls that change it.
 
 const page = JSON.parse(byId("data").textContent);
-let shop, solution, plan, zoom, highlightBeforePress = 0;
+let shop, solution, plan, zoom, highlightBeforePress = 0, frontRevision = 0;
 
-const showFront = () => (byId("front-card").hidden ? null : drawFront(shop, solution));
-const showGantt = () => drawGantt(shop, plan, zoom);
+const showFront = () => (byId("front-card").hidden ? null : drawFront(shop, solution, frontRevision));
+
+function showGantt() {
+  showChain(shop, plan, plan.jobs[byId("highlight").selectedIndex - 1]);
+  return drawGantt(shop, plan, zoom);
+}
+
+function resetView(id) {
+  if (id === "gantt") zoom = null;
+  else frontRevision++; // Plotly keeps the user's zoom for as long as this stays the same.
+  return id === "gantt" ? showGantt() : showFront();
+}
 
 async function select(index) {
   if (solution !== shop.solutions[index]) {
     solution = shop.solutions[index];
-    // Plotly keeps the user's zoom for as long as the revision stays the same.
-    plan = { ...unpack(shop, solution), revision: (plan?.revision ?? 0) + 1 };
-    zoom = null;
+    plan = unpack(shop, solution);
   }
   const best = shop.objectives.length > 1 ? "knee" : "best";
   const chosen = index === shop.knee && shop.solutions.length > 1 && shop.objectives.length > 0;
@@ -33,6 +41,8 @@ async function select(index) {
     [element("dt", "", name), element("dd", "", text)]));
   showLateJobs(plan);
   showRoutes(shop, plan);
+  showChanges(shop, plan);
+  showOperations(shop, plan);
   await Promise.all([showFront(), showGantt(), drawLoads(shop, plan)]);
   listen();
   document.body.dataset.shown = index;
@@ -65,7 +75,9 @@ function openView(index) {
   byId("stepper").hidden = solutions.length === 1;
   byId("knee").hidden = !objectives.length;
   byId("knee").textContent = objectives.length > 1 ? "Knee" : "Best";
-  select(shop.knee);
+  byId("operations-card").open = solutions[0].causes.length <= 300; // a long table takes time
+  zoom = null;
+  select(shop.first ?? shop.knee);
 }
 
 // A chart can take listeners only once it has been drawn.
@@ -86,12 +98,8 @@ function listen() {
       byId("highlight").selectedIndex = byId("highlight").selectedIndex === wanted ? 0 : wanted;
       showGantt();
     },
-    // The first half of a double click was no wish to highlight.
-    plotly_doubleclick: () => {
-      byId("highlight").selectedIndex = highlightBeforePress;
-      showGantt();
-    },
-    plotly_relayout: () => {
+    plotly_relayout: (change) => {
+      if (!Object.keys(change).some((key) => key.startsWith("xaxis.range"))) return;
       zoom = [...byId("gantt").layout.xaxis.range];
       showGantt();
     },
@@ -103,12 +111,20 @@ byId("solution").onchange = () => select(byId("solution").selectedIndex);
 byId("previous").onclick = () => select(solution.index - 1);
 byId("next").onclick = () => select(solution.index + 1);
 byId("knee").onclick = () => select(shop.knee);
+byId("operations-card").ontoggle = () => plan && showOperations(shop, plan);
 byId("download").onclick = () => downloadCsv(shop, solution);
 byId("x-axis").onchange = byId("y-axis").onchange = showFront;
 byId("rows").onchange = byId("highlight").onchange = byId("critical").onchange = showGantt;
-byId("gantt").addEventListener("mousedown", ({ detail }) => {
-  if (detail === 1) highlightBeforePress = byId("highlight").selectedIndex;
-}, true);
+// Plotly covers the page while a button is down, so no dblclick event comes.
+for (const id of ["front", "gantt"]) {
+  byId(id).addEventListener("mousedown", ({ detail, target }) => {
+    if (detail === 1) highlightBeforePress = byId("highlight").selectedIndex;
+    if (detail !== 2 || !target.closest(".draglayer")) return;
+    // The first half of a double click was no wish to highlight.
+    byId("highlight").selectedIndex = highlightBeforePress;
+    addEventListener("mouseup", () => setTimeout(resetView, 0, id), { once: true, capture: true });
+  }, true);
+}
 
 let resizing;
 new ResizeObserver(() => {
