@@ -33,7 +33,8 @@ def own_members(cls):
     for name in dir(cls):
         owners = [base for base in cls.__mro__ if name in vars(base)]
         is_own = owners[0] is cls or (issubclass(owners[0], tuple) and owners[0].__name__[0] == "_")
-        if name[0] != "_" and name not in INTERNAL and is_own and Search not in owners[1:]:
+        fills_in = Search in owners[1:] or (name == "details" and owners[1:])
+        if name[0] != "_" and name not in INTERNAL and is_own and not fills_in:
             yield name, getattr(cls, name)
 
 

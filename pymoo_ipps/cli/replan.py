@@ -188,8 +188,8 @@ def _with_clock(result: "Result", start: str | None, unit: str | None) -> "Resul
     from pymoo_ipps.formats.mapping import TableMapping
 
     own = result.instance.clock or Clock()
-    lacking = TableMapping().but(None if own.start else start, None if own.unit else unit)
-    if (shop := lacking.with_clock(result.instance, [])) is result.instance:
+    lacking = TableMapping()._but(None if own.start else start, None if own.unit else unit)
+    if (shop := lacking._with_clock(result.instance, [])) is result.instance:
         return result
     solutions = [replace(schedule, instance=shop) for schedule in result.solutions]
     return replace(result, instance=shop, solutions=solutions)

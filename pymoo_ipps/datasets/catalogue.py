@@ -147,7 +147,7 @@ def mapping_for(shop: Instance, given: TableMapping, source: str | PathLike[str]
     """The whole mapping by which a shop was read."""
     if shop.mapping is None:
         raise InputError("this is no table, so it has no mapping", source=str(source))
-    return replace(TableMapping.from_dict(shop.mapping), orders=given.orders)
+    return replace(TableMapping._from_dict(shop.mapping), orders=given.orders)
 
 
 def shop_names() -> list[str]:
@@ -163,11 +163,11 @@ def read_explained(
         if source in SHIPPED:
             return read_with_uses(Path(__file__).with_name(f"{source}.json"), None, options)
         if source in shop_names():
-            options.require_no_table_settings()
+            options._require_no_table_settings()
         if source in public_shops():
-            return options.with_clock(read_fetched(source), []), []
+            return options._with_clock(read_fetched(source), []), []
         if source in SUITE:
-            return options.with_clock(with_due_dates(read_fetched(SUITE[source]), source), []), []
+            return options._with_clock(with_due_dates(read_fetched(SUITE[source]), source), []), []
         if not Path(source).exists():
             hint = suggestion(source, shop_names()) or f"; shipped are {', '.join(SHIPPED)}"
             raise InputError(f"no such file, and no shop of that name{hint}", source=source)

@@ -68,7 +68,7 @@ class SheetMapping:
 class TableMapping:
     """How a table is read. `suggest` gives one, and `read` takes it.
 
-    Attributes
+    Parameters
     ----------
     sheets
         By title, each sheet's role, header, layout, columns, units and marks. A CSV file is the
@@ -76,8 +76,24 @@ class TableMapping:
     questions
         What is still open. Each has a ``place``, a ``doubt``, and ``readings``, which pair the
         flags with what they mean. `read` refuses while there is one.
-    start, unit, per_piece, column, ignore, sheet, answer, orders
+    start
         As in `read`.
+    unit
+        As in `read`.
+    per_piece
+        As in `read`.
+    column
+        As in `read`.
+    ignore
+        As in `read`.
+    sheet
+        As in `read`.
+    answer
+        As in `read`.
+    orders
+        As in `read`.
+    joins
+        The shop that the table's jobs are to join. Its own mapping holds as far as it fits.
     """
 
     start: str | None = None
@@ -90,10 +106,9 @@ class TableMapping:
     orders: Sequence[str] = ()
     sheets: Mapping[str, SheetMapping] = field(default_factory=dict)
     questions: Sequence[Question] = ()
-    # The shop that the table's jobs are to join. Its own mapping holds as far as it fits.
     joins: Instance | None = field(default=None, repr=False)
 
-    def but(
+    def _but(
         self,
         start: str | date | None = None,
         unit: str | None = None,
@@ -129,7 +144,7 @@ class TableMapping:
         return {name: _plain(value) for name, value in own.items() if value}
 
     @classmethod
-    def from_dict(cls, data: Any) -> "TableMapping":
+    def _from_dict(cls, data: Any) -> "TableMapping":
         """Make one of what `to_dict` gave, or of a user's edit of that."""
         if faults := [*_faults("the mapping", data, (), _STORED)]:
             raise InputError(*faults)
@@ -142,14 +157,14 @@ class TableMapping:
         if faults:
             raise InputError(*faults)
         made = cls(sheets={title: SheetMapping(**one) for title, one in sheets.items()})
-        return made.but(**{key: value for key, value in data.items() if key != "sheets"})
+        return made._but(**{key: value for key, value in data.items() if key != "sheets"})
 
-    def require_no_table_settings(self) -> None:
+    def _require_no_table_settings(self) -> None:
         """Refuse what would change the plan of a table, for a shop that is none."""
         for flag in ["--per-piece"] * self.per_piece + ["--orders"] * bool(self.orders):
             raise InputError(f"{flag} is for routing tables, and this is none; leave it out")
 
-    def with_clock(self, shop: Instance, notes: list[str]) -> Instance:
+    def _with_clock(self, shop: Instance, notes: list[str]) -> Instance:
         """The shop with this start and unit. Its numbers stay as they are."""
         own = shop.clock or Clock()
         if self.unit and own.unit not in (None, self.unit):

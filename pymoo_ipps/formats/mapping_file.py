@@ -43,14 +43,14 @@ def mapping_of(mapping: Any = None, **keywords: Any) -> TableMapping:
     if isinstance(mapping, str | PathLike):
         with opened(mapping) as source:
             try:
-                mapping = TableMapping.from_dict(tomllib.loads(source.text))
+                mapping = TableMapping._from_dict(tomllib.loads(source.text))
             except (tomllib.TOMLDecodeError, RecursionError) as error:
                 raise InputError(f"bad TOML: {error}") from None
-        mapping = mapping.but(orders=[Path(source.name).parent / one for one in mapping.orders])
+        mapping = mapping._but(orders=[Path(source.name).parent / one for one in mapping.orders])
     elif isinstance(mapping, dict):
-        mapping = TableMapping.from_dict(mapping)
+        mapping = TableMapping._from_dict(mapping)
     elif not isinstance(mapping, TableMapping | None):
         raise InputError(
             f"mapping must be what `suggest` gives, or a TOML file; not {mapping!r:.80}"
         )
-    return (mapping or TableMapping()).but(**keywords)
+    return (mapping or TableMapping())._but(**keywords)

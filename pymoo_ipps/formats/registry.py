@@ -110,8 +110,8 @@ def _finished(shop: Instance, source: Source) -> Instance:
     """The shop with the user's clock, and with its warnings."""
     options = source.mapping
     if shop.mapping is None:  # no table
-        shop = options.with_clock(shop, source.notes)
-        options.require_no_table_settings()
+        shop = options._with_clock(shop, source.notes)
+        options._require_no_table_settings()
         if options.column or options.ignore or options.sheet:
             source.notes.append("--column, --ignore and --sheet do nothing: this is no table")
         source.notes.extend(slips(shop))

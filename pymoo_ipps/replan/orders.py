@@ -60,12 +60,12 @@ def with_new_changeovers(shop: Instance, order: Instance) -> list[Machine]:
 
 def _with_clock(path: str | PathLike[str], clock: Clock, given: TableMapping) -> TableMapping:
     """The mapping, which lends the file what its own clock lacks."""
-    whole = given.but(start=given.start or clock.start, unit=given.unit or clock.unit)
+    whole = given._but(start=given.start or clock.start, unit=given.unit or clock.unit)
     # Its dates may need the start, and then it has none of its own.
-    for trial in (given, given.but(start=whole.start)) if whole != given else ():
+    for trial in (given, given._but(start=whole.start)) if whole != given else ():
         with suppress(InputError), _unlogged():
             own = read(path, trial).clock or Clock()
-            return given.but(start=own.start or whole.start, unit=own.unit or whole.unit)
+            return given._but(start=own.start or whole.start, unit=own.unit or whole.unit)
     return whole
 
 

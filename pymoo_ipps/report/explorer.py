@@ -225,7 +225,12 @@ def _changes(
 ) -> list[dict[str, Any]]:
     """Each change with the row that it was, if any."""
     old, shop = {row[:2]: row for row in replaced}, schedule.instance
-    rows = [row for row in schedule.operations if row[:2] in old or row.end > (since or 0)]
+    begun = {(row.job, row.start) for row in replaced}  # as what is kept of a lot has
+    rows = [
+        row
+        for row in schedule.operations
+        if row[:2] in old or row.end > (since or 0) or (row.job, row.start) in begun
+    ]
     return [
         {"job": job, "operation": name, "kind": kind}
         | {"was": was.to_dict() if (was := old.get((job, name))) else None}

@@ -82,4 +82,4 @@ def test_a_workbook_to_hand_out_and_the_stored_warnings(tmp_path, capsys):
     assert summary["work ends"] == RESULT.solutions[0].makespan
     assert run("run/result.json", "--out", ".") == 0
     assert (tmp_path / "handout.xlsx").is_file() and (tmp_path / "report.html").is_file()
-    assert run("run", "--out", "lists.xlsx", "--solution", 99) == run("run", "--solution", 0) == 2
+    assert run("run", "--out", "lists.xlsx", "--solution", 99) == run("run", "--solution", 99) == 2

@@ -161,7 +161,7 @@ def test_a_check_speaks_in_dates(read):
 
 def test_info_says_that_a_holiday_is_the_whole_day(tmp_path):
     (path := tmp_path / "a.xlsx").write_bytes(saved(book(holidays=[["Date"], ["2027-03-02"]])))
-    _, uses = registry.read_with_uses(path, None, TableMapping().but("2027-03-01", "h"))
+    _, uses = registry.read_with_uses(path, None, TableMapping()._but("2027-03-01", "h"))
     assert ("holidays", "Date", "closed, a date alone is its whole day") in uses
 
 

@@ -49,7 +49,8 @@ def test_the_knee_comes_first_and_a_click_shows_another_schedule(open_report, tm
     wait_for(page, other)
     assert_shows(page, RESULT.solutions[other])
     write_schedule(RESULT.solutions[other], tmp_path / "own.csv")
-    assert download(page) == (f"schedule-{other}.csv", (tmp_path / "own.csv").read_bytes())
+    name = f"random-3-solution-{other}-schedule.csv"
+    assert download(page) == (name, (tmp_path / "own.csv").read_bytes())
     page.click("#previous")
     wait_for(page, other - 1)
     page.click("#knee")

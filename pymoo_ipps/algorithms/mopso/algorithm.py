@@ -78,9 +78,15 @@ class MOPSO(ShopAlgorithm):
     **options
         The keywords of pymoo's Algorithm, such as ``seed`` and ``callback``.
 
+    Raises
+    ------
+    InputError
+        For an operator of the wrong kind, or a number out of range.
+
     Examples
     --------
     >>> from pymoo_ipps import solve
+    >>> from pymoo_ipps.algorithms import MOPSO
     >>> from pymoo_ipps.operators import PPX, PlanMutation
     >>> swarm = MOPSO(20, crossover=PPX(), mutation=PlanMutation())
     >>> solve("sahraian2011", None, swarm, generations=5, seed=1).run["evaluations"]

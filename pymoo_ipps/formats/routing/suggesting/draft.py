@@ -27,7 +27,7 @@ class Survey:
         self.per_piece = given.per_piece or PER_PIECE in named
         self.heeded: set[str] = set()  # the flags' fields and ignored names that were found
         self.names: dict[str, set[str]] = defaultdict(set)  # of jobs, machines and so on, `spelled`
-        joined = TableMapping.from_dict(given.joins.mapping or {}) if given.joins else given
+        joined = TableMapping._from_dict(given.joins.mapping or {}) if given.joins else given
         self.known = {**joined.sheets, **given.sheets}
         routings = [one for one in joined.sheets.values() if one.role == "routing" and given.joins]
         self.told = {k: v for one in routings for k, v in one.columns.items() if v[0] != "#"} | {
