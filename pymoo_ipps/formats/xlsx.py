@@ -11,6 +11,7 @@ import zipfile
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Any
 
 from openpyxl.reader.excel import ExcelReader
@@ -19,7 +20,7 @@ from openpyxl.styles.stylesheet import apply_stylesheet
 from openpyxl.utils import range_boundaries
 from openpyxl.utils.datetime import from_excel
 from openpyxl.utils.escape import unescape
-from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
+from openpyxl.worksheet._reader import FORMULA_TAG, INLINE_STRING, VALUE_TAG, WorkSheetParser
 
 from pymoo_ipps.formats import cells
 from pymoo_ipps.formats.cells import NOT_COMPUTED, Cell, Labelled, Row, Sheet
@@ -127,6 +128,10 @@ class _Parser(WorkSheetParser):
 
     def parse_cell(self, element: Any) -> tuple[int, Cell | None]:
         """A cell's column from 0, and its content."""
+        text = element.find(INLINE_STRING)
+        if text is not None and len(text) == 1 and text[0].tag.endswith("}t") and len(element) == 1:
+            # As a plain value, text without runs takes openpyxl a third of the time.
+            text.tag, text.text, element.attrib["t"] = VALUE_TAG, text[0].text, "str"
         found = super().parse_cell(element)
         column, cell = found["column"] - 1, self._content(found)
         if (formula := element.find(FORMULA_TAG)) is not None:
@@ -162,8 +167,7 @@ class _Parser(WorkSheetParser):
         if isinstance(value, date):
             when = value if isinstance(value, datetime) else datetime.combine(value, time())
             return cells.DateCell(when, self._kinds[style] in ("datetime", "time"))
-        literals = _LITERAL.findall(code.partition(";")[0])
-        label = "%" if "%" in _LITERAL.sub("", code) else "".join(map("".join, literals)).strip()
+        label = _label_of(code)
         return Labelled(cells.plain_number(value), label) if label else cells.plain_number(value)
 
     def rows(self) -> dict[int, Row]:
@@ -208,6 +212,13 @@ class _Parser(WorkSheetParser):
                         spans.setdefault(number, {})[columns[0]] = columns[-1]
         kept = (row for number in numbers if (row := rows[number]).cells)
         return [r._replace(merged=spans[r.number]) if r.number in spans else r for r in kept]
+
+
+@lru_cache
+def _label_of(code: str) -> str:
+    """The text that a number format shows beside the number."""
+    literals = _LITERAL.findall(code.partition(";")[0])
+    return "%" if "%" in _LITERAL.sub("", code) else "".join(map("".join, literals)).strip()
 
 
 def _area(reference: str) -> tuple[range, range]:

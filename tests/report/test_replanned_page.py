@@ -46,7 +46,8 @@ def test_every_solution_shows_its_changes(open_report, plans):
         lost, *listed = cells(page, "#changes")
         assert lost[:3] == [cut.job, cut.operation, "cut short"]
         assert [row[:2] for row in listed] == [list(change[:2]) for change in found]
-        assert trace(page, "gantt", "old place")["base"] == [one.old_start for one in found]
+        old_starts = [one.old_start for one in found if one.kind != "new"]
+        assert trace(page, "gantt", "old place")["base"] == old_starts
         starts = sorted(one.new_start for one in found if one.kind != "dropped")
         assert sorted(trace(page, "gantt", "changed")["base"]) == starts
     assert trace(page, "gantt", "cut short")["base"] == [cut.start]
