@@ -236,7 +236,7 @@ def test_faults_of_order_and_plans(refusal, columns, rows, message):
 def test_a_misspelt_heading_is_asked_about(read, refusal):
     text = CLEAN.replace("due", "relase")
     assert "Give --column release=relase" in refusal(text)
-    assert read(text, columns={"release": "relase"}).jobs[0].release == 40
+    assert read(text, column={"release": "relase"}).jobs[0].release == 40
 
 
 def test_letter_case_makes_no_second_machine(read):

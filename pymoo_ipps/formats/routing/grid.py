@@ -102,7 +102,8 @@ class Grid(Cells):
             )
             if reading.choose("hidden", place, "it is hidden or filtered out") == "skip":
                 self.keep([row for row in self.rows if row.number not in sheet.hidden_rows])
-        marked = {row.number for row in self.rows if str(row.cells.get(0)).startswith("# ")}
+        firsts = ((row.number, row.cells.get(0)) for row in self.rows)
+        marked = {number for number, cell in firsts if type(cell) is str and cell.startswith("# ")}
         if sheet.separator and 0 < len(marked) < len(self.rows):
             place = f"{self.prefix}row {min(marked)}"
             if reading.choose("comment", place, "it begins with '# ' and a number") == "skip":
