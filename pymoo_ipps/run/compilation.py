@@ -9,6 +9,8 @@ import numpy as np
 from pymoo_ipps import operators
 from pymoo_ipps.algorithms.registry import ALGORITHMS, maker_of
 from pymoo_ipps.datasets import generate
+from pymoo_ipps.kernels.earliest_options import pick_earliest_options
+from pymoo_ipps.kernels.flat import scratch_timetable
 from pymoo_ipps.kernels.runtime.units import Unit, compile_ahead, wait_for
 from pymoo_ipps.local_search.annealing.mix import MOVES, move_unit, picking_unit
 from pymoo_ipps.local_search.construction.flow_search import FlowBeamSearch
@@ -95,4 +97,6 @@ def _run_operators(problem: IPPSProblem) -> None:
     X = operators.RandomSampling()._do(problem, 2, random_state=rng)
     operators.WaitMutation()._do(problem, X, random_state=rng)
     problem.encode(problem.schedule(X[0]))
+    flat, x = problem.encoding.flat, problem.encoding.checked(X)[0].copy()
+    pick_earliest_options(flat, scratch_timetable(flat), x, 1.0)  # which only order books need
     operators.GeneMutation()._do(problem, X, random_state=rng)
