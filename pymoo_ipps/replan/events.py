@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
-from typing import Any
+from typing import Any, ClassVar
 
 from pymoo_ipps.datasets import read
 from pymoo_ipps.formats.source import blaming
@@ -152,7 +152,33 @@ class Absence(Event):
 
 
 @dataclass(frozen=True)
-class Maintenance(Event):
+class WindowEvent(Event):
+    """Something that holds for a machine over a stretch of time."""
+
+    _kind: ClassVar[str]
+    machine: str
+    begin: Time
+    end: Time
+
+    def __post_init__(self) -> None:
+        if not (needs_clock(self.begin) or needs_clock(self.end)):
+            self._window(None, 0)
+
+    def _window(self, clock: Clock | None, time: float) -> tuple[float, float]:
+        return window_of(f"{self._kind} on {self.machine!r}", self.begin, self.end, clock, time)
+
+    def _in_numbers(self, shop: Instance, time: float) -> Event:
+        begin, end = self._window(shop.clock, time)
+        return replace(self, begin=begin, end=end)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its entry in a result's ``replans``: ``kind``, ``machine``, ``begin`` and ``end``."""
+        window = {"begin": recorded(self.begin), "end": recorded(self.end)}
+        return {"kind": self._kind, "machine": self.machine, **window}
+
+
+@dataclass(frozen=True)
+class Maintenance(WindowEvent):
     """A machine will be down for a while. This interrupts nothing that is running.
 
     Parameters
@@ -173,20 +199,7 @@ class Maintenance(Event):
         If it does not end after it begins. The machine and any date are checked by `replan`.
     """
 
-    machine: str
-    begin: Time
-    end: Time
-
-    def __post_init__(self) -> None:
-        if not (needs_clock(self.begin) or needs_clock(self.end)):
-            self._window(None, 0)
-
-    def _window(self, clock: Clock | None, time: float) -> tuple[float, float]:
-        return window_of(f"maintenance on {self.machine!r}", self.begin, self.end, clock, time)
-
-    def _in_numbers(self, shop: Instance, time: float) -> Event:
-        begin, end = self._window(shop.clock, time)
-        return replace(self, begin=begin, end=end)
+    _kind = "maintenance"
 
     def apply(self, shop: Instance, time: float, fixed: Fixed) -> Instance:
         begin, end = self._window(shop.clock, time)
@@ -201,11 +214,6 @@ class Maintenance(Event):
                     f"{instant_text(shop.clock, row.end)}; begin later, or report a breakdown"
                 )
         return _with_downtime(shop, "maintenance", self.machine, begin, end)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Its entry in a result's ``replans``: ``kind``, ``machine``, ``begin`` and ``end``."""
-        window = {"begin": recorded(self.begin), "end": recorded(self.end)}
-        return {"kind": "maintenance", "machine": self.machine, **window}
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,16 @@ from itertools import count
 from typing import Any
 
 from pymoo_ipps.formats.routing.windows import united
-from pymoo_ipps.replan.events import Event, Fixed, recorded, require_known
-from pymoo_ipps.replan.times import Time, before, needs_clock, window_of
-from pymoo_ipps.shop import Clock, InputError, Instance
+from pymoo_ipps.replan.events import Fixed, WindowEvent, require_known
+from pymoo_ipps.replan.times import before
+from pymoo_ipps.shop import InputError, Instance
 from pymoo_ipps.shop.clock import instant_text
 from pymoo_ipps.shop.rules.workers import all_workers
 from pymoo_ipps.shop.steps import tidy
 
 
 @dataclass(frozen=True)
-class Overtime(Event):
+class Overtime(WindowEvent):
     """A machine is open for some extra hours. What is running there then ends sooner.
 
     Parameters
@@ -30,20 +30,7 @@ class Overtime(Event):
         If it does not end after it begins. The machine and any date are checked by `replan`.
     """
 
-    machine: str
-    begin: Time
-    end: Time
-
-    def __post_init__(self) -> None:
-        if not (needs_clock(self.begin) or needs_clock(self.end)):
-            self._window(None, 0)
-
-    def _window(self, clock: Clock | None, time: float) -> tuple[float, float]:
-        return window_of(f"overtime on {self.machine!r}", self.begin, self.end, clock, time)
-
-    def _in_numbers(self, shop: Instance, time: float) -> Event:
-        begin, end = self._window(shop.clock, time)
-        return replace(self, begin=begin, end=end)
+    _kind = "overtime"
 
     def apply(self, shop: Instance, time: float, fixed: Fixed) -> Instance:
         (begin, end), place = self._window(shop.clock, time), f"overtime on {self.machine!r}"
@@ -57,11 +44,6 @@ class Overtime(Event):
             raise InputError(f"{place} begins at {begins}, {before(shop.clock, time)}")
         kind = "machines" if self.machine in shop._machines_by_id else "workers"
         return opened(shop, kind, self.machine, begin, end)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Its entry in a result's ``replans``: ``kind``, ``machine``, ``begin`` and ``end``."""
-        window = {"begin": recorded(self.begin), "end": recorded(self.end)}
-        return {"kind": "overtime", "machine": self.machine, **window}
 
 
 def opened(shop: Instance, kind: str, name: str | None, begin: float, end: float) -> Instance:
