@@ -1,17 +1,22 @@
 """Flexible job shop text: for each job its operations, and for each of them its options."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import TypeAlias
+from itertools import islice
 
-from pymoo_ipps.formats.benchmarks.words import Lines, Words, first_number, from_header, read_header
+from pymoo_ipps.formats.benchmarks.words import (
+    Lines,
+    Step,
+    Words,
+    first_number,
+    from_header,
+    miscounted,
+    read_header,
+)
 from pymoo_ipps.formats.cells import plain_number
-from pymoo_ipps.formats.faults import Faults, within
+from pymoo_ipps.formats.faults import Faults
 from pymoo_ipps.formats.source import Source
-from pymoo_ipps.shop import InputError, Instance, Job, Machine, Operation, Option, limits
-
-# A job's operations, each a list of (line, machine number, time).
-Steps: TypeAlias = list[list[tuple[int, int, float]]]
+from pymoo_ipps.shop import InputError, Instance, Job, Machine, Operation, Option
 
 
 def recognises(source: Source) -> bool:
@@ -68,32 +73,14 @@ def read(source: Source) -> Instance:
     return read_flexible(source, from_header(source))
 
 
-def _one_time(words: Words) -> list[float]:
-    return [words.time()]
-
-
 def read_flexible(
-    source: Source, lines: Lines, times: Callable[[Words], Iterable[float]] = _one_time
+    source: Source, lines: Lines, times: Callable[[Words], Iterable[float]] | None = None
 ) -> Instance:
     """Read a header and its jobs. Behind each machine, ``times`` reads that of each option."""
-    operations = options = 0
 
-    def steps(words: Words) -> Steps:
-        nonlocal operations, options
-        operations += (length := words.count("the number of operations"))
-        within(operations, limits.MAX_OPERATIONS, f"operations (line {words.line})")
-        found: Steps = []
-        for _ in range(length):
-            ways = words.count("the number of options")
-            within(options + ways, limits.MAX_OPTIONS, f"options (line {words.line})")
-            found.append([])
-            for _ in range(ways):
-                machine = words.count("a machine")
-                found[-1] += [(words.line, machine, time) for time in times(words)]
-            options += len(found[-1])
-            if not ways:
-                raise InputError(f"line {words.line}: operation {len(found)} has no options")
-        return found
+    def steps(words: Words) -> list[Step]:
+        length = words.tally("operations", words.count("the number of operations"))
+        return [words.step(times) for _ in range(length)]
 
     return read_chains(source, lines, steps, first_machine=1, may_wrap=True)
 
@@ -101,45 +88,44 @@ def read_flexible(
 def read_chains(
     source: Source,
     lines: Lines,
-    steps: Callable[[Words], Steps],
+    steps: Callable[[Words], list[Step]],
     first_machine: int,
     may_wrap: bool,
 ) -> Instance:
     """Read a header, and then by ``steps`` each job, whose operations follow one another."""
-    faults = Faults()
-    count, machines = read_header(lines)
-    jobs: list[Steps] = []
+    (count, machines), words = read_header(lines), Words(lines[1:])
+    mismatch = f"line {lines[0][0]} announces {count} jobs, but {len(lines) - 1} lines follow"
     if len(lines) - 1 == count:
-        for line in lines[1:]:
-            with faults.collecting():
-                jobs.append(steps(words := Words([line], faults)))
-                words.finish("the job")
+        jobs = words.by_line(lines[1:], lambda: steps(words), "the job")
+    elif len(lines) <= count or not may_wrap:
+        raise miscounted(mismatch, len(lines) - 1, count)
     else:
-        mismatch = f"line {lines[0][0]} announces {count} jobs, but {len(lines) - 1} lines follow"
-        if len(lines) <= count or not may_wrap:
-            raise InputError(mismatch + (" (truncated?)" if len(lines) <= count else ""))
-        words = Words(lines[1:], faults)
+        jobs = []
         try:
             jobs += (steps(words) for _ in range(count))
             words.finish("the last job")
         except InputError as error:
-            faults.add(mismatch, *error.faults)
-    return shop_of_chains(source, machines, jobs, faults, first_machine)
+            words.faults.add(mismatch, *error.faults)
+    return shop_of_chains(source, machines, jobs, words.faults, first_machine)
 
 
 def shop_of_chains(
-    source: Source, machines: list[Machine], jobs: list[Steps], faults: Faults, first_machine: int
+    source: Source, machines: list[Machine], jobs: list[list[Step]], faults: Faults, usual: int
 ) -> Instance:
-    """The shop, if there are no faults. ``first_machine`` holds where the numbers do not tell."""
-    used = [(line, machine) for job in jobs for step in job for line, machine, _ in step]
-    first = first_number("machine", used, len(machines), first_machine, faults)
-    faults.raise_any()
-
-    def options(step: list[tuple[int, int, float]]) -> list[Option]:
-        return [Option(machines[machine - first].id, time) for _, machine, time in step]
-
-    made = [Job(f"J{number}", in_a_row(map(options, job))) for number, job in enumerate(jobs, 1)]
+    """The shop, if there are no faults. Machines count from ``usual`` unless the numbers tell."""
+    options = as_options([step for job in jobs for step in job], machines, faults, usual)
+    made = [Job(f"J{k}", in_a_row(islice(options, len(job)))) for k, job in enumerate(jobs, 1)]
     return Instance(machines, made, name=source.stem)
+
+
+def as_options(
+    steps: list[Step], machines: list[Machine], faults: Faults, usual: int
+) -> Iterator[list[Option]]:
+    """Each step's options. Faults are raised."""
+    used = [(line, machine) for step in steps for line, machine, _ in step]
+    first = first_number("machine", used, len(machines), usual, faults)
+    faults.raise_any()
+    return ([Option(machines[m - first].id, time) for _, m, time in step] for step in steps)
 
 
 def in_a_row(options: Iterable[list[Option]]) -> list[Operation]:

@@ -8,12 +8,13 @@ from pymoo_ipps.formats.benchmarks import fjs
 from pymoo_ipps.formats.benchmarks.words import (
     Lines,
     Words,
+    announced,
     from_header,
     mostly,
     read_header,
     sample,
 )
-from pymoo_ipps.formats.faults import Faults, within
+from pymoo_ipps.formats.faults import within
 from pymoo_ipps.formats.file_limits import MAX_CELLS
 from pymoo_ipps.formats.source import Source
 from pymoo_ipps.shop import InputError, Instance
@@ -24,9 +25,8 @@ _Family: TypeAlias = tuple[str, int]  # its name, and its row and column in the 
 
 def recognises(source: Source) -> bool:
     """Whether the jobs' lines are followed by rows that are as long as each other."""
-    if not (lines := from_header(source)) or len(count := lines[0][1].split()[0]) > 9:
-        return False
-    jobs, rows = lines[1 : 1 + int(count)], sample(lines[1 + int(count) :])
+    count = announced(lines := from_header(source))[0]
+    jobs, rows = lines[1 : 1 + count], sample(lines[1 + count :])
     if not mostly(map(fjs.is_job, sample(jobs))) or not rows:
         return False
     if len(rows) == 1 or all(map(fjs.is_job, rows)):  # more likely, the header counts too few jobs
@@ -78,13 +78,7 @@ def _matrices(shop: Instance, lines: Lines, last_job: int) -> list[_Matrix]:
             f"{machines * sizes[1]} if of operations{' (truncated?)' if is_cut else ''}"
         )
     within(len(lines) * size, MAX_CELLS, "set-up times")
-    faults, rows = Faults(), list[list[float]]()
-    for line in lines:
-        with faults.collecting():
-            words = Words([line], faults)
-            rows.append([words.time("a set-up time") for _ in range(size)])
-            words.finish(f"a row of {size} set-up times")
-    faults.raise_any()
+    rows = Words().matrix(lines, size, "set-up time")
     return [rows[first : first + size] for first in range(0, len(rows), size)]
 
 

@@ -6,21 +6,21 @@ from dataclasses import replace
 from pymoo_ipps.formats.benchmarks import fjs
 from pymoo_ipps.formats.benchmarks.words import (
     Words,
+    announced,
     first_number,
     from_header,
     mostly,
     sample,
-    third_count,
 )
 from pymoo_ipps.formats.faults import Faults, within
 from pymoo_ipps.formats.file_limits import MAX_WORKERS
 from pymoo_ipps.formats.source import Source
-from pymoo_ipps.shop import InputError, Instance, Operation, Worker, limits
+from pymoo_ipps.shop import InputError, Instance, Operation, Worker
 
 
 def recognises(source: Source) -> bool:
     """Whether the header counts workers, and the jobs have room for them."""
-    if not third_count(lines := from_header(source)):
+    if not announced(lines := from_header(source))[2]:
         return False
     fits = mostly(fjs.is_job(row, with_workers=True) for row in sample(lines[1:]))
     is_wrapped = str(len(lines) - 1) != lines[0][1].split()[0]
@@ -30,7 +30,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Instance:
     """Read the shop, with an option for each pair of machine and worker."""
-    if not (count := third_count(lines := from_header(source))):
+    if not (count := announced(lines := from_header(source))[2]):
         raise InputError("the first line must give the numbers of jobs, machines and workers")
     within(count, MAX_WORKERS, f"workers ({count:,} in line {lines[0][0]})")
     named: list[tuple[int, int]] = []  # the line and the worker of each option
@@ -38,7 +38,7 @@ def read(source: Source) -> Instance:
     def times(words: Words) -> Iterator[float]:
         if not (crew := words.count("the number of workers")):
             raise InputError(f"line {words.line}: a machine has no workers")
-        within(len(named) + crew, limits.MAX_OPTIONS, f"options (line {words.line})")
+        words.tally("options", crew - 1)
         for _ in range(crew):
             worker = words.count("a worker")
             named.append((words.line, worker))

@@ -7,10 +7,11 @@ from typing import Any
 
 from pymoo_ipps.formats import instance_json
 from pymoo_ipps.formats.benchmarks import graph
+from pymoo_ipps.formats.benchmarks.words import numbered
 from pymoo_ipps.formats.faults import Faults, within
 from pymoo_ipps.formats.json_text import key_faults
 from pymoo_ipps.formats.source import Source
-from pymoo_ipps.shop import InputError, Instance, Machine, Option, limits
+from pymoo_ipps.shop import InputError, Instance, Option, limits
 from pymoo_ipps.shop.errors import number_faults
 
 # The required and the optional keys of each list's entries.
@@ -50,7 +51,7 @@ def read(source: Source) -> Instance:
     faults.raise_any()
     jobs = graph.chains(source, options, [(int(a), int(b)) for a, b in arcs])
     name = data["instance"] if isinstance(data.get("instance"), str) else source.stem
-    return Instance([Machine(f"M{m + 1}") for m in range(n_machines)], jobs, name=name)
+    return Instance(numbered(n_machines), jobs, name=name)
 
 
 def checked_form(

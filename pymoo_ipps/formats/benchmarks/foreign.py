@@ -3,10 +3,11 @@
 from contextlib import suppress
 
 from pymoo_ipps.formats.benchmarks import fjs
-from pymoo_ipps.formats.benchmarks.words import from_header, sample
+from pymoo_ipps.formats.benchmarks.words import announced, from_header, sample
 from pymoo_ipps.formats.source import Source
 from pymoo_ipps.shop import InputError
 
+_PLAIN = ("", "fjs", "jobshop", "graph", "setups")  # which another kind may be taken for
 _OUR_KEYS = {"format", "version", "id", "options"}
 
 
@@ -18,21 +19,12 @@ def kind_of(source: Source, taken_for: str) -> str | None:
         return None
     if "PRECEDENCE RELATIONS" in source.text[:5000]:
         return "it looks like a project of PSPLIB"
-    if not (lines := from_header(source)) or taken_for not in (
-        "",
-        "fjs",
-        "jobshop",
-        "graph",
-        "setups",
-    ):
+    if not (lines := from_header(source)) or taken_for not in _PLAIN:
         return None
-    jobs, machines = (int(word[:9]) for word in lines[0][1].split()[:2])
+    jobs, machines, _ = announced(lines)
     if taken_for == "setups":
-        operations = sum(
-            int(row[0])
-            for row in map(str.split, dict(lines[1 : 1 + jobs]).values())
-            if fjs.is_job(row)
-        )
+        own = (line.split() for _, line in lines[1 : 1 + jobs])
+        operations = sum(int(row[0]) for row in own if fjs.is_job(row))
         widths = set(map(len, sample(lines[1 + jobs :])))
         is_other = min(widths) > operations or (
             len(widths) == 1 and not widths & {jobs, operations}

@@ -5,8 +5,8 @@ from collections import defaultdict
 from reprlib import repr as brief
 
 from pymoo_ipps.formats.benchmarks.ipps_network import Network
-from pymoo_ipps.formats.benchmarks.words import Words, from_header, read_header
-from pymoo_ipps.formats.faults import Faults, within
+from pymoo_ipps.formats.benchmarks.words import Words, from_header, miscounted, read_header
+from pymoo_ipps.formats.faults import within
 from pymoo_ipps.formats.file_limits import MAX_ARCS, MAX_BRANCHES, MAX_NODES
 from pymoo_ipps.formats.source import Source
 from pymoo_ipps.shop import InputError, Instance, Job, Machine, Operation, Option, limits
@@ -22,18 +22,15 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Instance:
     """Read the shop. Each OR connector becomes a choice."""
-    lines = from_header(source)
-    jobs, machines = read_header(lines)
-    header = Words(lines[:1], Faults())
-    nodes = [header.count("the number of nodes") for _ in range(3)][-1]
-    within(nodes, MAX_NODES, f"nodes ({nodes:,} in line {header.line})")
+    jobs, machines = read_header(lines := from_header(source))
+    header = Words(lines[:1])
+    nodes = [header.size("nodes", MAX_NODES) for _ in range(3)][-1]
     file = _File(machines)
     file.read(lines[1:])
-    for noun, told, found in (("nodes", nodes, file.lines), ("jobs", jobs, file.starts)):
-        if told != len(found):
-            hint = " (truncated?)" if len(found) < told else ""
-            fault = f"line {header.line} announces {told} {noun}, but info has {len(found)}{hint}"
-            file.faults.add(fault)
+    for noun, told, found in (("nodes", nodes, len(file.lines)), ("jobs", jobs, len(file.starts))):
+        if told != found:
+            cause = f"line {header.line} announces {told} {noun}, but info has {found}"
+            file.faults.add(*miscounted(cause, found, told).faults)
             file.faults.raise_any()
     return Instance(machines, file.jobs(), name=source.stem)
 
@@ -42,7 +39,8 @@ class _File:
     """What the three sections say."""
 
     def __init__(self, machines: list[Machine]) -> None:
-        self.faults = Faults()
+        self._words = Words()
+        self.faults = self._words.faults
         self.lines: dict[int, int] = {}  # node -> its line in info
         self.starts: list[int] = []
         self._machines = machines
@@ -50,10 +48,10 @@ class _File:
         self._successors: dict[int, dict[int, None]] = defaultdict(dict)
         self._connectors: list[tuple[int, int, list[int]]] = []  # line, node, heads
         self._options: dict[int, list[Option]] = {}
-        self._n_arcs = self._n_options = 0
+        self._n_arcs = 0
 
     def read(self, lines: list[tuple[int, str]]) -> None:
-        section = None
+        section, words = None, self._words
         for number, line in lines:
             if line.lower() in _SECTIONS:
                 section = line.lower()
@@ -61,7 +59,7 @@ class _File:
             with self.faults.collecting():
                 if section is None:
                     raise InputError(f"line {number}: 'out' is due, not {brief(line)}")
-                words = Words([(number, line)], self.faults)
+                words.turn_to([(number, line)])
                 if section == "info":
                     self._describe(words)
                 else:
@@ -101,10 +99,8 @@ class _File:
             self.starts.append(node)
         elif kind not in ("end", "supernode"):
             count = words.as_count(kind, "what is not start, end or supernode")
-            if self._n_options + count > limits.MAX_OPTIONS or not count:
-                limit = f"; the limit is {limits.MAX_OPTIONS:,} in all" if count else ""
-                raise InputError(f"line {words.line}: node {node} has {count:,} options{limit}")
-            self._n_options += count
+            if not words.tally("options", count):
+                raise InputError(f"line {words.line}: node {node} has 0 options")
             self._options[node] = [self._option(words) for _ in range(count)]
         words.finish(f"node {node}")
 

@@ -122,9 +122,8 @@ class _JobNetwork:
             yield "info", f"{number[node]} {kind}"
         for branches in self._insides:
             inside = set().union(*branches)
-            for join in sorted(
-                {target for node in inside for target in self._after[node]} - inside
-            ):
+            joins = {target for node in inside for target in self._after[node]} - inside
+            for join in sorted(joins):
                 if all(tails := [self._before[join] & branch for branch in branches]):
                     yield "in", f"{number[join]} {group([*map(max, tails)])}"
 

@@ -2,7 +2,7 @@
 
 from pymoo_ipps.formats.benchmarks.words import Words
 from pymoo_ipps.formats.cells import parse_number
-from pymoo_ipps.formats.faults import Faults, within
+from pymoo_ipps.formats.faults import within
 from pymoo_ipps.formats.file_limits import MAX_NODES
 from pymoo_ipps.formats.source import Source
 from pymoo_ipps.shop import Instance, Schedule, ScheduledOperation
@@ -15,21 +15,19 @@ def recognises(source: Source) -> bool:
 
 def read_schedule(source: Source, instance: Instance) -> Schedule:
     """Read a schedule of the shop. Dummy nodes, which take no time, are left out."""
-    faults, rows = Faults(), []
     within(len(source.lines) - 1, MAX_NODES, "nodes")
-    makespan = Words(source.lines[:1], faults).time("the makespan")
+    makespan = (words := Words(source.lines[:1])).time("the makespan")
+
+    def row() -> ScheduledOperation:
+        node, machine, job = (words.count(f"a {noun}") for noun in ("node", "machine", "job"))
+        # An index beyond the shop keeps its name, for the check to find it wrong.
+        on = instance.machines[machine].id if machine < len(instance.machines) else None
+        of = instance.jobs[job].id if job < len(instance.jobs) else None
+        names = of or f"number {job}", str(node), on or f"number {machine}"
+        return ScheduledOperation(*names, words.time("the start"), words.time("the end"))
+
+    rows = words.by_line(source.lines[1:], row, "the operation")
+    words.faults.raise_any()
     operations = {operation.id for job in instance.jobs for operation in job.operations}
-    for line in source.lines[1:]:
-        words = Words([line], faults)
-        with faults.collecting():
-            node, machine, job = (words.count(f"a {noun}") for noun in ("node", "machine", "job"))
-            start, end = words.time("the start"), words.time("the end")
-            words.finish("the operation")
-            if str(node) in operations or start != end:
-                # An index beyond the shop keeps its name, for the check to find it wrong.
-                on = instance.machines[machine].id if machine < len(instance.machines) else None
-                of = instance.jobs[job].id if job < len(instance.jobs) else None
-                names = of or f"number {job}", str(node), on or f"number {machine}"
-                rows.append(ScheduledOperation(*names, start, end))
-    faults.raise_any()
-    return Schedule(instance, rows, {"makespan": makespan})
+    real = [row for row in rows if row.operation in operations or row.start != row.end]
+    return Schedule(instance, real, {"makespan": makespan})

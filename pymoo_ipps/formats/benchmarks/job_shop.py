@@ -1,10 +1,9 @@
 """Job shop text, as in the OR-Library: for each job, pairs of machine and time."""
 
 from pymoo_ipps.formats.benchmarks import fjs
-from pymoo_ipps.formats.benchmarks.words import Words, from_header
-from pymoo_ipps.formats.faults import within
+from pymoo_ipps.formats.benchmarks.words import Step, Words, from_header
 from pymoo_ipps.formats.source import Source
-from pymoo_ipps.shop import InputError, Instance, limits
+from pymoo_ipps.shop import InputError, Instance
 
 
 def recognises(source: Source) -> bool:
@@ -30,14 +29,13 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Instance:
     """Read the shop. A job takes one line."""
-    operations, lengths = 0, list[tuple[int, int]]()
+    lengths: list[tuple[int, int]] = []
 
-    def steps(words: Words) -> fjs.Steps:
-        nonlocal operations
+    def steps(words: Words) -> list[Step]:
         found = []
-        for word in words.rest():
+        for word in words.rest:
             found.append([(words.line, words.as_count(word, "a machine"), words.time())])
-            within(operations := operations + 1, limits.MAX_OPERATIONS, "operations")
+            words.tally("operations", 1)
         lengths.append((words.line, len(found)))
         return found
 

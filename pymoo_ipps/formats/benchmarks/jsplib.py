@@ -1,15 +1,14 @@
 """The JSON of JSPLib: under ``data``, an entry for each operation of a job shop."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any
 
 from pymoo_ipps.formats import instance_json
 from pymoo_ipps.formats.benchmarks import fjs
 from pymoo_ipps.formats.benchmarks.fjsplib import checked_form
+from pymoo_ipps.formats.benchmarks.words import numbered
 from pymoo_ipps.formats.faults import within
 from pymoo_ipps.formats.source import Source
-from pymoo_ipps.shop import Instance, Job, Machine, Option, limits
+from pymoo_ipps.shop import Instance, Job, Option, limits
 from pymoo_ipps.shop.errors import number_faults
 
 _LISTS = {"data": (("job", "operation", "machine", "duration"), ())}
@@ -35,23 +34,15 @@ def read(source: Source) -> Instance:
         if machine >= data.get("machines", machine + 1):
             faults.add(f"data, entry {number}: unknown machine {machine}; machines count from 0")
         routes[job][step] = Option(f"M{machine + 1}", entry["duration"])
-    for fault in _gaps(routes, data):
-        faults.add(fault)
+    if data.get("jobs", len(routes)) != len(routes):
+        faults.add(f"jobs is {data['jobs']}, but data has {len(routes)}")
+    for job, route in routes.items():
+        if missing := set(range(len(route))) - route.keys():
+            faults.add(f"data: job {job} lacks operation {min(missing)}")
     faults.raise_any()
     n_machines = int(data.get("machines", max((e["machine"] + 1 for e in data["data"]), default=0)))
     within(n_machines, limits.MAX_MACHINES, "machines")
-    jobs = [_chain(f"J{k}", routes[job]) for k, job in enumerate(sorted(routes), 1)]
+    chains = (fjs.in_a_row([routes[j][step]] for step in sorted(routes[j])) for j in sorted(routes))
+    jobs = [Job(f"J{k}", operations) for k, operations in enumerate(chains, 1)]
     name = data["instance"] if isinstance(data.get("instance"), str) else source.stem
-    return Instance([Machine(f"M{m + 1}") for m in range(n_machines)], jobs, name=name)
-
-
-def _gaps(routes: dict[int, dict[int, Option]], data: dict[str, Any]) -> Iterator[str]:
-    if data.get("jobs", len(routes)) != len(routes):
-        yield f"jobs is {data['jobs']}, but data has {len(routes)}"
-    for job, route in routes.items():
-        if missing := set(range(len(route))) - route.keys():
-            yield f"data: job {job} lacks operation {min(missing)}"
-
-
-def _chain(id: str, route: dict[int, Option]) -> Job:
-    return Job(id, fjs.in_a_row([route[step]] for step in range(len(route))))
+    return Instance(numbered(n_machines), jobs, name=name)

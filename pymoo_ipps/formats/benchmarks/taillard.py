@@ -3,8 +3,8 @@
 import re
 
 from pymoo_ipps.formats.benchmarks import fjs
-from pymoo_ipps.formats.benchmarks.words import Words, read_header
-from pymoo_ipps.formats.faults import Faults, within
+from pymoo_ipps.formats.benchmarks.words import Step, Words, read_header
+from pymoo_ipps.formats.faults import within
 from pymoo_ipps.formats.source import Source
 from pymoo_ipps.shop import InputError, Instance, limits
 
@@ -37,8 +37,10 @@ def read(source: Source) -> Instance:
             f"line {lines[0][0]} must be followed by a matrix under 'Times' and one under "
             "'Machines'. Taillard's flow shops and open shops have other headings, and are not read"
         )
-    middle, faults = headings.index("machines"), Faults()
+    middle = headings.index("machines")
     matrices = lines[1:middle], lines[middle:]
+    times, routes = (Words(matrix[1:]) for matrix in matrices)
+    faults = times.faults
     for (number, heading), *rows in matrices:
         if len(rows) != count:
             faults.add(f"line {number}: {heading} has {len(rows)} rows, for {count} jobs")
@@ -46,11 +48,10 @@ def read(source: Source) -> Instance:
             if (length := len(row.split())) != len(machines):
                 faults.add(f"line {number} has {length} numbers, for {len(machines)} machines")
     faults.raise_any()
-    times, routes = (Words(matrix[1:], faults) for matrix in matrices)
 
-    def step() -> list[tuple[int, int, float]]:
+    def step() -> Step:
         machine = routes.count("a machine")
         return [(routes.line, machine, times.time())]
 
     jobs = [[step() for _ in machines] for _ in range(count)]
-    return fjs.shop_of_chains(source, machines, jobs, faults, first_machine=1)
+    return fjs.shop_of_chains(source, machines, jobs, faults, 1)

@@ -1,10 +1,11 @@
 """Read the numbers of the benchmark formats, which are words between white space."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 from reprlib import repr as brief
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from pymoo_ipps.formats.cells import parse_number
 from pymoo_ipps.formats.faults import Faults, within
@@ -12,20 +13,26 @@ from pymoo_ipps.formats.source import Source
 from pymoo_ipps.shop import InputError, Machine, limits
 
 Lines: TypeAlias = list[tuple[int, str]]  # each with its number
+Step: TypeAlias = list[tuple[int, int, float]]  # each option's line, machine number and time
+T = TypeVar("T")
 
 _WORD = re.compile(r"\S+")
 _COUNT = re.compile(r"([0-9]{1,18})(?:\.0*)?")
 _HEADER = re.compile(r"[0-9]+\s+[0-9]+(\s+[0-9][0-9.,]*)?")
 _RULE = re.compile(r"[+=*-]{3,}")
+_LIMITS = {"operations": limits.MAX_OPERATIONS, "options": limits.MAX_OPTIONS}
 
 
 class Words:
     """The words of some lines, taken one by one. Faults name the line."""
 
-    def __init__(self, lines: Iterable[tuple[int, str]], faults: Faults) -> None:
-        self.line = 0
-        self._faults = faults
-        self._words: Iterator[str] = chain.from_iterable(map(self._split, lines))
+    def __init__(self, lines: Iterable[tuple[int, str]] = ()) -> None:
+        self.line, self.faults, self._totals = 0, Faults(), Counter[str]()
+        self.turn_to(lines)
+
+    def turn_to(self, lines: Iterable[tuple[int, str]]) -> None:
+        """Go on with the words of these lines."""
+        self.rest: Iterator[str] = chain.from_iterable(map(self._split, lines))
 
     def _split(self, line: tuple[int, str]) -> Iterable[str]:
         self.line, text = line
@@ -33,7 +40,7 @@ class Words:
 
     def take(self, what: str) -> str:
         """The next word."""
-        if (word := next(self._words, None)) is None:
+        if (word := next(self.rest, None)) is None:
             raise InputError(f"line {self.line} ends where {what} is due (truncated?)")
         return word
 
@@ -52,17 +59,52 @@ class Words:
         number = parse_number(word := self.take(what))
         if number is None or not 0 <= number <= limits.MAX_NUMBER:
             cause = "is negative" if number and number < 0 else "must be a finite number"
-            self._faults.add(f"line {self.line}: {what} {cause}: {brief(word)}")
+            self.faults.add(f"line {self.line}: {what} {cause}: {brief(word)}")
             return 0
         return number
 
-    def rest(self) -> Iterator[str]:
-        """The words that are left."""
-        return self._words
+    def size(self, noun: str, limit: int) -> int:
+        """The next word as the number of such things in a header."""
+        size = self.count(f"the number of {noun}")
+        within(size, limit, f"{noun} ({size:,} in line {self.line})")
+        return size
+
+    def tally(self, noun: str, more: int) -> int:
+        """Count so many more operations or options against the shop's limit."""
+        self._totals[noun] += more
+        within(self._totals[noun], _LIMITS[noun], f"{noun} (line {self.line})")
+        return more
+
+    def step(self, times: Callable[["Words"], Iterable[float]] | None = None) -> Step:
+        """A count and that many machines, each with its time or with those that ``times`` reads."""
+        if not (ways := self.tally("options", self.count("the number of options"))):
+            raise InputError(f"line {self.line}: the operation has no options")
+        found: Step = []
+        for _ in range(ways):
+            machine = self.count("a machine")
+            found += [(self.line, machine, t) for t in (times(self) if times else [self.time()])]
+        return found
+
+    def by_line(self, lines: Lines, read: Callable[[], T], what: str) -> list[T]:
+        """What ``read`` makes of each whole line. A faulty one is noted, and reading goes on."""
+        found = []
+        for line in lines:
+            with self.faults.collecting():
+                self.turn_to([line])
+                found.append(read())
+                self.finish(what)
+        return found
+
+    def matrix(self, lines: Lines, width: int, noun: str) -> list[list[float]]:
+        """A row of times from each line. Faults are raised."""
+        what = f"a row of {width} {noun}s"
+        rows = self.by_line(lines, lambda: [self.time(f"a {noun}") for _ in range(width)], what)
+        self.faults.raise_any()
+        return rows
 
     def finish(self, what: str) -> None:
         """Raise InputError if a word is left."""
-        if (word := next(self._words, None)) is not None:
+        if (word := next(self.rest, None)) is not None:
             raise InputError(f"line {self.line}: {brief(word)} follows the end of {what}")
 
 
@@ -80,17 +122,27 @@ def read_header(lines: Lines) -> tuple[int, list[Machine]]:
     """The number of jobs, and the machines ``M1``…"""
     if not lines:
         raise InputError("the first line must give the numbers of jobs and machines")
-    words = Words(lines[:1], Faults())
-    jobs, machines = words.count("the number of jobs"), words.count("the number of machines")
-    within(jobs, limits.MAX_OPERATIONS, f"jobs ({jobs:,} in line {words.line})")
-    within(machines, limits.MAX_MACHINES, f"machines ({machines:,} in line {words.line})")
-    return jobs, [Machine(f"M{number + 1}") for number in range(machines)]
+    words = Words(lines[:1])
+    return words.size("jobs", limits.MAX_OPERATIONS), numbered(
+        words.size("machines", limits.MAX_MACHINES)
+    )
 
 
-def third_count(lines: Lines) -> int | None:
-    """The header's third number, if it has one and that is whole."""
-    word = "".join(lines[0][1].split()[2:]) if lines else ""
-    return int(word) if word.isdecimal() and len(word) < 10 else None
+def numbered(count: int) -> list[Machine]:
+    """The machines ``M1``…"""
+    return [Machine(f"M{number + 1}") for number in range(count)]
+
+
+def announced(lines: Lines) -> tuple[int, int, int]:
+    """The header's three numbers, with 0 for each that is not there or is no plausible count."""
+    words = [*(lines[0][1].split() if lines else ()), "", "", ""]
+    a, b, c = (int(word) if word.isdecimal() and len(word) < 10 else 0 for word in words[:3])
+    return a, b, c
+
+
+def miscounted(cause: str, found: int, due: int) -> InputError:
+    """The error for too few or too many of something."""
+    return InputError(cause + " (truncated?)" * (found < due))
 
 
 def sample(lines: Lines) -> list[list[str]]:
