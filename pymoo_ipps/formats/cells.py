@@ -219,7 +219,6 @@ def as_number(cell: Cell, decimal_mark: str | None) -> float:
 def _in_ascii(text: str) -> str:
     """Digits of any script and width as 0 to 9, without a currency sign or a text mark."""
     if not text.isascii():
-        text = "".join(
-            str(unicodedata.decimal(char, char)) for char in text[:400].translate(_SIGNS)
-        )
+        signed = text[:400].translate(_SIGNS)
+        text = "".join(str(unicodedata.decimal(char, char)) for char in signed)
     return text.removeprefix("'").strip("$€£¥ ")

@@ -104,10 +104,7 @@ def _seconds_of(found: re.Match[str]) -> int | None:
 def parse_date(text: str, day_first: bool | None = None) -> date | None:
     """The date in a text, as a datetime if it has a time of day; None if it is no date.
 
-    Raises
-    ------
-    InputError
-        If there is no such day, or if day and month are in doubt and ``day_first`` is None.
+    InputError if there is no such day, or if day and month are in doubt without ``day_first``.
     """
     plain, shown = folded(text[:100]), brief(str(text))
     if _ZONE.search(plain) and parse_date(re.sub(r" ?(z|utc|gmt|[+-][\d:]+)$", "", plain), True):
@@ -202,13 +199,7 @@ def parse_duration(text: str) -> tuple[float, str] | None:
 
 
 def duration(value: str | float | timedelta, clock: Clock | None) -> float:
-    """A length of time in the clock's unit. A plain number is in that unit already.
-
-    Raises
-    ------
-    InputError
-        If it is no length of time, or has a unit where the clock has none.
-    """
+    """A length of time in the clock's unit, in which a plain number is already; or InputError."""
     if isinstance(value, timedelta):
         return converted(value.total_seconds(), "s", _unit(clock, str(value)))
     if not isinstance(value, str):
@@ -224,12 +215,7 @@ def instant(value: str | float | date, clock: Clock | None, *, is_end: bool = Fa
     """A number, a date, or a time since the start such as "2h", as a time on the clock.
 
     A date without a time of day means its beginning, or with ``is_end`` its end, as for a due date.
-    One before the clock's start gives a negative number.
-
-    Raises
-    ------
-    InputError
-        If it is none of those, is in doubt, or is a date where the clock lacks start or unit.
+    One before the clock's start gives a negative number. Anything else is an InputError.
     """
     if not isinstance(value, str | date):
         return value

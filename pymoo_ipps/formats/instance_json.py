@@ -128,13 +128,7 @@ def _plain(value: Any) -> Any:
 
 
 def instance_from_dict(data: Any, source: str | None = None) -> Instance:
-    """Make a shop of parsed JSON.
-
-    Raises
-    ------
-    InputError
-        With every fault, and ``source`` as the file's name.
-    """
+    """Make a shop of parsed JSON. An InputError has every fault, and names ``source``."""
     with blaming(source):
         check_format(data, FORMAT, VERSION)
         content = {key: value for key, value in data.items() if key not in _ENVELOPE}
@@ -184,9 +178,8 @@ class _Reader:
                 del given[key]
         # Stand-ins keep one missing key from hiding the faults of the rest of the shop.
         for key in _REQUIRED[kind]:
-            if key in self._stand_ins and (
-                key not in given or (key in _PARTS and given[key] is None)
-            ):
+            is_missing = key not in given or (key in _PARTS and given[key] is None)
+            if is_missing and key in self._stand_ins:
                 given[key] = self._stand_ins[key]
         if kind is Machine and "id" in given:
             self._stand_ins |= {"machine": given["id"], "options": [Option(given["id"], 0)]}

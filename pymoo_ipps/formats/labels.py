@@ -37,8 +37,6 @@ def with_labels(shop: Instance, labels: Any, mapping: Any = None) -> Instance:
     if not isinstance(mapping, dict | None):
         raise InputError(f"{MAPPING} must be an object")
     shop = shop._with(mapping=mapping)
-    return (
-        replace(shop, jobs=[labelled(job, labels.get(job.id, {})) for job in shop.jobs])
-        if labels
-        else shop
-    )
+    if not labels:
+        return shop
+    return replace(shop, jobs=[labelled(job, labels.get(job.id, {})) for job in shop.jobs])

@@ -76,21 +76,7 @@ class TableMapping:
     questions
         What is still open. Each has a ``place``, a ``doubt``, and ``readings``, which pair the
         flags with what they mean. `read` refuses while there is one.
-    start
-        As in `read`.
-    unit
-        As in `read`.
-    per_piece
-        As in `read`.
-    column
-        As in `read`.
-    ignore
-        As in `read`.
-    sheet
-        As in `read`.
-    answer
-        As in `read`.
-    orders
+    start, unit, per_piece, column, ignore, sheet, answer, orders
         As in `read`.
     joins
         The shop that the table's jobs are to join. Its own mapping holds as far as it fits.
@@ -150,10 +136,8 @@ class TableMapping:
             raise InputError(*faults)
         kinds = {name: type(value or "") for name, value in asdict(SheetMapping("")).items()}
         kinds |= {"across": list, "ignore": list, "columns": dict, "units": dict, "turned": bool}
-        sheets = data.get("sheets", {})
-        faults = [
-            f for t, one in sheets.items() for f in _faults(f"sheet {t!r}", one, ["role"], kinds)
-        ]
+        for title, one in (sheets := data.get("sheets", {})).items():
+            faults += _faults(f"sheet {title!r}", one, ["role"], kinds)
         if faults:
             raise InputError(*faults)
         made = cls(sheets={title: SheetMapping(**one) for title, one in sheets.items()})
@@ -168,9 +152,7 @@ class TableMapping:
         """The shop with this start and unit. Its numbers stay as they are."""
         own = shop.clock or Clock()
         if self.unit and own.unit not in (None, self.unit):
-            raise InputError(
-                f"the shop's times are in {own.unit}, so the unit cannot be {self.unit}"
-            )
+            raise InputError(f"the shop's times are in {own.unit}; the unit cannot be {self.unit}")
         if self.start and own.start and start_text(own.start) != self.start:
             notes.append(f"time 0 is moved from {own.start} to {self.start}, and all dates with it")
         clock = Clock(self.start or own.start, self.unit or own.unit)
@@ -211,9 +193,8 @@ def _faults(
     for key, value in data.items() if isinstance(data, Mapping) else ():
         parts = value.values() if isinstance(value, dict) else _listed(value)
         has_texts = key == "sheets" or all(isinstance(part, str) for part in parts)
-        if not isinstance(value, kinds.get(key, object)) or (
-            isinstance(value, list | dict) and not has_texts
-        ):
+        is_mixed = isinstance(value, list | dict) and not has_texts
+        if is_mixed or not isinstance(value, kinds.get(key, object)):
             yield f"{where}: {key} cannot be {brief(value)}"
 
 
@@ -224,9 +205,7 @@ def _listed(given: Any) -> list[Any]:
 
 def _pairs(flag: str, form: str, given: Any) -> dict[str, str]:
     if isinstance(given, Mapping):
-        return {
-            str(name): "" if value is None else str(value).strip() for name, value in given.items()
-        }
+        return {str(name): "" if one is None else str(one).strip() for name, one in given.items()}
     found: dict[str, str] = {}
     for text in map(str, _listed(given)):
         cut = text.partition("=") if flag == "column" else text.rpartition("=")

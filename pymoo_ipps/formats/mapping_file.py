@@ -50,7 +50,5 @@ def mapping_of(mapping: Any = None, **keywords: Any) -> TableMapping:
     elif isinstance(mapping, dict):
         mapping = TableMapping._from_dict(mapping)
     elif not isinstance(mapping, TableMapping | None):
-        raise InputError(
-            f"mapping must be what `suggest` gives, or a TOML file; not {mapping!r:.80}"
-        )
+        raise InputError(f"mapping must be what `suggest` gives, or a TOML file: {mapping!r:.80}")
     return (mapping or TableMapping())._but(**keywords)

@@ -84,6 +84,12 @@ class Questions:
         """Note a question. Of those about one place, the first stands."""
         self.open.setdefault(place, Question(place, doubt, readings))
 
+    def ask_of_sheet(
+        self, title: str, doubt: str, unwanted: str, *readings: tuple[str, str]
+    ) -> None:
+        """Ask about a sheet. Last, it may be ignored, if it is ``unwanted``."""
+        self.ask(f"sheet {title!r}", doubt, *readings, (flag("ignore", title), unwanted))
+
     def choose(self, topic: str, place: str, doubt: str, *others: tuple[str, str]) -> str:
         """The answer on a topic. Without one, ask once, and go on with the first reading."""
         if topic in self.answers:

@@ -204,16 +204,11 @@ def write_instance(
             other = ", but json can" * (name != "json")
             raise InputError(f"{name} cannot hold this shop{other}: {cause}") from None
         lost = losses(shop, copy, instance)
-        labels = (
-            "item",
-            "quantity",
-            "description",
-            *["clock"] * (not (shop.clock and shop.clock.start)),
-        )
-        for field in (field for field in labels if number and field in lost):
-            renamed[field.replace("clock", "unit")] = lost.pop(field) or str(
-                shop.clock and shop.clock.unit
-            )
+        # Like ids, labels and a unit do not bear on the plan.
+        labels = ["item", "quantity", "description"] if number else []
+        renamed |= {field: lost.pop(field) for field in labels if field in lost}
+        if number and "clock" in lost and shop.clock and not shop.clock.start:
+            renamed["unit"] = lost.pop("clock") or str(shop.clock.unit)
         faults = [
             f"{name} would lose {field}{f' ({place})' if place else ''}; write json instead"
             for field, place in lost.items()

@@ -33,11 +33,8 @@ def shared_details(solutions: Sequence[Schedule]) -> dict[str, Any]:
 
 def as_stored(schedule: Schedule, entries: Mapping[str, Any]) -> dict[str, Any]:
     """A solution's entries with its own details, and with its X if they do not tell that."""
-    whole = {
-        **entries,
-        **json_ready(schedule.details),
-        **({"X": [*schedule._x]} if schedule._x else {}),
-    }
+    whole = {**entries, **json_ready(schedule.details)}
+    whole |= {"X": [*schedule._x]} if schedule._x else {}
     return {key: value for key, value in whole.items() if key not in SHARED}
 
 

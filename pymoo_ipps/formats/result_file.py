@@ -28,16 +28,7 @@ from pymoo_ipps.shop.steps import STORED_KEYS, Columns
 
 FORMAT, VERSION = "pymoo-ipps/result", instance_json.RESULT_VERSION
 
-_OWN_KEYS = (
-    "format",
-    "version",
-    "instance",
-    "solutions",
-    "replans",
-    labels.MAPPING,
-    labels.KEY,
-    *SHARED,
-)
+_OWN_KEYS = ("format", "version", "instance", "solutions", "replans", labels.MAPPING, labels.KEY)
 _IDS, _TIMES = ("job", "operation", "machine"), ("start", "end")
 _LABELS = ("tool", "tad", "worker")
 _LARGEST = float_info.max / 1e10  # time, so that sums stay finite
@@ -56,7 +47,7 @@ def result_to_dict(
     to_dict: Callable[[Schedule], dict[str, Any]] = Schedule.to_dict,
 ) -> dict[str, Any]:
     """A result as its file has it, with the entries of ``run`` at the top level."""
-    if taken := [key for key in _OWN_KEYS if key in run]:
+    if taken := [key for key in _OWN_KEYS + SHARED if key in run]:
         raise InputError(f"a run cannot have an entry named {taken[0]!r}; the file uses that key")
     return {
         "format": FORMAT,
@@ -121,7 +112,7 @@ def result_from_dict(
             instance = labels.with_labels(
                 instance_from_dict(data["instance"]), data.get(labels.KEY), data.get(labels.MAPPING)
             )
-        run = {key: value for key, value in data.items() if key not in _OWN_KEYS}
+        run = {key: value for key, value in data.items() if key not in _OWN_KEYS + SHARED}
         replans = data.get("replans", [])
         if not isinstance(replans, list) or not all(isinstance(one, dict) for one in replans):
             raise InputError(f"replans must be a list of objects, not {brief(replans)}")
@@ -183,9 +174,7 @@ def _schedules(instance: Instance, data: Mapping[str, Any]) -> tuple[Schedule, .
         if not isinstance(values, Mapping) or not isinstance(listed, list):
             faults.add(f"{place} needs 'objectives' (an object) and 'operations' (a list)")
             continue
-        if wrong := [
-            name for name, one in values.items() if not _are_numbers([one], float_info.max)
-        ]:
+        if wrong := [name for name in values if not _are_numbers([values[name]], float_info.max)]:
             faults.add(*(f"{place}: {brief(name)} must be a finite number" for name in wrong))
             continue
         if schedules and values.keys() != schedules[0].objectives.keys():

@@ -17,13 +17,13 @@ from typing import Any
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_datetime
 from openpyxl.styles.stylesheet import apply_stylesheet
-from openpyxl.utils import range_boundaries
+from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import from_excel
 from openpyxl.utils.escape import unescape
-from openpyxl.worksheet._reader import FORMULA_TAG, INLINE_STRING, VALUE_TAG, WorkSheetParser
+from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
 from pymoo_ipps.formats import cells
-from pymoo_ipps.formats.cells import NOT_COMPUTED, Cell, Labelled, Row, Sheet
+from pymoo_ipps.formats.cells import NOT_COMPUTED, Cell, Labelled, Row, Sheet, plain_number
 from pymoo_ipps.formats.faults import within
 from pymoo_ipps.formats.file_limits import MAX_CELLS, MAX_COLUMNS, MAX_UNPACKED_BYTES
 from pymoo_ipps.shop import InputError
@@ -63,11 +63,8 @@ def _sheets(reader: ExcelReader) -> Iterator[Sheet]:
     is_saved = has_chain and calculation.calcOnSave is not False
     is_put_off |= calculation.calcMode == "manual" and not is_saved
     found = [one for one in reader.parser.find_sheets() if "worksheet" in one[1].Type]
-    within(
-        sum(archive.getinfo(link.target).file_size for _, link in found),
-        MAX_UNPACKED_BYTES,
-        "bytes",
-    )
+    size = sum(archive.getinfo(link.target).file_size for _, link in found)  # links may repeat
+    within(size, MAX_UNPACKED_BYTES, "bytes")
     for sheet, link in found:
         with archive.open(link.target) as file:
             parser = _Parser(file, reader)
@@ -80,10 +77,8 @@ def _sheets(reader: ExcelReader) -> Iterator[Sheet]:
 
 def _checked_size(archive: zipfile.ZipFile) -> bool:
     """Refuse what would exhaust memory. Return whether formulas are to be computed on opening."""
-    if (size := sum(part.file_size for part in archive.filelist)) > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"the workbook unpacks to {size:,} bytes; the limit is {MAX_UNPACKED_BYTES:,}"
-        )
+    size = sum(part.file_size for part in archive.filelist)
+    within(size, MAX_UNPACKED_BYTES, f"bytes (the workbook unpacks to {size:,})")
     elements, is_put_off = 0, False
     for part in (part for part in archive.filelist if part.filename.endswith((".xml", ".rels"))):
         if part.file_size > max(5_000_000, _MOST_RATIO * part.compress_size):
@@ -94,9 +89,7 @@ def _checked_size(archive: zipfile.ZipFile) -> bool:
             depth = 0
             while chunk := file.read(_CHUNK) + file.readline(1000):
                 if b"<!DOCTYPE" in chunk:
-                    raise InputError(
-                        "the workbook declares XML entities, which no spreadsheet does"
-                    )
+                    raise InputError("the workbook declares XML entities; no spreadsheet does")
                 opened = (tags := chunk.count(b"<")) - (closed := chunk.count(b"</"))
                 within(0 if tags else len(chunk), _CHUNK - 1, "bytes in a tag")
                 within(elements := elements + opened, 3 * MAX_CELLS, "cells")
@@ -124,51 +117,46 @@ class _Parser(WorkSheetParser):
         times = {style for style in dates if self._kinds[style] == "time"}
         super().__init__(file, reader.shared_strings, True, book.epoch, dates, times)
         self._formulas: list[tuple[int, int]] = []
-        self._texts: dict[str | bool | None, Cell | None] = {}
+        self._known: dict[tuple[str | None, ...], Cell | None] = {}
 
     def parse_cell(self, element: Any) -> tuple[int, Cell | None]:
-        """A cell's column from 0, and its content."""
-        text = element.find(INLINE_STRING)
-        if text is not None and len(text) == 1 and text[0].tag.endswith("}t") and len(element) == 1:
-            # As a plain value, text without runs takes openpyxl a third of the time.
-            text.tag, text.text, element.attrib["t"] = VALUE_TAG, text[0].text, "str"
+        """A cell's column from 0, and its content. Most cells repeat another, which saves time."""
+        key = element.get("t"), element.get("s"), *element.itertext()
+        formula, place = element.find(FORMULA_TAG), element.get("r")
+        if formula is None and place and key in self._known:
+            self.col_counter = column_index_from_string(place.rstrip("0123456789"))
+            return self.col_counter - 1, self._known[key]
         found = super().parse_cell(element)
         column, cell = found["column"] - 1, self._content(found)
-        if (formula := element.find(FORMULA_TAG)) is not None:
-            rows, columns = range(found["row"], found["row"] + 1), range(column, column + 1)
-            if formula.get("t") in ("array", "dataTable") and formula.get("ref"):
-                rows, columns = _area(formula.get("ref"))
-            within(len(self._formulas) + len(rows) * len(columns), MAX_CELLS, "cells")
-            self._formulas += ((row, one) for row in rows for one in columns)
-            is_empty_text = element.get("t") == "str" and element.find(VALUE_TAG) is not None
-            cell = NOT_COMPUTED if found["value"] is None and not is_empty_text else cell
-        return column, cell
+        if formula is None:
+            return column, self._known.setdefault(key, cell)
+        rows, columns = range(found["row"], found["row"] + 1), range(column, column + 1)
+        if formula.get("t") in ("array", "dataTable") and formula.get("ref"):
+            rows, columns = _area(formula.get("ref"))
+        within(len(self._formulas) + len(rows) * len(columns), MAX_CELLS, "cells")
+        self._formulas += ((row, one) for row in rows for one in columns)
+        is_empty_text = element.get("t") == "str" and element.find(VALUE_TAG) is not None
+        return column, NOT_COMPUTED if found["value"] is None and not is_empty_text else cell
 
     def _content(self, found: Mapping[str, Any]) -> Cell | None:
         value, style = found["value"], found["style_id"] or 0
         if found["data_type"] == "e" and value:
             return cells.Unreadable(f"the cell shows the error {value[:20]}")
         if value is None or isinstance(value, str | bool):
-            if value not in self._texts:
-                text = (
-                    cells.trimmed(unescape(value)) if isinstance(value, str) else str(value).upper()
-                )
-                self._texts[value] = cells.Verbatim(text) if text and value is not None else None
-            return self._texts[value]
+            text = str(value).upper() if isinstance(value, bool) else unescape(value or "")
+            return cells.Verbatim(cells.trimmed(text)) or None
         code = self._codes[style] if style < len(self._codes) else ""
         if isinstance(value, time):
             value = datetime.combine(date.min, value) - datetime.min
         if isinstance(value, timedelta):
             if value.days < 10_000:
-                return cells.TimeCell(
-                    cells.plain_number(value.total_seconds()), "s" in code.lower()
-                )
+                return cells.TimeCell(plain_number(value.total_seconds()), "s" in code.lower())
             value = from_excel(value / timedelta(1), self.epoch)
         if isinstance(value, date):
             when = value if isinstance(value, datetime) else datetime.combine(value, time())
             return cells.DateCell(when, self._kinds[style] in ("datetime", "time"))
         label = _label_of(code)
-        return Labelled(cells.plain_number(value), label) if label else cells.plain_number(value)
+        return Labelled(plain_number(value), label) if label else plain_number(value)
 
     def rows(self) -> dict[int, Row]:
         """Those that hold something, by their number."""

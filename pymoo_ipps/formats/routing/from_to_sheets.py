@@ -9,7 +9,6 @@ from typing import Any, TypeAlias
 from pymoo_ipps.formats.cells import Row, Sheet
 from pymoo_ipps.formats.faults import within
 from pymoo_ipps.formats.file_limits import MAX_CELLS
-from pymoo_ipps.formats.questions import flag
 from pymoo_ipps.formats.routing.grid import Grid
 from pymoo_ipps.formats.routing.headings import heading_of
 from pymoo_ipps.formats.routing.option_rows import NO_SETUP
@@ -37,30 +36,22 @@ def read_from_to(sheet: Sheet, reading: Reading, noun: str, known: Collection[st
         if is_far and noun == "machine" and _STORE.search(name):
             reading.choose("store", place, f"{name!r} is no machine of the routing")
         elif is_far and not named.keys() >= {*known}:  # else it is just not needed this time
-            rows = (grid.header, *grid.rows)
-            at = (
-                (row.number, n)
-                for row in rows
-                for n, cell in row.cells.items()
-                if str(cell) == name
-            )
             grid.fault_at(
-                *next(at, (grid.header.number, 0)),
-                f"unknown {noun} {name!r}{suggestion(name, known)}",
+                *_place_of(grid, name), f"unknown {noun} {name!r}{suggestion(name, known)}"
             )
-    times = {
-        a: {b: t for b, t in row.items() if b in known} for a, row in times.items() if a in known
-    }
+    times = {a: {b: times[a][b] for b in times[a] if b in known} for a in times if a in known}
     ways = [(a, b, time) for a, row in times.items() for b, time in row.items() if a != b]
-    if (
-        noun == "machine"
-        and any(entries(times))
-        and not any(a in times.get(b, ()) for a, b, _ in ways)
-    ):
+    is_one_way = any(entries(times)) and not any(a in times.get(b, ()) for a, b, _ in ways)
+    if noun == "machine" and is_one_way:
         is_same = reading.choose("way-back", place, "times are given one way only") == "same"
         for a, b, time in ways * is_same:
             times.setdefault(b, {})[a] = time
     return times
+
+
+def _place_of(grid: Grid, name: str) -> tuple[int, int]:
+    cells = ((row.number, *pair) for row in (grid.header, *grid.rows) for pair in row.cells.items())
+    return next(((row, n) for row, n, cell in cells if str(cell) == name), (grid.header.number, 0))
 
 
 def with_changeovers(
@@ -81,18 +72,16 @@ def with_changeovers(
         jobs = [_as_family(job, job.item if job.item in named else job.id, named) for job in jobs]
         if named.isdisjoint(op.family for job in jobs for op in job.operations):
             doubt = "no job, item or operation is one of its families"
-            ignore = flag("ignore", sheet.title), "it is not needed; or add a column 'family'"
-            reading.questions.ask(f"sheet {sheet.title!r}", doubt, ignore)
+            unwanted = "it is not needed; or add a column 'family'"
+            reading.questions.ask_of_sheet(sheet.title, doubt, unwanted)
     made = [replace(machine, changeover=tables.get(machine.id, {})) for machine in machines]
     return shop | {"machines": made, "jobs": jobs}
 
 
 def _as_family(job: Job, name: str | None, named: Collection[str]) -> Job:
     """Where no operation has a family, the table may go from job to job, or from item to item."""
-    operations = (
-        [replace(op, family=name) for op in job.operations] if name in named else job.operations
-    )
-    return replace(job, operations=operations)
+    operations = [replace(op, family=name) for op in job.operations]
+    return replace(job, operations=operations) if name in named else job
 
 
 def _by_machine(table: Table, machines: Sequence[Machine]) -> Iterator[tuple[str, _Times]]:
@@ -110,9 +99,7 @@ def _by_machine(table: Table, machines: Sequence[Machine]) -> Iterator[tuple[str
 def _grid(sheet: Sheet, reading: Reading, noun: str) -> Grid:
     is_list = reading.mapping.sheets[sheet.title].layout == "rows"
     grid = Table(sheet, reading) if is_list else Grid(sheet, reading)
-    grid.nouns = defaultdict(
-        lambda: noun, {n: one for n, one in grid.nouns.items() if one == "machine"}
-    )
+    grid.nouns = defaultdict(lambda: noun, {n: o for n, o in grid.nouns.items() if o == "machine"})
     return grid
 
 
@@ -147,9 +134,8 @@ def _matrix(grid: Grid) -> Iterator[_Entry]:
     rows = grid.rows or grid.sheet.rows
     side = min(rows[-1].cells)
     # Titles keep to the left or are merged; the header is the first row with more than that.
-    start = next(
-        (n for n, row in enumerate(rows) if max(row.cells) > side and not _is_title(row)), None
-    )
+    wide = (n for n, row in enumerate(rows) if max(row.cells) > side and not _is_title(row))
+    start = next(wide, None)
     if start is None or start == len(rows) - 1:
         grid.fault_at(rows[-1].number, side, "give a matrix, or the columns from, to and time")
         return

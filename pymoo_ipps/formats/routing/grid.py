@@ -26,18 +26,19 @@ from pymoo_ipps.formats.cells import (
 from pymoo_ipps.formats.mapping import SheetMapping
 from pymoo_ipps.formats.questions import Question, flag
 from pymoo_ipps.formats.routing.columns import TIMES, name_of
-from pymoo_ipps.formats.routing.headings import Measure, unit_in
+from pymoo_ipps.formats.routing.headings import Measure, heading_of, unit_in
 from pymoo_ipps.formats.routing.reading import Reading
+from pymoo_ipps.formats.routing.vocabulary import TOTALS
 from pymoo_ipps.shop import Clock, InputError
 from pymoo_ipps.shop.errors import number_faults, suggestion
 
 DASHES = ("-", "–", "—")
 NO_NUMBER = (*DASHES, "n/a", "na", "none", "null")
+_NO_TIME = {*NO_NUMBER, "x", "--", "/", "inf", "∞", "nan", "-1"}
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "✓", "unlimited"), True)
 _FLAGS |= dict.fromkeys(("ja", "sí", "si", "oui", "是"), True)
-_FLAGS |= dict.fromkeys(
-    ("no", "n", "false", "0", "nein", "non", "否", "off", "closed", *NO_NUMBER), False
-)
+_FLAGS |= dict.fromkeys(("no", "n", "false", "0", "nein", "non", "否", "off", "closed"), False)
+_FLAGS |= dict.fromkeys(NO_NUMBER, False)
 _DAY_NUMBER = re.compile(r"[45][0-9]{4}([.,][0-9]+)?|20[0-9]{6}")
 _WITH_LABEL = re.compile(r"([\d.,]{1,30}) ?([^\d]{1,30})")
 _PIECES = re.compile(r"(?<=\d) ?(pcs?|pieces?|ea|units?|stk|st|stück|uds?|pzas?|件|个)\.?$", re.I)
@@ -63,6 +64,13 @@ class Cells:
         """Go on with these rows."""
         self.rows, self._distinct = rows, {}
 
+    def drop_totals(self, machines: Collection[int]) -> bool:
+        """Go on without the rows of totals, which name no machine. Return whether there are any."""
+        bare = (row for row in self.rows if row.cells.keys().isdisjoint(machines))
+        if totals := {row.number for row in bare if any(map(is_total, row.cells.values()))}:
+            self.keep([row for row in self.rows if row.number not in totals])
+        return bool(totals)
+
     def place(self, row: int | None, column: int) -> str:
         """A cell, or a whole column."""
         heading = self.header.cells.get(column)
@@ -72,9 +80,8 @@ class Cells:
     def flag(self, field: str, column: int) -> str:
         """The option that names a field's column; for the field "", that ignores the column."""
         name = name_of(self.header, column)
-        return (
-            flag("column", f"{field.replace(' ', '_')}={name}") if field else flag("ignore", name)
-        )
+        told = f"{field.replace(' ', '_')}={name}"
+        return flag("column", told) if field else flag("ignore", name)
 
 
 class Grid(Cells):
@@ -82,10 +89,8 @@ class Grid(Cells):
 
     def __init__(self, sheet: Sheet, reading: Reading, header: Row | None = None) -> None:
         super().__init__(sheet, header)
-        self.reading, self.own = (
-            reading,
-            reading.mapping.sheets.get(sheet.title) or SheetMapping(""),
-        )
+        self.reading, self.answers = reading, reading.answers
+        self.own = reading.mapping.sheets.get(sheet.title) or SheetMapping("")
         self.decimal_mark: str | None = None
         self.measures: dict[int, Measure] = defaultdict(Measure)
         self.nouns: dict[int, str] = defaultdict(str)  # what the ids in a column are of
@@ -97,9 +102,8 @@ class Grid(Cells):
             doubt = "the workbook was saved without computing its formulas"
             reading.choose("formulas", f"{self.prefix}cell {sheet.unsure_formula}", doubt)
         if hidden := [row.number for row in self.rows if row.number in sheet.hidden_rows]:
-            place = f"{self.prefix}row {hidden[0]}" + f" and {len(hidden) - 1} more" * bool(
-                hidden[1:]
-            )
+            more = f" and {len(hidden) - 1} more" if hidden[1:] else ""
+            place = f"{self.prefix}row {hidden[0]}{more}"
             if reading.choose("hidden", place, "it is hidden or filtered out") == "skip":
                 self.keep([row for row in self.rows if row.number not in sheet.hidden_rows])
         firsts = ((row.number, row.cells.get(0)) for row in self.rows)
@@ -112,7 +116,7 @@ class Grid(Cells):
     def settle_decimal_mark(self, cells: Iterable[Cell | None]) -> None:
         """Learn from the cells that hold numbers what 1.200 means among them."""
         texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
-        told = {"point": ".", "comma": ","}.get(self.reading.answers.get("decimal", ""))
+        told = {"point": ".", "comma": ","}.get(self.answers.get("decimal", ""))
         shown = decimal_mark(texts, self.sheet.separator == ",")
         self.decimal_mark = told or shown or self.own.decimal
 
@@ -196,16 +200,16 @@ class Grid(Cells):
 
     def length(self, cell: Cell, column: int) -> tuple[float, str | None]:
         """A length of time, with the unit that the cell itself gives. May raise InputError."""
+        measure = self.measures[column]
         if isinstance(cell, TimeCell):
             # A spreadsheet takes a typed 1:30 for hours and minutes, whatever the heading says.
-            measure = self.measures[column]
             if cell.shows_seconds or not (measure.form == "mm:ss" or measure.unit in ("s", "min")):
                 return dates.converted(cell.seconds, "s", "min"), "min"
             cell = str(cell)[:-3]
         if isinstance(cell, Labelled):
-            if (measure := Measure.of(cell.label)).is_rate and not self.measures[column].is_rate:
-                raise CellError(f"the cell shows a rate; put ({measure}) into the heading")
-            return cell.number, measure.unit
+            if (shown := Measure.of(cell.label)).is_rate and not measure.is_rate:
+                raise CellError(f"the cell shows a rate; put ({shown}) into the heading")
+            return cell.number, shown.unit
         if isinstance(cell, str) and not cell.isdigit():
             found = _WITH_LABEL.fullmatch(cell)
             if found and (unit := unit_in(found[2])):
@@ -213,13 +217,8 @@ class Grid(Cells):
             if length := dates.parse_duration(cell):
                 return length
             if parts := re.fullmatch(r"(\d{1,6}):([0-5]\d)", cell):
-                measure = self.measures[column]
-                form = (
-                    measure.form
-                    or "h:mm" * (measure.unit == "h")
-                    or self.reading.answers.get("colon")
-                )
-                if not form:
+                form = measure.form or "h:mm" * (measure.unit == "h")
+                if not (form := form or self.answers.get("colon", "")):
                     doubt = f"{cell!r} may be hours and minutes, or minutes and seconds"
                     raise AmbiguousError("colon", doubt, f"write {cell}:00")
                 return 60 * int(parts[1]) + int(parts[2]), "s" if form == "mm:ss" else "min"
@@ -234,28 +233,22 @@ class Grid(Cells):
             if seconds > dates.DAY:
                 return None
             if start is None:
-                raise CellError(
-                    f"{text!r} is a time of day; put its date before it, and give --start"
-                )
+                advice = "put its date before it, and give --start"
+                raise CellError(f"{text!r} is a time of day; {advice}")
             self.remarks[column][f"a time without a date is on {start[:10]}"] = None
             return datetime.fromisoformat(start[:10]) + timedelta(seconds=round(seconds))
         if _DAY_NUMBER.fullmatch(text):
             when = self._date_of_digits(text, row, column)
         elif isinstance(cell, str) and not text.isdigit():
             when = dates.parse_date(text, self._day_comes_first)
-        is_midnight = isinstance(when, datetime) and when.time() == time()
+        if not isinstance(when, datetime) or when.time() != time():
+            return when
         shows_time = cell.shows_time if isinstance(cell, DateCell) else ":" in text
-        if (
-            isinstance(when, datetime)
-            and is_midnight
-            and not (shows_time and self._has_times_of_day)
-        ):
-            return when.date()
-        return when
+        return when if shows_time and self._has_times_of_day else when.date()
 
     def _date_of_digits(self, text: str, row: int, column: int) -> date | None:
         """That of 20270112, or of a spreadsheet's count of days, if the column has only such."""
-        if self.reading.answers.get("digits") or column not in self._only_dates:
+        if self.answers.get("digits") or column not in self._only_dates:
             return None
         if text.isdigit() and len(text) == 8:
             when = _from_digits(text)
@@ -263,9 +256,8 @@ class Grid(Cells):
             days = float(text.replace(",", "."))
             when = datetime(1899, 12, 30) + timedelta(seconds=round(days * dates.DAY))
         if when and (start := self.reading.start):
-            return (
-                when if abs(when.year - int(start[:4])) <= (20 if len(text) == 8 else 2) else None
-            )
+            years = 20 if len(text) == 8 else 2
+            return when if abs(when.year - int(start[:4])) <= years else None
         if when and (len(text) == 8 or "date" in str(self.header.cells.get(column)).lower()):
             doubt = f"{text} may be the date {when!s:.10}, {dates.lacking(self.reading.clock)}"
             self.reading.choose("digits", self.place(row, column), doubt)
@@ -290,7 +282,7 @@ class Grid(Cells):
 
     @cached_property
     def _day_comes_first(self) -> bool | None:
-        if told := self.reading.answers.get("dates"):
+        if told := self.answers.get("dates"):
             return told == "day-first"
         texts = {cell for row in self.sheet.rows for cell in row.cells.values()}
         found = (re.findall(r"(?<![\d/-])\d\d?[-/]\d\d?[-/]\d+", str(text)) for text in texts)
@@ -301,7 +293,8 @@ class Grid(Cells):
         clock = self.reading.clock or Clock()
         if not (clock.start and clock.unit):
             doubt = f"{str(when)!r} is a calendar date, {dates.lacking(clock)}"
-            ways = [(self.flag("", column), "the column is not wanted")] * self.may_ignore(column)
+            is_optional = self.nouns[column] in ("due", "release", "hard deadline", "available")
+            ways = [(self.flag("", column), "the column is not wanted")] * is_optional
             question = Question(self.place(row, column), doubt, ways)
             self.reading.questions.open.setdefault("no clock", question)
             return None
@@ -309,10 +302,6 @@ class Grid(Cells):
         is_span = self.nouns[column] in ("closed", "downtime", "day")
         self.remarks[column][f"a date alone is {'its whole day' if is_span else meant}"] = None
         return dates.instant(when, clock, is_end=kind == "end")
-
-    def may_ignore(self, column: int) -> bool:
-        """Whether the sheet can be read without that column."""
-        return self.nouns[column] in ("due", "release", "hard deadline", "available")
 
     def _check_label(self, cell: Labelled, kind: str, column: int) -> None:
         if cell.label == "%" and kind not in ("id", "factor"):
@@ -354,16 +343,7 @@ def as_flag(cell: Cell) -> bool:
 
 def is_blank(cell: Cell | None) -> bool:
     """Whether a cell says that there is no time."""
-    return cell is None or str(cell).lower() in (
-        *NO_NUMBER,
-        "x",
-        "--",
-        "/",
-        "inf",
-        "∞",
-        "nan",
-        "-1",
-    )
+    return cell is None or str(cell).lower() in _NO_TIME
 
 
 def is_empty(cell: Cell | None) -> bool:
@@ -381,3 +361,9 @@ def is_number(cell: Cell | None) -> bool:
     if isinstance(cell, str):
         return re.fullmatch(r"[+-]?[\d.,]*\d([eE][+-]?\d+)?", cell[:50]) is not None
     return isinstance(cell, int | float | Labelled | TimeCell)
+
+
+def is_total(cell: Cell | None) -> bool:
+    """Whether it is such as "Total", "Grand total" or "Total for A"."""
+    words = () if is_number(cell) else heading_of(cell).words
+    return bool(words) and not TOTALS.isdisjoint((words[0], words[-1]))

@@ -137,10 +137,10 @@ def _parsed(text: str) -> Heading:
     pieces: float | None = WHOLE_LOT if _PER_LOT.search(spaced) else None
     if per := _PER_PIECE.search(spaced):
         pieces = int(per[1] or 1)
-    elif pieces is None:
-        pieces = (
-            1 if _SAYS_PIECE.search(spaced) else WHOLE_LOT if _SAYS_LOT.search(spaced) else None
-        )
+    elif pieces is None and _SAYS_PIECE.search(spaced):
+        pieces = 1
+    elif _SAYS_LOT.search(spaced):
+        pieces = WHOLE_LOT
     measured = _without_pieces(spaced)
     units = [UNIT_OF[word] for n, word in enumerate(measured) if _is_unit(measured, n)]
     named = _without_pieces(_spaced(_WITHIN_OPERATIONS.sub("", bare))) or measured
@@ -180,9 +180,6 @@ def _stem(words: list[str]) -> tuple[str, str]:
     if len(kept) > 1 and not ending and kept[0] in _ENDING_OF:
         # "No of machines" and "nombre de machines" count them.
         is_count = kept[-1].endswith("s") and not kept[-1].endswith("ss")
-        return (
-            ("".join(kept[1:]) + "count", "")
-            if is_count
-            else ("".join(kept[1:]), _ENDING_OF[kept[0]])
-        )
+        rest = "".join(kept[1:])
+        return (rest + "count", "") if is_count else (rest, _ENDING_OF[kept[0]])
     return "".join(kept), ending

@@ -53,21 +53,20 @@ def hours_in(
     if text is not None and first not in table.index:
         pairs += (re.split(f"{THROUGH}|-", part) for part in re.split(r"[;,\n]", str(text)[:400]))
     field = last if last in table.index else listed
+
+    def choose(topic: str, doubt: str) -> str:
+        return table.choose(topic, row.number, field, doubt)
+
     for pair in pairs:
         if len(pair) != 2 or None in pair:
             raise CellError("hours need a begin and an end, such as 12:00-12:30")
         opens, closes = (_time_of_day(table, row, field, cell) for cell in pair)
-        if (
-            opens == closes == 0
-            and table.choose("midnight", row.number, field, "it is 0:00 to 0:00") == "closed"
-        ):
+        if opens == closes == 0 and choose("midnight", "it is 0:00 to 0:00") == "closed":
             continue
         if 0 < closes < opens < min(closes + _NOON, _NOON + 3600) and not _has_24_hours(table):
             doubt = "the hours end before they begin, and no time is later than 12"
-            closes += _NOON * (table.choose("clock", row.number, field, doubt) == "12")
-        elif (
-            listed == "break" and closes < _NOON / 2 and table.reading.answers.get("clock") == "12"
-        ):
+            closes += _NOON * (choose("clock", doubt) == "12")
+        elif listed == "break" and closes < _NOON / 2 and table.answers.get("clock") == "12":
             opens, closes = opens + _NOON, closes + _NOON
         yield opens, closes + DAY * (closes <= opens)
 
@@ -84,18 +83,11 @@ def _time_of_day(table: Table, row: Row, field: str, cell: Cell | None) -> int:
     seconds = round(cell.seconds) if isinstance(cell, TimeCell) else dates.time_of_day(text)
     if seconds is None and (found := re.fullmatch(r"(\d\d?)(?:[.,](\d\d?))?", text)):
         digits = found[2] or "0"
-        form = "decimal" * (digits in ("0", "00", "5") or int(digits.ljust(2, "0")) > 59)
-        form = (
-            form
-            or table.reading.answers.get("fraction")
-            or "minutes" * (digits in ("15", "30", "45"))
-        )
-        form = form or table.choose(
-            "fraction", row.number, field, f"{text} may be hours, or a time"
-        )
-        seconds = 3600 * int(found[1]) + int(digits.ljust(2, "0")) * (
-            36 if form == "decimal" else 60
-        )
+        hundredths, doubt = int(digits.ljust(2, "0")), f"{text} may be hours, or a time"
+        form = "decimal" if digits in ("0", "00", "5") or hundredths > 59 else ""
+        form = form or table.answers.get("fraction") or "minutes" * (digits in ("15", "30", "45"))
+        form = form or table.choose("fraction", row.number, field, doubt)
+        seconds = 3600 * int(found[1]) + hundredths * (36 if form == "decimal" else 60)
     if seconds is None or seconds > DAY:
         raise CellError(f"{brief(text)} is no time of day; write such as 06:00")
     return seconds

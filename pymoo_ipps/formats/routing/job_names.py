@@ -99,6 +99,4 @@ def rows_with_names(table: Table) -> Iterator[tuple[Row, Key | None, str]]:
     if any(name != key[0] for key, name in names.items()):
         for field in fields:
             table.remark(field, f"{' and '.join(fields)} name a job together")
-    return (
-        (row, key, names[key] if key else "") for row, key in zip(table.rows, keys, strict=True)
-    )
+    return zip(table.rows, keys, (names[key] if key else "" for key in keys), strict=True)

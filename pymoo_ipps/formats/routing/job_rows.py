@@ -29,6 +29,7 @@ from pymoo_ipps.shop.network import in_precedence_order
 
 # An id may hold any of these, so a list is cut at the first kind that it has, and so on.
 _SEPARATORS = ("\n", ";", "|", ",", "，", "、", "&", "+", " and ", " ")
+_IN_ONE_CELL = "list them all in one cell, parted by semicolons"
 _NOTHING = ("-", "–", "—", "none", "n/a")
 
 
@@ -92,9 +93,8 @@ class JobRows:
         self._facts.take(table, row, ("weight", "hard deadline") if is_step else JOB_FIELDS)
         if (cell := table.cell(row, "priority")) is not None and not is_empty(cell):
             if (weight := weight_of(cell)) is None:
-                table.fault(
-                    row.number, "priority", "write a rank from 1, or low, normal, high or urgent"
-                )
+                advice = "write a rank from 1, or low, normal, high or urgent"
+                table.fault(row.number, "priority", advice)
             else:
                 self._facts.put(table, row.number, "weight", weight)
         if (cell := table.cell(row, "after job")) is not None:
@@ -111,11 +111,7 @@ class JobRows:
                     labelled[label].append(step)
             for machine in {way.option.machine for way in step.ways} - finder.known.keys():
                 on_machine[machine].append(step)
-        own = {
-            name: steps
-            for name, steps in on_machine.items()
-            if len(steps) == 1 and not name.isdigit()
-        }
+        own = {m: steps for m, steps in on_machine.items() if len(steps) == 1 and not m.isdigit()}
         own |= self._named | labelled
         known = ChainMap[str, Any](own, finder.known, last_steps)  # type: ignore[arg-type]
         # Where steps are numbers, a number is a step that is missing, and no job.
@@ -123,11 +119,10 @@ class JobRows:
 
         def resolve(cell: Cell, step: Step) -> Iterator[Step]:
             for name in _ids_in(cell, known, "operation", f" in job {self.name!r}", own):
+                is_step_number = has_numbers and name.isdigit() and len(name) < 4
                 if name in own:
                     yield from self._steps_named(name, own[name], step)
-                elif name in finder.known and not (
-                    has_numbers and name.isdigit() and len(name) < 4
-                ):
+                elif name in finder.known and not is_step_number:
                     self._waits_for |= dict.fromkeys(finder.before(name, self.name), step)
                 elif name in last_steps:
                     self._waits_for[last_steps[name]] = step
@@ -174,19 +169,12 @@ class JobRows:
             return None
         good = yields(steps, before) if "scrap" in table.index else {}
         lot = values.get("quantity"), bool(self.item)
-        operations = [
-            Operation(
-                step.id,
-                options_of(table, step, *lot, good.get(step, 1), context.is_unlimited),
-                [other.id for other in others],
-                self._family(step),
-                step.description,
-            )
-            for step, others in zip(steps, before, strict=True)
-        ]
-        branches = [
-            ids for plan in plans.values() if (ids := [s.id for s in plan if s not in gone])
-        ]
+        operations = []
+        for step, others in zip(steps, before, strict=True):
+            options = options_of(table, step, *lot, good.get(step, 1), context.is_unlimited)
+            ids, family = [other.id for other in others], self._family(step)
+            operations.append(Operation(step.id, options, ids, family, step.description))
+        branches = [ids for own in plans.values() if (ids := [s.id for s in own if s not in gone])]
         after = list(dict.fromkeys([*self._parts(context.finder), *self._waits_for]))
         built = Job(self.name, operations, [branches] * (len(branches) > 1), after=after, **values)
         if context.lists_steps:
@@ -208,9 +196,8 @@ class JobRows:
         table = self._table
         if len(self.steps) < 2 or any(self._before.values()):
             return False
-        if table.own.columns["after"] == "after" and not (
-            "sequence" in table.index or self._waits_for
-        ):
+        has_other_order = "sequence" in table.index or self._waits_for
+        if table.own.columns["after"] == "after" and not has_other_order:
             return False  # the field's own name stands for its own rule
         doubt = f"no step of job {self.name!r} has a predecessor"
         return table.choose("unordered", self.row, "after", doubt) == "in-turn"
@@ -223,13 +210,10 @@ class JobRows:
             if not dated:
                 continue
             last = max(dated, key=dated.__getitem__)
-            found[name], first = (
-                dated[last],
-                min((dated[s] for s in dated if s not in later), default=0),
-            )
-            for a, b in [(a, b) for a, b in pairwise(dated) if dated[a] > dated[b]][
-                : name == "due"
-            ]:
+            found[name] = dated[last]
+            first = min((dated[s] for s in dated if s not in later), default=0)
+            falls = [(a, b) for a, b in pairwise(dated) if name == "due" and dated[a] > dated[b]]
+            for a, b in falls[:1]:
                 cause = f"job {self.name!r} has two different values of due: {dated[b]} here"
                 table.fault(b.row, name, f"{cause}, {dated[a]} in {table.prefix}row {a.row}")
             if name == "release" and found[name] > first:
@@ -265,12 +249,11 @@ class JobRows:
         for name, steps in self._named.items():
             if len(steps) > 1 and (shared := self.steps.get((None, name))):
                 other = next(step for step in steps if step is not shared)
-                self._table.fault(
-                    shared.row,
-                    "plan",
-                    f"an empty cell means every plan, but row {other.row} has operation {name!r} "
-                    f"in plan {other.plan!r}; write the plan in each of its rows",
+                cause = (
+                    f"an empty cell means every plan, but row {other.row} has operation {name!r}"
                 )
+                cause += f" in plan {other.plan!r}; write the plan in each of its rows"
+                self._table.fault(shared.row, "plan", cause)
 
     def _give_ids(self) -> None:
         """Operations of one name in several plans are different ones, named plan.operation."""
@@ -291,10 +274,8 @@ class JobRows:
                 found = list(dict.fromkeys(resolve(cell, step)))
                 first = first or (row, found)
                 if set(found) != set(first[1]):
-                    raise CellError(
-                        f"operation {step.name!r} comes after other operations in row {first[0]}; "
-                        "list them all in one cell, parted by semicolons"
-                    )
+                    cause = f"operation {step.name!r} comes after other operations in row"
+                    raise CellError(f"{cause} {first[0]}; {_IN_ONE_CELL}")
             except CellError as error:
                 self._table.fault(row, "after", error)
         return first[1] if first else []
@@ -320,10 +301,8 @@ class JobRows:
                 found = list(dict.fromkeys(j for n in names for j in finder.before(n, self.name)))
                 first = first or found
                 if found and set(found) != set(first):
-                    raise CellError(
-                        f"job {self.name!r} comes after other jobs in another row; "
-                        "list them all in one cell, parted by semicolons"
-                    )
+                    cause = f"job {self.name!r} comes after other jobs in another row"
+                    raise CellError(f"{cause}; {_IN_ONE_CELL}")
             except CellError as error:
                 table.fault(row, "after job", error)
         return first

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from reprlib import repr as brief
 
 from pymoo_ipps.formats.faults import within
@@ -61,18 +62,16 @@ def _ask_of_quantities(routing: Routing, tables: Sequence[Table]) -> None:
     table, counting = routing.table, [one for one in tables if "quantity" in one.index]
     if table.is_per_piece:
         table.remark("time", "times the quantity")
-        for job in [job for job in routing.jobs.values() if job.quantity is None and job.is_wanted][
-            :1
-        ]:
+        wanted = (job for job in routing.jobs.values() if job.is_wanted)
+        if job := next((job for job in wanted if job.quantity is None), None):
             doubt = f"the time is per piece, but job {job.name!r} has no quantity"
             doubt += "; add a column of quantities, or a table of orders" * (not counting)
             table.choose("quantity", job.row, "time", doubt)
     elif not table.is_per_lot:
         for one in counting:
             if {str(cell) for cell in one.distinct(one.index["quantity"])} - {"0", "1", "1.0"}:
-                one.choose(
-                    "time", None, "quantity", "the time does not say how many pieces it is for"
-                )
+                doubt = "the time does not say how many pieces it is for"
+                one.choose("time", None, "quantity", doubt)
 
 
 def cut_at_releases(jobs: Sequence[Job], routing: Routing) -> Iterator[Job]:
@@ -81,19 +80,15 @@ def cut_at_releases(jobs: Sequence[Job], routing: Routing) -> Iterator[Job]:
         rows = routing.jobs[job.id]
         for name, release in rows.held.items():
             ids = [op.id for op in job.operations]
-            if job.choices or [op.after for op in job.operations[1:]] != [
-                (one,) for one in ids[:-1]
-            ]:
-                routing.table.fault(
-                    rows.row, "release", "a step can have one only in a plain route"
-                )
+            is_chain = all(b.after == (a.id,) for a, b in pairwise(job.operations))
+            if job.choices or not is_chain:
+                cause = "a step can have one only in a plain route"
+                routing.table.fault(rows.row, "release", cause)
             elif name in ids and release > job.release:
                 first, *rest = job.operations[(at := ids.index(name)) :]
                 parts = [f"{job.id} before {name}"] * bool(at)
-                for part in parts:
-                    yield replace(
-                        job, id=part, operations=job.operations[:at], due=None, deadline=None
-                    )
+                before = replace(job, operations=job.operations[:at], due=None, deadline=None)
+                yield from (replace(before, id=part) for part in parts)
                 operations = [replace(first, after=()), *rest]
                 job = replace(job, operations=operations, release=release, after=parts or job.after)
         yield job

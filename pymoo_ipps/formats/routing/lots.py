@@ -42,13 +42,12 @@ def options_of(
             left = left if good == 1 else math.ceil(rounded(left / good))
             if is_unlimited(option.machine):
                 table.remark("time", f"not multiplied on {option.machine!r}, which is unlimited")
+            elif in_loads:
+                time = rounded(time * math.ceil(rounded(left / pieces)))
             else:
-                time = rounded(
-                    time * math.ceil(rounded(left / pieces)) if in_loads else time * left / pieces
-                )
-            cost = (
-                rounded(cost * left) if table.measures[table.index.get("cost", -1)].pieces else cost
-            )
+                time = rounded(time * left / pieces)
+            if table.measures[table.index.get("cost", -1)].pieces:
+                cost = rounded(cost * left)
         elif left != lot and not is_unlimited(option.machine):
             time = rounded(time * left / (lot or 1))
         if (time, cost, fixed) != (option.time, option.cost, 0):

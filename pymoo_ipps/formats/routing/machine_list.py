@@ -80,10 +80,8 @@ class MachineList:
             self._groups = {}
             for name, row in table.rows_by("machine"):
                 for column, cell in row.cells.items():
-                    is_name = not is_number(cell) or column == table.index.get("link")
-                    if is_name and (
-                        column not in table.index.values() or column == table.index.get("link")
-                    ):
+                    is_unread_name = column not in table.index.values() and not is_number(cell)
+                    if is_unread_name or column == table.index.get("link"):
                         for part in parts_of(str(cell)):
                             first, members = self._groups.setdefault(spelled(part), (column, {}))
                             members |= {name: None} if first == column else {}
@@ -147,10 +145,7 @@ def on_copies(jobs: Sequence[Job], copies: Mapping[str, Sequence[str]]) -> list[
     within(sum(len(copies.get(o.machine, "1")) for o in options), limits.MAX_OPTIONS, "options")
 
     def spread(operation: Any) -> Any:
-        own = operation.options
-        made = [
-            replace(o, machine=name) for o in own for name in copies.get(o.machine, [o.machine])
-        ]
-        return replace(operation, options=made)
+        ways = ((o, name) for o in operation.options for name in copies.get(o.machine, [o.machine]))
+        return replace(operation, options=[replace(o, machine=name) for o, name in ways])
 
     return [replace(job, operations=list(map(spread, job.operations))) for job in jobs]

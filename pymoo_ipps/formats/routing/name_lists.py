@@ -61,9 +61,8 @@ def name_lists(table: Table, field: str, listed: Collection[str]) -> dict[str, l
         is_sure = is_sure or all(part in known or uses[part] > 1 for part in parts)
         if not parts:
             parts, is_sure = [part.strip() for part in _BOTH.split(text)], False
-            if len(parts) < 2 or not (
-                are_alike(parts) or noun == "worker" or not known.isdisjoint(parts)
-            ):
+            are_names = are_alike(parts) or noun == "worker" or not known.isdisjoint(parts)
+            if len(parts) < 2 or not are_names:
                 continue
             doubt += ", and no operation can need two at once"
         elif not (is_sure or is_known) and _QUALIFIED.fullmatch(text):

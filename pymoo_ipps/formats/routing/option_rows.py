@@ -42,7 +42,9 @@ class Routing:
         self._step: Step | None = None
         self._n_steps = self._n_options = 0
         index = table.index
-        self._plain = [name for name in ("tool", "tad", "cost", "power") if name in index]
+        self._plain: list[str] = [
+            name for name in ("tool", "tad", "cost", "power") if name in index
+        ]
         self._step_columns = {index[name] for name in _STEP_COLUMNS if name in index}
         self._step_facts = [name for name in _OF_A_STEP if name in index]
         self._allowances = [name for name in ALLOWANCES if name in index]
@@ -69,11 +71,8 @@ class Routing:
     def _listing(self) -> Iterator[tuple[str, dict[str, Any]]]:
         """The columns whose cells may list several names, with the names that are known."""
         index = self.table.index
-        if index.get("machine") not in (
-            index.get("one machine"),
-            index.get("machine choice"),
-            None,
-        ):
+        others = index.get("one machine"), index.get("machine choice")
+        if "machine" in index and index["machine"] not in others:
             yield "machine", self.machines.listed
         yield from [("machine choice", self.machines.listed)] if "machine choice" in index else []
         yield from [("worker", self.workers)] if "worker" in index else []
@@ -81,9 +80,9 @@ class Routing:
     def _take_rows(self) -> None:
         table, job = self.table, None
         used = set(table.index.values())
-        has_labels = not table.index.keys().isdisjoint(["part", "quantity"])
-        has_facts = not table.index.keys().isdisjoint([*JOB_FIELDS, "after job", "priority"])
-        has_states = not table.index.keys().isdisjoint(STATES)
+        has_labels = table.has("part", "quantity")
+        has_facts = table.has(*JOB_FIELDS, "after job", "priority")
+        has_states = table.has(*STATES)
         for row, key, name in rows_with_names(table):
             if used.isdisjoint(row.cells):
                 continue
@@ -122,7 +121,7 @@ class Routing:
             name = str(len(job.steps) + 1)
         elif table.cell(row, "operation") is not None:
             name = table.value(row, "operation", required=True) or f"of row {row.number}"
-            if table.reading.answers.get("spelling") != "apart" and len(name) > 1:
+            if table.answers.get("spelling") != "apart" and len(name) > 1:
                 name = job.spellings.setdefault(spelled(name), name)
         elif last and plan in (None, last.plan) and label in (None, last.label):
             name, plan = last.name, last.plan  # another option of the one above
@@ -156,11 +155,7 @@ class Routing:
     def _name_beside(self, row: Row, job: JobRows, twin: Step, name: str, label: str | None) -> str:
         """The step of a row whose operation the job has already: that one, or a further one."""
         table, doubt, others = self.table, "", list[tuple[str, str]]()
-        if (
-            label is not None
-            and twin.label is not None
-            and step_number(twin.label) != step_number(label)
-        ):
+        if None not in (label, twin.label) and step_number(twin.label) != step_number(label):
             if name.isdigit() and (twin.plan, f"{name} ({label})") not in job.steps:
                 doubt = f"operation {name!r} has another place in the sequence in row {twin.row}"
                 if table.choose("repeat", row.number, "sequence", doubt) == "option":
@@ -183,7 +178,7 @@ class Routing:
         if not doubt:
             return twin.name
         is_clear = bool(same and twin is not job.latest and not others)  # wash, turn, wash
-        answer = table.reading.answers.get("repeat") or "step" * is_clear
+        answer = table.answers.get("repeat") or "step" * is_clear
         doubt = f"operation {name!r} of job {job.name!r} {doubt}"
         if (answer or table.choose("repeat", row.number, "operation", doubt, *others)) == "option":
             return twin.name
@@ -195,9 +190,8 @@ class Routing:
         table, names = self.table, (*self._plain, "worker")
         own = {name: value for name in names if (value := table.value(row, name)) is not None}
         alike = [way.option for way in ways if all(getattr(way.option, n) == own[n] for n in own)]
-        return "resource kind" not in table.index and any(
-            o.time != table.time(row, "time") for o in alike
-        )
+        differs = any(option.time != table.time(row, "time") for option in alike)
+        return differs and "resource kind" not in table.index
 
     def _names(self, row: Row, field: str, required: bool = False) -> list[str]:
         lists = self._lists.get(field)
@@ -225,9 +219,7 @@ class Routing:
         if "resource kind" in table.index and LABOUR.match(str(table.cell(row, "resource kind"))):
             step.crew += names
             return
-        given: dict[str, Any] = {
-            n: one for n in self._plain if (one := table.value(row, n)) is not None
-        }
+        given = {name: one for name in self._plain if (one := table.value(row, name)) is not None}
         if "setup" in table.index and (setup := table.time(row, "setup")) is not None:
             given["setup"] = setup
         time, cell = table.time(row, "time"), table.cell(row, "time")
@@ -239,21 +231,17 @@ class Routing:
             for machine in filter(self.machines.is_unlimited, machines):
                 table.fault(row.number, "setup", NO_SETUP.format(machine))
         self._n_options += len(machines) * (len(workers) or 1)
-        if self._n_options > limits.MAX_OPTIONS:
-            within(self._n_options, limits.MAX_OPTIONS, "options")
+        within(self._n_options, limits.MAX_OPTIONS, "options")
         efficiency = table.share(row, "efficiency") if "efficiency" in table.index else None
         crew: Sequence[str | None] = workers or (None,)
         for machine, worker in product(machines, crew):
             speed = (efficiency or 1) * self.machines.speeds.get(machine, 1)
             own = rounded((time or 0) / speed) if speed != 1 else time or 0
             way = Way(Option(machine, own, worker=worker, **given), row.number)
-            if table.is_per_piece and (
-                pieces := table.pieces(row, self.machines.is_unlimited(machine))
-            ):
-                in_loads = bool(table.value(row, "load"))
-                way = way._replace(
-                    pieces=pieces, quantity=table.value(row, "quantity"), in_loads=in_loads
-                )
+            pieces = table.is_per_piece and table.pieces(row, self.machines.is_unlimited(machine))
+            if pieces:
+                quantity, in_loads = table.value(row, "quantity"), bool(table.value(row, "load"))
+                way = way._replace(pieces=pieces, quantity=quantity, in_loads=in_loads)
             if fixed or cell == NO_TIME:
                 way = way._replace(fixed=fixed or 0, is_meant=True)
             if cell in self._day_cells:

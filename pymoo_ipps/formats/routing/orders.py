@@ -20,24 +20,15 @@ _PROGRESS = "open quantity", "done quantity"
 
 def take_orders(tables: Sequence[Table], routing: Routing) -> None:
     """Give the routing the jobs that the tables ask for."""
-    lines = [
-        (t, row)
-        for t in tables
-        for row in t.rows
-        if not row.cells.keys().isdisjoint(t.index.values())
-    ]
+    lines = [(t, row) for t in tables for row in t.rows if row.cells.keys() & t.index.values()]
     for table in tables:
-        table.index.setdefault(
-            "link", table.index.get("part", table.index[naming_fields(table)[0]])
-        )
+        main = "part" if "part" in table.index else naming_fields(table)[0]
+        table.index.setdefault("link", table.index[main])
     items = Counter(table.value(row, "link") for table, row in lines)
     is_by_item, first = routing.table.is_by_item, tables[0]
     makes_jobs = any(map(_order_column, tables)) or (is_by_item and items.total() > len(items))
-    if (
-        is_by_item
-        and not makes_jobs
-        and (idle := [name for name in routing.jobs if name not in items])
-    ):
+    idle = [name for name in routing.jobs if name not in items]
+    if is_by_item and idle and not makes_jobs:
         doubt = f"it does not list {brief(idle)[1:-1]}, which the routing has"
         makes_jobs = first.choose("unlisted", None, "link", doubt) == "skip"
     if makes_jobs:
@@ -74,7 +65,7 @@ def _take(job: JobRows, table: Table, row: Row, routing: Routing) -> None:
     job.take_facts(table, row)
     job.take_labels(table, row)
     job.is_wanted &= state_of(table, row) == "open"
-    is_counted = routing.table.is_per_piece or not table.index.keys().isdisjoint(_PROGRESS)
+    is_counted = routing.table.is_per_piece or table.has(*_PROGRESS)
     quantity = table.value(row, "quantity") if is_counted else None
     left, made = (table.value(row, name) for name in _PROGRESS)
     if left is None and made and quantity is not None:
@@ -107,11 +98,9 @@ def _order_items(rows: Sequence[_Line], routing: Routing) -> None:
         within(n_options, limits.MAX_OPTIONS, "options")
         table.remark("link", "each row is a job with this one's routing")
         if "quantity" in table.index and "quantity" in routing.table.index:
-            readings = (
-                ("base quantity", "the times are for so many"),
-                ("", "the orders' quantities count"),
-            )
-            routing.table.ask("quantity", "the orders have quantities too", *readings)
+            base = "base quantity", "the times are for so many"
+            unread = "", "the orders' quantities count"
+            routing.table.ask("quantity", "the orders have quantities too", base, unread)
     routing.jobs = {}
     for key, name in names_of(lines, ["order", "part", "line"]).items():
         job = routing.jobs[name] = items[str(key[1])].ordered(name, key[:2])

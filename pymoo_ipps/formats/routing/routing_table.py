@@ -11,7 +11,7 @@ from pymoo_ipps.formats.routing.fields import LENGTHS
 from pymoo_ipps.formats.routing.grid import is_blank, is_zero
 from pymoo_ipps.formats.routing.headings import WHOLE_LOT, Measure, heading_of, unit_in
 from pymoo_ipps.formats.routing.reading import Reading
-from pymoo_ipps.formats.routing.table import Table, is_total
+from pymoo_ipps.formats.routing.table import Table
 from pymoo_ipps.formats.routing.unfolding import join, unfold
 from pymoo_ipps.shop import InputError
 
@@ -37,9 +37,8 @@ class RoutingTable(Table):
     def __init__(self, sheet: Sheet, reading: Reading, others: Sequence[Table]) -> None:
         super().__init__(sheet, reading)
         index, others = self.index, [*others]
-        paired = [one for one in others if one.own.role == "time"] * (
-            self.own.layout == "machine order"
-        )
+        is_paired = self.own.layout == "machine order"
+        paired = [one for one in others if is_paired and one.own.role == "time"]
         unfold(self, times=paired[0] if paired else None)
         for other in (one for one in others if one not in paired):
             unfold(other, other.own.role)
@@ -49,51 +48,38 @@ class RoutingTable(Table):
         if "sequence" in index:
             index.setdefault("operation", index["sequence"])
         self.is_by_item = "part" in index and index.keys().isdisjoint(("job", "order"))
-        machines = {index[name] for name in ("machine", "machine choice") if name in index}
-        totals = [row for row in self.rows if machines.isdisjoint(row.cells) or not machines]
-        if numbers := {row.number for row in totals if any(map(is_total, row.cells.values()))}:
-            self.keep([row for row in self.rows if row.number not in numbers])
+        if self.drop_totals([index.get(name, -1) for name in ("machine", "machine choice")]):
             self.remark("time", "rows of totals are left out")
         if "spare time" in index:
             spare, time = index["spare time"], index["time"]
-            gaps = (is_blank(row.cells.get(time)) and spare in row.cells for row in self.rows)
-            self.keep(
-                [
-                    r._replace(cells=r.cells | {time: r.cells[spare]}) if is_gap else r
-                    for r, is_gap in zip(self.rows, gaps, strict=True)
-                ]
-            )
+            for k, row in enumerate(self.rows):
+                if spare in row.cells and is_blank(row.cells.get(time)):
+                    self.rows[k] = row._replace(cells=row.cells | {time: row.cells[spare]})
+            self.keep(self.rows)
         if (measure := self.measures[index["time"]]).is_rate and not measure.unit:
-            self.measures[index["time"]] = Measure.of(
-                self.choose("rate", None, "time", "it names no unit")
-            )
+            rate = self.choose("rate", None, "time", "it names no unit")
+            self.measures[index["time"]] = Measure.of(rate)
         self.measure = self.measures[index["time"]]
         self._settle_unit()
 
     @cached_property
     def has_numbered_operations(self) -> bool:
         """Whether the operations' ids are numbers."""
-        return "operation" in self.index and are_step_numbers(
-            self.distinct(self.index["operation"])
-        )
+        return are_step_numbers(self.distinct(self.index.get("operation", -1)))
 
     def _settle_unit(self) -> None:
         units, unitless = set(), []
         for name in (name for name in LENGTHS if name in self.index):
             column = self.index[name]
-            cells = [
-                cell for cell in self.distinct(column) if not is_zero(cell) and cell != NO_TIME
-            ]
+            cells = [c for c in self.distinct(column) if not is_zero(c) and c != NO_TIME]
             found = {self._own_unit(cell, column) for cell in cells}
             if f"{name} unit" in self.index:
                 found |= set(map(unit_in, self.distinct(self.index[f"{name} unit"])))
             elif unit := self.measures[column].unit:
                 found.add(unit)
             elif None in found:
-                is_own = column <= max(self.header.cells, default=0)
-                unitless.append(
-                    self.place(None, column if is_own or not self.across else self.across[0])
-                )
+                is_added = column > max(self.header.cells, default=0) and self.across
+                unitless.append(self.place(None, self.across[0] if is_added else column))
             units |= found
         self.reading.settle_unit(filter(None, units), unitless)
 
@@ -108,9 +94,7 @@ class RoutingTable(Table):
         if name == "time":
             if (cell := self.cell(row, name)) == NO_TIME:
                 return 0
-            is_required = is_blank(self.cell(row, "fixed time")) and is_blank(
-                self.cell(row, "wait")
-            )
+            is_required = all(is_blank(self.cell(row, one)) for one in ("fixed time", "wait"))
             if self.measure.is_rate:
                 if not (rate := self.value_at(row, self.index[name], "amount")):
                     self.fault(row.number, name, "a rate above 0 is due")
@@ -156,15 +140,13 @@ class RoutingTable(Table):
 
     @property
     def _is_said_per_piece(self) -> bool:
-        is_open = self.measure.pieces is None and self.reading.answers.get("time") == "piece"
+        is_open = self.measure.pieces is None and self.answers.get("time") == "piece"
         return self.reading.mapping.per_piece or is_open
 
     @cached_property
     def is_per_piece(self) -> bool:
         """Whether any time is said to be for a number of pieces."""
-        by_column = self.measure.pieces or not self.index.keys().isdisjoint(
-            ("load", "base quantity")
-        )
+        by_column = self.measure.pieces or self.has("load", "base quantity")
         return bool(self._is_said_per_piece or by_column or any(self._pieces_by_cell.values()))
 
     @property

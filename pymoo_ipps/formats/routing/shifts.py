@@ -62,20 +62,16 @@ class Shifts:
     @property
     def names(self) -> list[str]:
         """The calendars that machines and workers may name."""
-        return [
-            name for (kind, name), own in self._of.items() if kind == "calendar" and own.is_open
-        ]
+        return [name for (of, name), own in self._of.items() if of == "calendar" and own.is_open]
 
     def read_week(self, table: Table, noun: str | None = None) -> None:
         """Take a row for each shift. An empty day means the days above."""
         if self._reading.unit not in dates.SECONDS:
             raise InputError(f"{table.prefix}shifts need the unit of time; give --unit s|min|h|d")
         days: Sequence[int] = ()
-        if table.index.keys().isdisjoint(("day", "monday")):
-            place, doubt = (
-                f"{table.prefix}row {table.header.number}",
-                "no column names the days of the shifts",
-            )
+        if not table.has("day", "monday"):
+            place = f"{table.prefix}row {table.header.number}"
+            doubt = "no column names the days of the shifts"
             days = range(7 if self._reading.choose("weekdays", place, doubt) == "all" else 5)
         for owners, row in self._rows_by_owner(table, noun):
             name, cell = "day", table.cell(row, "day")
@@ -96,11 +92,8 @@ class Shifts:
                     if own := [*hours_in(table, row, name)] * is_on:
                         week.append(Shift(day, own, breaks, 1, place))
                 name = "day"
-                dated = (
-                    [*self._dated(table, row, Shift(0, hours, breaks, 0, place))]
-                    if is_dated
-                    else []
-                )
+                shift = Shift(0, hours, breaks, 0, place)
+                dated = [*self._dated(table, row, shift)] if is_dated else []
             except InputError as error:
                 table.fault(row.number, name, error)
                 continue
@@ -131,9 +124,7 @@ class Shifts:
     def _rows_by_owner(
         self, table: Table, noun: str | None = None, carries_on: bool = True
     ) -> Iterator[tuple[Sequence[Owner], Row]]:
-        nouns = (
-            [noun] if noun else [n for n in ("calendar", "machine", "worker") if n in table.index]
-        )
+        nouns = [noun] if noun else [*filter(table.has, ("calendar", "machine", "worker"))]
         owners: Sequence[Owner] = [_ALL]
         for row in table.rows:
             kind, name = next(((n, one) for n in nouns if (one := table.value(row, n))), ("", ""))
@@ -145,30 +136,23 @@ class Shifts:
             else:
                 names = parts_of(name) if kind != "calendar" and re.search("[;,]", name) else [name]
                 owners = [(kind, self._reading.spelling(one, kind)) for one in names]
-                for owner in owners if not noun else ():
-                    self._of[owner].place = self._of[owner].place or table.place(
-                        row.number, table.index[kind]
-                    )
+                for own in (self._of[owner] for owner in owners if not noun):
+                    own.place = own.place or table.place(row.number, table.index[kind])
             yield owners, row
 
     def applied(self, shop: dict[str, Any]) -> dict[str, Any]:
         """A shop's fields, with these calendars, and the machines and workers that keep them."""
         if not self._of:
             return shop
-        calendars = {
-            one.id: self._calendar(one.id, ("calendar", one.id), one) for one in shop["calendars"]
-        }
+        calendars = {c.id: self._calendar(c.id, ("calendar", c.id), c) for c in shop["calendars"]}
         calendars |= {name: self._calendar(name, ("calendar", name)) for name in self.names}
         known = {"machine": [one.id for one in shop["machines"]], "calendar": calendars}
         for (kind, name), own in self._of.items():
             if kind in known and name not in known[kind]:
-                self._reading.faults.add(
-                    f"{own.place}: unknown {kind} {name!r}{suggestion(name, known[kind])}"
-                )
-        common, used = (
-            self._of[_ALL],
-            {one.calendar for one in (*shop["machines"], *shop["workers"])},
-        )
+                hint = suggestion(name, known[kind])
+                self._reading.faults.add(f"{own.place}: unknown {kind} {name!r}{hint}")
+        common = self._of[_ALL]
+        used = {one.calendar for one in (*shop["machines"], *shop["workers"])}
         usual = self.names[0] if len(self.names) == 1 and not any(used) else None
         if common.is_open or (not usual and (common.closed or common.dated)):
             usual = "shifts" if common.is_open else "holidays"
@@ -178,9 +162,8 @@ class Shifts:
             own = self._of.get((kind, one.id))
             if own and (own.week or own.dated or (own.closed and kind == "machine")):
                 base, name = calendars.get(name or ""), one.id + "'" * (one.id in calendars)
-                calendars[name] = self._calendar(
-                    name, (kind, one.id), base, base is calendars.get("shifts")
-                )
+                is_common = base is calendars.get("shifts")
+                calendars[name] = self._calendar(name, (kind, one.id), base, is_common)
             return replace(one, calendar=name)
 
         machines = [
@@ -191,9 +174,8 @@ class Shifts:
         workers: list[Worker] = with_absences(shop["workers"], away)
         workers = [keeping(one, "worker", one.calendar) for one in workers]
         if self._carried and any(one.calendar is None and not one.unlimited for one in machines):
-            self._reading.choose(
-                "blank", self._carried, "the cell is empty, and some machines have no shifts"
-            )
+            doubt = "the cell is empty, and some machines have no shifts"
+            self._reading.choose("blank", self._carried, doubt)
         return shop | {"machines": machines, "workers": workers, "calendars": [*calendars.values()]}
 
     def _calendar(
@@ -227,17 +209,14 @@ class Shifts:
         for day in sorted({shift.day for shift in week if shift.hours or not shift.breaks}):
             own = [s for s in week if s.day == day and (s.hours or not s.breaks)]
             fewest = min(shift.n_days for shift in own)
-            special, usual = (
-                [s for s in own if (s.n_days == fewest) == is_so] for is_so in (True, False)
-            )
+            special = [shift for shift in own if shift.n_days == fewest]
+            usual = [shift for shift in own if shift.n_days > fewest]
             days[day] = special if self._replaces(special, usual) else own
         return days
 
     def _replaces(self, special: Sequence[Shift], usual: Sequence[Shift]) -> bool:
         """Whether a day is off, or is to be shorter than the others."""
-        new, old = (
-            united(span for shift in one for span in shift.hours) for one in (special, usual)
-        )
+        new, old = (united(span for s in one for span in s.hours) for one in (special, usual))
         overlapped = [span for span in old if _without([span], new) != [span]]
         if new and _without(overlapped, new):
             doubt = f"its hours overlap those of {usual[0].place}"
@@ -254,9 +233,8 @@ class Shifts:
         if shared and _without(theirs, its) != theirs and week.keys() >= common.keys():
             answer = "instead"
         elif shared:
-            answer = self._reading.choose(
-                "own-shifts", own.place, "it has shifts beside those of all machines"
-            )
+            doubt = "it has shifts beside those of all machines"
+            answer = self._reading.choose("own-shifts", own.place, doubt)
         if answer == "too":
             return common | {day: [*common.get(day, []), *week[day]] for day in week}
         return week if answer == "instead" else common | week
@@ -265,11 +243,9 @@ class Shifts:
         """In seconds from Monday 0:00, without the breaks. One at 2:00 is in the next night."""
         spans = []
         for day, shifts in week.items():
+            common = [b for s in rows if s.day == day and not s.hours for b in s.breaks]
             for shift in shifts:
-                breaks = [
-                    *shift.breaks,
-                    *(b for s in rows if s.day == day and not s.hours for b in s.breaks),
-                ]
+                breaks = [*shift.breaks, *common]
                 breaks += [(a + DAY, b + DAY) for a, b in breaks]
                 spans += [(day * DAY + a, day * DAY + b) for a, b in _without(shift.hours, breaks)]
         return united(spans)

@@ -76,9 +76,8 @@ class Settings:
     def _take_clock(self, name: str, row: Row, column: int) -> None:
         cell = row.cells[column]
         try:
-            self._take(
-                name, _start(cell) if name == "start" else unit_named(str(cell)), row, column
-            )
+            value = _start(cell) if name == "start" else unit_named(str(cell))
+            self._take(name, value, row, column)
         except InputError as error:
             self._grid.fault_at(row.number, column, error)
 
@@ -89,9 +88,8 @@ class Settings:
     def values(self) -> dict[str, Any]:
         """The other settings, by the shop's fields."""
         grid, kinds = self._grid, SETTINGS.kinds
-        grid.settle_decimal_mark(
-            row.cells.get(n) for f, _, row, n in self._places if kinds[f] != "id"
-        )
+        numbers = (row.cells.get(n) for name, _, row, n in self._places if kinds[name] != "id")
+        grid.settle_decimal_mark(numbers)
         for name, unit, row, column in self._places:
             self._take(name, grid.value_at(row, column, kinds[name], unit), row, column)
         return self._found
@@ -106,9 +104,8 @@ def _start(cell: Cell) -> str:
 def _labelled(grid: Grid) -> Iterator[tuple[Row, int, Row, int]]:
     """The row and column of each setting's name, and those of its value."""
     rows = grid.sheet.rows
-    top, *below = (
-        list(dropwhile(lambda row: len(row.cells) == 1 and not SETTINGS.claims(row), rows)) or rows
-    )
+    untitled = dropwhile(lambda row: len(row.cells) == 1 and not SETTINGS.claims(row), rows)
+    top, *below = list(untitled) or rows
     names = SETTINGS.claims(top)
     if len(below) == 1 and not SETTINGS.claims(below[0]) and len(names) > (len(top.cells) > 1):
         (row,) = grid.aligned(top, top.cells, below, may_share=True)

@@ -6,8 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from pymoo_ipps.formats.cells import Sheet, letters
-from pymoo_ipps.formats.questions import flag
-from pymoo_ipps.formats.routing import from_to_sheets, resource_sheets, shop_sheets
+from pymoo_ipps.formats.routing import from_to_sheets, shop_sheets
 from pymoo_ipps.formats.routing.allowances import with_waits
 from pymoo_ipps.formats.routing.fields import FROM_TO, JOINED
 from pymoo_ipps.formats.routing.jobs import build_jobs, cut_at_releases
@@ -15,6 +14,13 @@ from pymoo_ipps.formats.routing.machine_list import MachineList
 from pymoo_ipps.formats.routing.option_rows import Routing
 from pymoo_ipps.formats.routing.orders import take_orders
 from pymoo_ipps.formats.routing.reading import Reading
+from pymoo_ipps.formats.routing.resource_sheets import (
+    read_calendars,
+    read_machines,
+    read_tools,
+    read_workers,
+    with_downtime,
+)
 from pymoo_ipps.formats.routing.routing_table import RoutingTable
 from pymoo_ipps.formats.routing.shifts import Shifts
 from pymoo_ipps.formats.routing.table import Table
@@ -46,10 +52,8 @@ def shop_fields(sheets: Sequence[Sheet], reading: Reading) -> dict[str, Any]:
     settings = shop_sheets.Settings(next(iter(by_role["settings"]), Sheet("", [])), reading)
     table = RoutingTable(by_role["routing"][0], reading, tables(*JOINED))
     shop = settings.values()
-    shop["tools"] = [one for own in tables("tools") for one in resource_sheets.read_tools(own)]
-    shop["calendars"] = [
-        c for own in tables("calendars") for c in resource_sheets.read_calendars(own)
-    ]
+    shop["tools"] = [tool for own in tables("tools") for tool in read_tools(own)]
+    shop["calendars"] = [one for own in tables("calendars") for one in read_calendars(own)]
     shifts, machines = _resources(shop, reading, tables)
     routing = Routing(table, machines, [worker.id for worker in shop["workers"]])
     shop = shifts.applied(shop | {"machines": machines.in_order()})
@@ -69,7 +73,7 @@ def shop_fields(sheets: Sequence[Sheet], reading: Reading) -> dict[str, Any]:
             shop[name] = from_to_sheets.read_from_to(sheet, reading, noun, known)
     shop = machines.multiplied(shop)
     for own_table in tables("downtime"):
-        shop = resource_sheets.with_downtime(own_table, shop, routing.workers)
+        shop = with_downtime(own_table, shop, routing.workers)
     reading.faults.raise_any()
     shop = with_waits(shop, table, {name: job.steps.values() for name, job in routing.jobs.items()})
     return shop | {"jobs": [*cut_at_releases(shop["jobs"], routing)], "clock": reading.clock}
@@ -80,23 +84,17 @@ def _resources(shop: dict[str, Any], reading: Reading, tables: Any) -> tuple[Shi
     shifts, listing = Shifts(reading), {noun: tables(f"{noun}s") for noun in ("machine", "worker")}
     for noun, table in [(kind, one) for kind in listing for one in listing[kind]]:
         names = [*table.rows_by(noun)]  # their spelling here is the one that counts
-        if names and not table.index.keys().isdisjoint(("from", "open", "monday")):
+        if names and table.has("from", "open", "monday"):
             shifts.read_week(table, noun)
     for table in tables("shifts"):
         shifts.read_week(table)
     for table in tables("holidays"):
         shifts.read_holidays(table)
     calendars = dict.fromkeys([*(one.id for one in shop["calendars"]), *shifts.names])
-    shop["workers"] = [
-        w for own in listing["worker"] for w in resource_sheets.read_workers(own, calendars)
-    ]
-    listed = [
-        m for own in listing["machine"] for m in resource_sheets.read_machines(own, calendars)
-    ]
-    joins = reading.mapping.joins
-    return shifts, MachineList(
-        listed, next(iter(listing["machine"]), None), joins.machines if joins else ()
-    )
+    shop["workers"] = [one for own in listing["worker"] for one in read_workers(own, calendars)]
+    listed = [one for own in listing["machine"] for one in read_machines(own, calendars)]
+    others = reading.mapping.joins.machines if reading.mapping.joins else ()
+    return shifts, MachineList(listed, next(iter(listing["machine"]), None), others)
 
 
 def _settle_calendars(shop: dict[str, Any], routing: Routing, sheets: Sequence[Sheet]) -> None:
@@ -105,9 +103,7 @@ def _settle_calendars(shop: dict[str, Any], routing: Routing, sheets: Sequence[S
     is_used = reading.faults or any(one.calendar for one in (*shop["machines"], *shop["workers"]))
     for sheet in sheets if shop["calendars"] and not (is_used or reading.is_literal) else ():
         doubt = "no machine or worker keeps one of its calendars; name them in a column 'calendar'"
-        reading.questions.ask(
-            f"sheet {sheet.title!r}", doubt, (flag("ignore", sheet.title), "none does")
-        )
+        reading.questions.ask_of_sheet(sheet.title, doubt, "none does")
     for k, machine in enumerate(shop["machines"]):
         if machine.calendar and (row := routing.in_days.get(machine.id)) and reading.unit:
             doubt = f"the time is in days, and {machine.id!r} works in shifts"

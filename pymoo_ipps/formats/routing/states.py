@@ -43,7 +43,7 @@ def state_of(table: Table, row: Row) -> State:
         return "open"
     word = folded(str(cell)[:60].replace("_", " ").replace("-", " "))
     topic, column = f"status {word}", table.index["status"]
-    if topic not in table.reading.answers:
+    if topic not in table.answers:
         if word in _STATE_OF:
             return _STATE_OF[word]
         if len(table.distinct(column)) > 12:

@@ -4,7 +4,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Callable, Collection
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 from pymoo_ipps.formats.cells import Row
 from pymoo_ipps.formats.routing.job_rows import JobRows
@@ -24,30 +24,24 @@ def settle_steps(
             if step.crew and not step.ways:
                 table.fault(step.row, "machine", "the step has a worker, but no machine")
             elif step.crew:
-                step.ways = [
-                    w._replace(option=replace(w.option, worker=name))
-                    for w in step.ways
-                    for name in step.crew
-                ]
+                ways = product(step.ways, step.crew)
+                step.ways = [w._replace(option=replace(w.option, worker=name)) for w, name in ways]
             times = [way.option.time for way in step.ways]
             if times and (min(times) == 0 or max(times) > _FAR_LONGER * min(times)):
                 step.ways = [way for way in step.ways if _counts(table, step, way, is_unlimited)]
                 step.state = step.state if step.ways else "cancelled"
         if "plan" in table.index and (sections := _sections(job)):
             ignore = table.flag("", table.index["plan"]), "all are done"
-            table.choose(
-                "plans", None, "plan", f"{sections} look like sections of one routing", ignore
-            )
+            doubt = f"{sections} look like sections of one routing"
+            table.choose("plans", None, "plan", doubt, ignore)
 
 
 def _counts(table: RoutingTable, step: Step, way: Way, is_unlimited: Callable[[str], bool]) -> bool:
     option, times = way.option, [one.option.time for one in step.ways]
     doubt = f"operation {step.name!r} has the time {option.time} on {option.machine!r}"
     if option.time:
-        others = [time for time in times if time != option.time]
-        is_odd = _NINES.fullmatch(str(option.time)) and option.time > _FAR_LONGER * max(
-            others, default=1e15
-        )
+        longest = max((time for time in times if time != option.time), default=option.time)
+        is_odd = _NINES.fullmatch(str(option.time)) and option.time > _FAR_LONGER * longest
         return not is_odd or table.choose("nines", way.row, "time", doubt) == "time"
     if way.is_meant or (option.setup and not any(times)):
         return True
@@ -82,9 +76,8 @@ def _sections(job: JobRows) -> str | None:
             {way.option.machine for s in steps if s.plan == plan for way in s.ways}
             for plan in plans[:2]
         )
-        is_apart = len(steps) == len(job.steps) == len(
-            {s.name for s in steps}
-        ) and first.isdisjoint(second)
+        are_distinct = len(steps) == len(job.steps) == len({step.name for step in steps})
+        is_apart = are_distinct and first.isdisjoint(second)
     else:
         is_apart = all(a < b for a, b in pairwise(map(float, filter(None, numbers))))
     return f"{plans[0]!r} and {plans[1]!r}" if is_apart else None

@@ -57,18 +57,14 @@ def in_sequence(
     for a, b in [(a, b) for a, b in arcs if numbers[a] > numbers[b]][:1]:
         # Operations 3, 1, 2 may be features in the order of a plan. Steps 30, 10, 20 are not.
         is_clear = is_scattered or all(number % 5 == 0 for number in numbers.values())
-        order = table.reading.answers.get("order") or "numbers" * is_clear
+        order = table.answers.get("order") or "numbers" * is_clear
         doubt = f"{a.name!r} stands above {b.name!r} in job {job!r}"
         if is_numbered or (order or table.choose("order", b.row, "operation", doubt)) == "numbers":
             steps = sorted(steps, key=numbers.__getitem__)
             before = _in_row_order(steps)
             arcs = [(a, b) for b, others in zip(steps, before, strict=True) for a in others]
     for a, b in arcs if is_numbered else ():
-        if (
-            numbers[a] == numbers[b]
-            and b.label is not None
-            and not (a.is_repeated or a.label is None)
-        ):
+        if numbers[a] == numbers[b] and None not in (a.label, b.label) and not a.is_repeated:
             column = table.index["sequence"]
             other = table.flag("operation", column), "they are alternatives"
             doubt = f"{a.name!r} and {b.name!r} of job {job!r} have one number"

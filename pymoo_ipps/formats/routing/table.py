@@ -8,15 +8,12 @@ from pymoo_ipps.formats.cells import Cell, Labelled, Row, Sheet, letters
 from pymoo_ipps.formats.file_limits import MAX_COLUMNS
 from pymoo_ipps.formats.routing.columns import columns_named
 from pymoo_ipps.formats.routing.fields import FIELD_OF, NAMING, kinds_of
-from pymoo_ipps.formats.routing.grid import DASHES, NO_NUMBER, Grid, is_number
-from pymoo_ipps.formats.routing.headings import Measure, heading_of, unit_in
+from pymoo_ipps.formats.routing.grid import DASHES, NO_NUMBER, Grid
+from pymoo_ipps.formats.routing.headings import Measure, unit_in
 from pymoo_ipps.formats.routing.reading import Reading
-from pymoo_ipps.formats.routing.vocabulary import TOTALS
 
-_NOUNS = dict.fromkeys((*NAMING, "link"), "job") | {
-    "one machine": "machine",
-    "machine choice": "machine",
-}
+NOUNS = dict.fromkeys((*NAMING, "link"), "job")  # what a field names, where not its own name
+NOUNS |= dict.fromkeys(("one machine", "machine choice"), "machine")
 _DITTO = {'"', "''", "〃", "”", "“", "„", "ditto", "Ditto", "dito", '-"-', "同上"}
 
 
@@ -31,7 +28,7 @@ class Table(Grid):
         self.index = {name: columns_named(header, one)[0] for name, one in own.columns.items()}
         self.across = [columns_named(header, heading)[0] for heading in own.across]
         self.measures |= {columns_named(header, h)[0]: Measure.of(u) for h, u in own.units.items()}
-        self.nouns |= {n: _NOUNS.get(name, name) for name, n in reversed(self.index.items())}
+        self.nouns |= {n: NOUNS.get(name, name) for name, n in reversed(self.index.items())}
         used = [*self.index.values(), *self.across]
         # Joined files and printed pages repeat the header, and so do headings merged downwards.
         again = {n: header.cells[n] for n in used if n in header.cells}.items()
@@ -49,6 +46,10 @@ class Table(Grid):
             else:
                 yield from cells
         yield from (cell for column in self.across for cell in self.distinct(column))
+
+    def has(self, *names: str) -> bool:
+        """Whether any of those fields has a column."""
+        return not self.index.keys().isdisjoint(names)
 
     def cell(self, row: Row, name: str) -> Cell | None:
         """The cell as it is."""
@@ -121,12 +122,6 @@ def is_row_of_units(row: Row, time: int) -> bool:
     """Whether it belongs to the headings above it."""
     has_digits = any(char.isdigit() for cell in row.cells.values() for char in str(cell))
     return not has_digits and bool(unit_in(row.cells.get(time)))
-
-
-def is_total(cell: Cell | None) -> bool:
-    """Whether it is such as "Total", "Grand total" or "Total for A"."""
-    words = () if is_number(cell) else heading_of(cell).words
-    return bool(words) and not TOTALS.isdisjoint((words[0], words[-1]))
 
 
 def without_ditto(rows: list[Row]) -> list[Row]:

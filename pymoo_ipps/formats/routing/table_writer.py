@@ -17,23 +17,19 @@ from pymoo_ipps.shop import Instance, Job, Machine, Option, Worker
 _ALWAYS = {"machine", "worker", "available", "magazine", "down from", "down to"}
 _LABELS, _LOT = ("item", "quantity", "operation description"), "total time"
 _DEFAULTS = {field.name: field.default for field in (*fields(Job), *fields(Option))}
-_MACHINE_DEFAULTS = {field.name: field.default for field in fields(Machine)} | {"unlimited": "no"}
+_UNSET = {field.name: field.default for field in fields(Machine)} | {"unlimited": "no"}
 
 
 def write_csv(instance: Instance, delimiter: str = ",") -> bytes:
     """The content of the shop's CSV file."""
-    header, *rows = _routing(
-        instance, {job.id for job in instance.jobs if _has_plans(job)}, NO_TIME
-    )
+    with_plans = {job.id for job in instance.jobs if _has_plans(job)}
+    header, *rows = _routing(instance, with_plans, NO_TIME)
     if unit := instance.clock and instance.clock.unit:
-        is_time = (
-            held.ROUTING.kinds.get(name, "time" * (name == _LOT)) in TIMES for name in header
-        )
-        header = [name + f" ({unit})" * is_so for name, is_so in zip(header, is_time, strict=True)]
+        kinds = held.ROUTING.kinds | {_LOT: "time"}
+        header = [f"{name} ({unit})" if kinds.get(name) in TIMES else name for name in header]
     ids = {machine.id for machine in instance.machines}
-    if any(
-        parts_of(name, ids) != [name] or re.search("[+&]| and ", name) for name in ids
-    ):  # or "L1, L2" would be a choice
+    # Under "machine", "L1, L2" would be a choice.
+    if any(parts_of(name, ids) != [name] or re.search("[+&]| and ", name) for name in ids):
         header = ["one machine" if name == "machine" else name for name in header]
     return csv_bytes(header, ([*map(_beyond_doubt, row)] for row in rows), delimiter)
 
@@ -98,9 +94,7 @@ def _resources(
     for part in parts:
         windows: Sequence[Sequence[object]] = part.downtime or [(None, None)]
         rows += [(part.id, *_values(part, names), *window) for window in windows]
-    return _columns_with(
-        rows, lambda name, cells: name in _ALWAYS or cells != {_MACHINE_DEFAULTS[name]}
-    )
+    return _columns_with(rows, lambda name, cells: name in _ALWAYS or cells != {_UNSET[name]})
 
 
 def _columns_with(
@@ -153,9 +147,7 @@ def _routing(
             start = [*step, *_values(operation, held.OPERATION_FIELDS)]
             end = [*of_job, job.item, job.quantity, operation.description]
             for option in operation.options:
-                own = dict(
-                    zip(held.OPTION_FIELDS, _values(option, held.OPTION_FIELDS), strict=True)
-                )
+                own = {name: getattr(option, name) for name in held.OPTION_FIELDS}
                 rows.append([*start, *(own | {"time": option.time or zero}).values(), *end])
     needs_after = bool(with_plans) or not all(map(_is_chain, instance.jobs))
     header, *kept = _columns_with(

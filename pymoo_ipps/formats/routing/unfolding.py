@@ -8,16 +8,17 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
 from pymoo_ipps.formats.cells import Cell, Labelled, Row, Sheet, Verbatim
 from pymoo_ipps.formats.faults import within
 from pymoo_ipps.formats.file_limits import MAX_COLUMNS
 from pymoo_ipps.formats.routing.fields import JOB_FIELDS, JOINED, NAMING, ROUTING
-from pymoo_ipps.formats.routing.grid import is_blank, is_empty, is_zero
+from pymoo_ipps.formats.routing.grid import is_blank, is_empty, is_total, is_zero
 from pymoo_ipps.formats.routing.headings import Measure
 from pymoo_ipps.formats.routing.reading import spelled
-from pymoo_ipps.formats.routing.table import Table, is_total
+from pymoo_ipps.formats.routing.table import Table
 from pymoo_ipps.shop import InputError, limits
 
 _TIME_WORDS = re.compile(
@@ -47,9 +48,7 @@ class Entry(NamedTuple):
 
 def name_in(heading: Cell | None) -> str:
     """The "Saw" of "Saw time (min)"."""
-    return _TIME_WORDS.sub("", str(heading or "")[:200]).strip(" _") or str(heading) * (
-        heading == 0
-    )
+    return _TIME_WORDS.sub("", "" if heading is None else str(heading)[:200]).strip(" _")
 
 
 def timed(cell: Cell) -> str:
@@ -80,9 +79,8 @@ def turned(sheet: Sheet, header: int) -> Sheet:
 def _machine_columns(table: Table, row: Row) -> Iterator[Entry]:
     for column in table.across:
         if not (is_blank(cell := row.cells.get(column)) or is_zero(cell)):
-            yield Entry(
-                Verbatim(name_in(table.header.cells.get(column))), cell, table, row.number, column
-            )
+            machine = Verbatim(name_in(table.header.cells.get(column)))
+            yield Entry(machine, cell, table, row.number, column)
 
 
 def _pairs(table: Table, row: Row) -> Iterator[Entry]:
@@ -119,15 +117,11 @@ def _machine_order(times: Table) -> Callable[[Table, Row], Iterator[Entry]]:
 
     def entries(table: Table, row: Row) -> Iterator[Entry]:
         if (own := by_job.get(spelled(job := str(table.cell(row, "job"))))) is None:
-            table.fault(
-                row.number, "job", f"sheet {times.sheet.title!r} has no row for {job[:60]!r}"
-            )
+            cause = f"sheet {times.sheet.title!r} has no row for {job[:60]!r}"
+            table.fault(row.number, "job", cause)
             return
-        for place, step in enumerate(table.across):
-            machine, column = (
-                row.cells.get(step),
-                [*times.across, -1][min(place, len(times.across))],
-            )
+        for step, column in zip(table.across, chain(times.across, repeat(-1)), strict=False):
+            machine = row.cells.get(step)
             if times.own.layout == "machine columns":
                 column = by_name.get(spelled(str(machine)), -1)
             time = own.cells.get(column)
@@ -156,7 +150,7 @@ def unfold(table: Table, field: str = "time", times: Table | None = None) -> Non
         if layout not in _ENTRIES and not (times and layout == "machine order"):
             raise InputError(f"{table.prefix}a routing with the layout {layout!r} lacks its times")
         entries = _machine_order(times) if times else _ENTRIES[layout]
-        is_route = table.index.keys().isdisjoint(("operation", "sequence", "job step"))
+        is_route = not table.has("operation", "sequence", "job step")
         step = _added(table, "operation") if is_route else _UNUSED
         machine, value = _added(table, "one machine"), _added(table, field)
         routes: dict[object, Row] = {}
@@ -168,9 +162,7 @@ def unfold(table: Table, field: str = "time", times: Table | None = None) -> Non
                 table.reading.faults.add(f"{table.prefix}row {row.number}: no machine has a time")
             key = tuple(table.cell(row, name) for name in (*NAMING, "plan"))
             if is_route and (routes.setdefault(key, row) is not row):
-                cause = (
-                    "a job's route is one row; if each row is an operation, add a column of those"
-                )
+                cause = "a job's route is one row; if each row is an operation, add their column"
                 table.fault(row.number, next(iter(table.index)), cause)
             for number, entry in enumerate(found, 1):
                 if (time := _checked_time(entry)) is not None and entry.machine is not None:
@@ -196,9 +188,8 @@ def _checked_time(entry: Entry) -> Cell | None:
     """The entry's time, checked where it stands, and with its column's unit."""
     table, cell = entry.table, entry.time
     if cell is None or is_blank(cell) or is_empty(entry.machine):
-        table.fault_at(
-            entry.row, entry.column, "a machine and its time go together; one is missing"
-        )
+        cause = "a machine and its time go together; one is missing"
+        table.fault_at(entry.row, entry.column, cause)
     elif table.value_of(cell, entry.row, entry.column, "length") is not None:
         with suppress(InputError):
             number, unit = table.length(cell, entry.column)
@@ -230,10 +221,8 @@ def _with_jobs_down(table: Table) -> Iterator[Row]:
                 counts[column := entry.column] += 1
                 number = "1" if "machine choice" in table.index else str(counts[column])
                 cells = {n: fact.cells[column] for n, fact in facts.items() if column in fact.cells}
-                yield Row(
-                    row.number,
-                    own | cells | {job: Verbatim(names[column]), time: value, step: number},
-                )
+                cells |= {job: Verbatim(names[column]), time: value, step: number}
+                yield Row(row.number, own | cells)
         within(counts.total(), limits.MAX_OPTIONS, "options")
     uses = Counter(names.values())
     for column in (n for n in names if not (counts[n] and names[n]) or uses[names[n]] > 1):
@@ -261,11 +250,8 @@ def join(table: Table, other: Table) -> None:
     def keyed(one: Table) -> Iterator[tuple[tuple[str, ...], Row]]:
         key = ("",) * len(shared)
         for row in one.rows:
-            cells = (one.cell(row, name) for name in shared)
-            key = tuple(
-                old if new is None else spelled(str(new))
-                for new, old in zip(cells, key, strict=True)
-            )
+            cells = zip((one.cell(row, name) for name in shared), key, strict=True)
+            key = tuple(old if new is None else spelled(str(new)) for new, old in cells)
             yield key, row
 
     columns = {name: _added(table, name) for name in fields}
@@ -281,11 +267,8 @@ def join(table: Table, other: Table) -> None:
     rows = []
     for key, row in keyed(table):
         if key not in added and "time" in fields:
-            table.fault(
-                row.number, shared[-1], f"sheet {other.sheet.title!r} has no time for this row"
-            )
-        joined: dict[int, Any] = {
-            n: cell for n, cell in added.get(key, {}).items() if cell is not None
-        }
+            cause = f"sheet {other.sheet.title!r} has no time for this row"
+            table.fault(row.number, shared[-1], cause)
+        joined = {n: cell for n, cell in added.get(key, {}).items() if cell is not None}
         rows.append(row._replace(cells=row.cells | joined))
     table.keep(rows)

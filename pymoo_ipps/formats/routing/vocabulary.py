@@ -240,15 +240,5 @@ MACHINE_WORDS = (
     "床"
 )
 # What a row of sums is called.
-TOTALS = {
-    "total",
-    "totals",
-    "subtotal",
-    "sum",
-    "summe",
-    "zwischensumme",
-    "gesamt",
-    "合计",
-    "总计",
-    "小计",
-}
+_TOTALS_TEXT = "total totals subtotal sum summe zwischensumme gesamt 合计 总计 小计"
+TOTALS = set(_TOTALS_TEXT.split())

@@ -49,9 +49,8 @@ def windows(table: Table, row: Row, field: str) -> Iterator[Window]:
         found = None if len(part) > 100 else _NUMBERS.fullmatch(part) or _HOURS.fullmatch(part)
         ends = [*found.groups()] if found else re.split(THROUGH, part[:200])
         if len(ends) == 2 or _is_date(part):
-            yield from _between(
-                table, row, (column, column), ends[0].strip(), ends[-1].strip(), noun
-            )
+            begin, end = ends[0].strip(), ends[-1].strip()
+            yield from _between(table, row, (column, column), begin, end, noun)
         else:
             advice = "write such as 40-55; 90-100, or 2027-01-12 08:00 to 2027-01-13 12:00"
             table.fault(row.number, field, f"{brief(part)} is no {noun}; {advice}")
@@ -63,9 +62,7 @@ def _filled(cell: Cell | None) -> Cell | None:
 
 def _is_date(cell: Cell | None) -> bool:
     try:
-        return isinstance(cell, DateCell) or (
-            isinstance(cell, str) and bool(parse_date(cell, True))
-        )
+        return bool(parse_date(cell, True)) if isinstance(cell, str) else isinstance(cell, DateCell)
     except InputError:  # reading it will say what is wrong
         return True
 

@@ -53,9 +53,8 @@ def read_folder(source: Source) -> Instance:
     within(len(files), _MOST_FILES, "tables in a folder")
     sheets, n_cells = list[Sheet](), 0
     for path in files:
-        sheets.append(
-            _sheet_in(path, source, JOBS if SHEETS.meaning(path.stem) else ROUTING, sheets)
-        )
+        columns = JOBS if SHEETS.meaning(path.stem) else ROUTING
+        sheets.append(_sheet_in(path, source, columns, sheets))
         n_cells += sum(len(row.cells) for row in sheets[-1].rows)
         within(n_cells, MAX_CELLS, "cells")
     return _shop(source, [sheet for sheet in sheets if sheet.rows])
@@ -83,9 +82,7 @@ def _shop(source: Source, sheets: list[Sheet]) -> Instance:
         raise refusal
     source.uses.extend(uses_of(reading))
     marks = {grid.sheet.title: grid.decimal_mark for grid in reading.grids}
-    settled = {
-        title: replace(own, decimal=marks.get(title)) for title, own in mapping.sheets.items()
-    }
+    settled = {t: replace(own, decimal=marks.get(t)) for t, own in mapping.sheets.items()}
     kept = replace(mapping, sheets=settled, orders=()).to_dict()
     return Instance(**{"name": source.stem, **fields}, mapping=kept)
 

@@ -37,14 +37,8 @@ def sheet_of(source: Source, title: str, columns: Columns, survey: Survey) -> Sh
             first = first_rows(source.text, mark, MOST_TITLE_ROWS)
             first.sort(key=lambda row: row.number != own.header)
             names = [*own.columns.values(), *own.across]
-            if row := next(
-                (
-                    r
-                    for r in first
-                    if all(columns_named(r, n) for n in names) and len(r.cells) > (len(names) > 1)
-                ),
-                None,
-            ):
+            wide = (row for row in first if len(row.cells) > (len(names) > 1))
+            if row := next((r for r in wide if all(columns_named(r, n) for n in names)), None):
                 delimiter, header = mark, Header(row.number - 1, {}, ())
                 break
     id_columns = [header.claims.get(name, [-1])[0] for name in ("job", "operation")]

@@ -30,9 +30,8 @@ class Survey:
         joined = TableMapping._from_dict(given.joins.mapping or {}) if given.joins else given
         self.known = {**joined.sheets, **given.sheets}
         routings = [one for one in joined.sheets.values() if one.role == "routing" and given.joins]
-        self.told = {k: v for one in routings for k, v in one.columns.items() if v[0] != "#"} | {
-            **self.flags
-        }
+        earlier = {k: v for one in routings for k, v in one.columns.items() if v[0] != "#"}
+        self.told = {**earlier, **self.flags}
         self.ignore = [*given.ignore, *(h for one in routings for h in one.ignore if h[0] != "#")]
 
 
@@ -40,12 +39,8 @@ class Draft(Cells):
     """By field, ``claims`` has the columns that may be it, of which the first is taken."""
 
     def __init__(self, sheet: Sheet, role: str, survey: Survey, header: Row | None = None) -> None:
-        self.role, self.columns, self.kinds, self.survey = (
-            role,
-            TABLES[role],
-            kinds_of(role),
-            survey,
-        )
+        self.role, self.survey = role, survey
+        self.columns, self.kinds = TABLES[role], kinds_of(role)
         if header is None and sheet.rows:
             header = sheet.rows[self.columns.header(sheet.rows, survey.told).position]
         super().__init__(sheet, header or Row(1, {}))
@@ -61,12 +56,9 @@ class Draft(Cells):
         """Tell the columns by their headings, but for those ignored or running across."""
         left = {*self.ignored, *self.across}
         shown = Row(0, {n: "-" if n in left else cell for n, cell in self.headings.items()})
-        every = [
-            one for one in self.columns.claims_by_column(shown, self.told) if one[0] not in left
-        ]
-        self.claims = {
-            f: own for f, own in self.columns.claims(shown, self.told).items() if own[0] not in left
-        }
+        every = [c for c in self.columns.claims_by_column(shown, self.told) if c[0] not in left]
+        claims = self.columns.claims(shown, self.told)
+        self.claims = {name: own for name, own in claims.items() if own[0] not in left}
         self.meanings = {column: claim.field for column, claim in every}
         self.ranks = {column: claim.rank for column, claim in reversed(every)}
 
@@ -75,20 +67,17 @@ class Draft(Cells):
         for place, doubt, readings in self.doubts:
             self.survey.questions.ask(place, doubt, *readings)
         found = {name for name in self.claims if self.rank(name) == TOLD}
-        self.survey.heeded |= found | {
-            one for one in self.survey.ignore if columns_named(self.header, one)
-        }
+        self.survey.heeded |= found
+        self.survey.heeded |= {h for h in self.survey.ignore if columns_named(self.header, h)}
         answered = {*found, *(name for name, heading in self.told.items() if not heading)}
         # Naming a field's column answers for the others that might have been it.
-        self.ignored |= {
-            n for n, cell in self.headings.items() if self.columns.meaning(cell) in answered
-        } - self.read
+        rivals = {n for n, cell in self.headings.items() if self.columns.meaning(cell) in answered}
+        self.ignored |= rivals - self.read
         rows = [row for row in self.rows if row.cells != self.headings]
-        if rows and is_row_of_units(rows[0], self.claims.get("time", [-1])[0]):
-            units = {n: cell for n, cell in rows.pop(0).cells.items() if unit_in(cell)}
-            self.units |= {
-                n: str(Measure.of(f"{self.headings.get(n)} ({u})")) for n, u in units.items()
-            }
+        if rows and is_row_of_units(rows[0], self.column("time")):
+            for n, cell in rows.pop(0).cells.items():
+                if unit_in(cell):
+                    self.units[n] = str(Measure.of(f"{self.headings.get(n)} ({cell})"))
         self.keep(without_ditto(rows))
 
     @property
@@ -102,6 +91,14 @@ class Draft(Cells):
         given = ("job", "time") if self.layout == "job columns" else ("machine", "time")
         there = [*self.claims, *given * bool(self.across), *["time"] * self.is_timed_elsewhere]
         return () if self.role in JOINED else self.columns.missing(dict.fromkeys(there), self.told)
+
+    def column(self, *names: str, default: int = -1) -> int:
+        """That of the first of those fields that has one."""
+        return next((self.claims[name][0] for name in names if name in self.claims), default)
+
+    def take(self, name: str, column: int) -> None:
+        """Read a column as that field, and as no other."""
+        self.claims = {f: n for f, n in self.claims.items() if n != [column]} | {name: [column]}
 
     def rank(self, name: str) -> int:
         """How surely the header names a field."""

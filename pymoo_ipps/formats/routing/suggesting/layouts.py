@@ -8,11 +8,10 @@ from pymoo_ipps.formats.cells import Row
 from pymoo_ipps.formats.questions import flag
 from pymoo_ipps.formats.routing.columns import GUESS, columns_named, name_of
 from pymoo_ipps.formats.routing.fields import NAMING, ROUTING
-from pymoo_ipps.formats.routing.grid import is_blank, is_number
+from pymoo_ipps.formats.routing.grid import is_blank, is_number, is_total
 from pymoo_ipps.formats.routing.headings import heading_of
 from pymoo_ipps.formats.routing.name_lists import stem_of
 from pymoo_ipps.formats.routing.suggesting.draft import Draft
-from pymoo_ipps.formats.routing.table import is_total
 from pymoo_ipps.formats.routing.unfolding import WITH_TIME, items, name_in, timed
 from pymoo_ipps.formats.routing.vocabulary import MACHINE_WORDS
 
@@ -42,16 +41,10 @@ def find_layout(draft: Draft) -> None:
         draft.told = {name: h for name, h in told.items() if not _told(draft, name)}
         draft.claim()
         if layout == "job columns":
-            if not {"machine", "machine choice", "one machine"} & draft.claims.keys():
-                draft.claims = {f: n for f, n in draft.claims.items() if n != [side]} | {
-                    "one machine": [side]
-                }
+            if draft.column("machine", "machine choice", "one machine") < 0:
+                draft.take("one machine", side)
             draft.claims = dict(sorted(draft.claims.items(), key=lambda pair: pair[1]))
-        elif (
-            side not in draft.read
-            and not {*NAMING, "plan"} & draft.claims.keys()
-            and told.get("job") != ""
-        ):
+        elif side not in draft.read and draft.column(*NAMING, "plan") < 0 and told.get("job") != "":
             draft.claims["job"] = [side]
 
 
@@ -110,9 +103,7 @@ def _step_columns(header: Row, rows: Sequence[Row]) -> list[int]:
 
 def _free(draft: Draft) -> dict[int, str]:
     """The names in the headings that are no field's. Among machines, "Drying time" is one more."""
-    taken = {
-        n for f, found in draft.claims.items() for n in found if f != "wait" or f in draft.told
-    }
+    taken = {n for f, own in draft.claims.items() for n in own if f != "wait" or f in draft.told}
     cells = ((n, cell) for n, cell in draft.headings.items() if n not in {*taken, *draft.ignored})
     return {n: name_in(cell) for n, cell in cells if not is_total(cell) and name_in(cell)}
 
@@ -125,10 +116,8 @@ def _machine_columns(draft: Draft, rows: Sequence[Row]) -> list[int]:
     if not NAMING.keys() & draft.claims.keys():
         names.pop(side_of(draft), None)
     numeric = [n for n in names if holds_times(n, rows)]
-    stems, uses = (
-        {stem_of(names[n]) for n in numeric} - {None},
-        Counter(map(stem_of, names.values())),
-    )
+    stems = {stem_of(names[n]) for n in numeric} - {None}
+    uses = Counter(map(stem_of, names.values()))
     columns = [n for n in names if n in numeric or stem_of(names[n]) in stems]  # slips too
     alike = [n for n in columns if (stem := stem_of(names[n])) in stems and uses[stem] > 1]
     known = [n for n in columns if re.search(MACHINE_WORDS, heading_of(names[n]).stem)]
@@ -142,17 +131,11 @@ def _machine_columns(draft: Draft, rows: Sequence[Row]) -> list[int]:
     sure = sorted({*known, *alike})
     amid = [n for n in draft.read if columns[0] < n < columns[-1] and draft.ranks[n] >= GUESS]
     if amid or len(sure) < len(columns):
-        readings = [
-            (listing_flag(draft, "time", sorted([*columns, *amid])), "all of those are machines")
-        ]
+        every = listing_flag(draft, "time", sorted([*columns, *amid]))
+        readings = [(every, "all of those are machines")]
         readings += [(listing_flag(draft, "time", sure), "only those are")] * (len(sure) > 1)
-        draft.doubts.append(
-            (
-                f"{draft.prefix}row {draft.header.number}",
-                "each machine seems to have a column",
-                readings,
-            )
-        )
+        place = f"{draft.prefix}row {draft.header.number}"
+        draft.doubts.append((place, "each machine seems to have a column", readings))
     return columns
 
 
@@ -214,11 +197,7 @@ def _lists(draft: Draft, rows: Sequence[Row]) -> list[int]:
         return []
     lengths = [len(items(cell)) for cell in cells]
     # 1,5 beside "M1, M2" is a fraction.
-    if all(
-        n < 2 or re.fullmatch(r"[\d.]*,\d+", str(c)) for n, c in zip(lengths, cells, strict=True)
-    ):
+    if all(len(items(cell)) < 2 or re.fullmatch(r"[\d.]*,\d+", str(cell)) for cell in cells):
         return []
-    fitting = (
-        n for n in named if n != times and [len(items(r.cells.get(n))) for r in rows] == lengths
-    )
-    return next(([column, times] for column in fitting), [])
+    fitting = (n for n in named if [len(items(r.cells.get(n))) for r in rows] == lengths)
+    return next(([column, times] for column in fitting if column != times), [])

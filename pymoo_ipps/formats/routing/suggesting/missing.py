@@ -22,12 +22,10 @@ def ask_of_missing(draft: Draft) -> bool:
     """Ask about each required column that is missing, and return whether there is one."""
     header, missing, rows = draft.header, draft.missing, draft.rows[:50]
     if unread := [n for n, cell in header.cells.items() if cell is NOT_COMPUTED]:
-        raise InputError(
-            *(f"{draft.place(header.number, column)}: {NOT_COMPUTED}" for column in unread)
-        )
-    free = (
-        [n for n in header.cells if n not in {*draft.read, *draft.ignored}][:100] if missing else []
-    )
+        raise InputError(*(f"{draft.place(header.number, n)}: {NOT_COMPUTED}" for n in unread))
+    if not missing:
+        return False
+    free = [n for n in header.cells if n not in {*draft.read, *draft.ignored}][:100]
     free = [column for column in free if not rows or any(column in row.cells for row in rows)]
     scores = {(f, n): _fit(draft.columns, f, header, n, rows) for f in missing for n in free}
     numeric, matches = [column for column in free if _holds_numbers(column, rows)], dict[str, int]()
@@ -37,29 +35,24 @@ def ask_of_missing(draft: Draft) -> bool:
         if scores[field, column] > 0 and field not in matches and column not in matches.values():
             matches[field] = column
     texts = [repr(str(cell)[:60]) for cell in header.cells.values()]
-    has = (
-        f"; it has {', '.join(texts[:_MOST_SHOWN]) + ', …' * (len(texts) > _MOST_SHOWN) or 'none'}"
-    )
+    has = f"; it has {', '.join(texts[:_MOST_SHOWN]) or 'none'}" + ", …" * bool(texts[_MOST_SHOWN:])
+    place = f"{draft.prefix}row {header.number}"
     for field in missing:
-        place, doubt = (
-            f"{draft.prefix}row {header.number}",
-            f"the header has no column {field!r}{has}",
-        )
-        readings = (
-            [(draft.flag(field, matches[field]), "it is that one")] if field in matches else []
-        )
+        doubt, readings = f"the header has no column {field!r}{has}", []
+        if field in matches:
+            readings.append((draft.flag(field, matches[field]), "it is that one"))
         if (heading := draft.told.get(field)) and not columns_named(header, heading):
             hint = suggestion(heading, map(str, header.cells.values()))
             doubt = f"the header has no column {heading!r}, given as {field}{has}{hint}"
         elif draft.role != "routing":
-            readings.append(
-                (flag("ignore", draft.sheet.title), "the plan need take no account of the sheet")
-            )
+            ignore = flag("ignore", draft.sheet.title)
+            readings.append((ignore, "the plan need take no account of the sheet"))
         elif field == "time" and len(numeric) > 1:
             for noun, name in (("machine", "time"), ("job", "job")):
-                readings += [(listing_flag(draft, name, numeric), f"each {noun} has a column")] * (
-                    noun in missing
-                )
+                if noun in missing:
+                    readings.append(
+                        (listing_flag(draft, name, numeric), f"each {noun} has a column")
+                    )
         elif field != "time":
             if field == "machine" and "operation" in draft.claims and not readings:
                 own = draft.flag(field, draft.claims["operation"][0])
@@ -68,7 +61,7 @@ def ask_of_missing(draft: Draft) -> bool:
         question = Question(place, doubt + "; add one" * (not readings), readings)
         draft.survey.questions.open[place, field] = question
         has = ""
-    return bool(missing)
+    return True
 
 
 def _holds_numbers(column: int, rows: Sequence[Row]) -> bool:
@@ -80,9 +73,7 @@ def likeness(columns: Columns, field: str, heading: object, in_part: bool = True
     """From 0 to 1, how much a heading is like one of a field's names."""
     stem = heading_of(str(heading)).stem[:40]
     names = columns.names(field)
-    close = [
-        SequenceMatcher(None, name, stem).ratio() for name in get_close_matches(stem, names, 1)
-    ]
+    close = [SequenceMatcher(None, one, stem).ratio() for one in get_close_matches(stem, names, 1)]
     return max(0.8 * in_part * any(len(name) > 3 and name in stem for name in names), *close, 0)
 
 

@@ -55,24 +55,20 @@ def _find_owners(draft: Draft) -> None:
     for column in (*_unread(draft), *claims.get("machine", ())[:1]):
         noun = max(("machine", "worker"), key=lambda noun: _share(draft, column, noun))
         is_name = not all(re.fullmatch(r"[\d.,]+", str(cell)) for cell in draft.distinct(column))
-        if _share(draft, column, noun) and is_name and noun not in (*claims, *draft.told):
-            draft.claims = claims = {f: n for f, n in claims.items() if n != [column]} | {
-                noun: [column]
-            }
+        if _share(draft, column, noun) and is_name and noun not in (*draft.claims, *draft.told):
+            draft.take(noun, column)
 
 
 def _settle_machines(draft: Draft) -> None:
     for column in (n for n in _unread(draft) if draft.meanings.get(n) == "machine"):
         draft.claims.setdefault("link", [column])  # such as the work centre
     for column in draft.claims.get("capacity", ())[:1]:
-        numbers = [
-            str(cell) for cell in draft.distinct(column) if not UNLIMITED.fullmatch(str(cell))
-        ]
-        if {*numbers} - {"1"}:
-            counts = (
-                all(n.isdigit() and 0 < int(n[:9]) < 100 for n in numbers)
-                and "count" not in draft.claims
-            )
+        numbers = {
+            text for text in map(str, draft.distinct(column)) if not UNLIMITED.fullmatch(text)
+        }
+        if numbers - {"1"}:
+            counts = all(n.isdigit() and 0 < int(n[:9]) < 100 for n in numbers)
+            counts = counts and "count" not in draft.claims
             readings = [("count", "it counts identical machines")] * counts
             draft.ask(column, "a machine does one operation at a time", *readings)
 
@@ -89,9 +85,7 @@ def _find_hours(draft: Draft) -> None:
     days = [cell for day in WEEKDAYS if day in own for cell in draft.distinct(own[day])]
     is_ever_open = "monday" in own and any(dates.folded(str(cell)) not in CLOSED for cell in days)
     if {"from", "to"} <= own.keys() or "open" in own or is_ever_open:
-        others = {
-            name: found for name, found in draft.claims.items() if found[0] not in own.values()
-        }
+        others = {f: found for f, found in draft.claims.items() if found[0] not in own.values()}
         draft.claims = others | {name: [column] for name, column in own.items()}
         draft.survey.heeded |= {*own}
 

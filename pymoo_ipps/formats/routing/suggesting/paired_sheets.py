@@ -25,17 +25,10 @@ def pairs_among(sheets: Sequence[Sheet], roles: dict[str, str]) -> list[tuple[Sh
     """Those that may be a sheet of machines and one of times, with a row for the same jobs."""
 
     def titled(role: str) -> list[Sheet]:
-        words = ("".join(heading_of(one.title).words) for one in sheets)
-        found = [
-            one for one, title in zip(sheets, words, strict=True) if re.search(_TITLES[role], title)
-        ]
+        found = [s for s in sheets if re.search(_TITLES[role], "".join(heading_of(s.title).words))]
         found = [one for one in sheets if roles.get(one.title) == role] or found
         # A matrix from job to job holds something else.
-        return [
-            one
-            for one in found
-            if one.rows[1:] and not _is_square(one) and len(one.rows[-1].cells) > 1
-        ]
+        return [s for s in found if s.rows[1:] and not _is_square(s) and len(s.rows[-1].cells) > 1]
 
     times = titled("time")
     orders = [one for one in titled("routing") if one not in times]
@@ -44,10 +37,8 @@ def pairs_among(sheets: Sequence[Sheet], roles: dict[str, str]) -> list[tuple[Sh
 
 def paired_drafts(machines: Sheet, times: Sheet, survey: Survey) -> list[Draft]:
     """The times are by step; or by machine, where their headings are the machines' names."""
-    (machines, is_turned), (times, are_times_turned) = (
-        _with_jobs_down(machines),
-        _with_jobs_down(times),
-    )
+    machines, is_turned = _with_jobs_down(machines)
+    times, are_times_turned = _with_jobs_down(times)
     timed = _draft(times, "time", survey, _header_of_times(times), are_times_turned)
     jobs = _labels(timed.rows)
     firsts = (n for n, row in enumerate(machines.rows) if str(row.cells[min(row.cells)]) in jobs)
@@ -60,38 +51,32 @@ def paired_drafts(machines: Sheet, times: Sheet, survey: Survey) -> list[Draft]:
     names = {str(cell) for n in order.across for cell in order.distinct(n) if not is_blank(cell)}
     headings = [str(timed.headings[column]) for column in timed.across]
     are_machines = all(re.match("(?i)m|机", name) for name in headings)
-    fit = names <= {*headings} or (
-        are_machines and names <= {re.sub(r"^\D+", "", h) for h in headings}
-    )
+    numbers = {re.sub(r"^\D+", "", name) for name in headings}
+    fit = names <= {*headings} or (are_machines and names <= numbers)
     is_same = sorted(steps) == sorted(columns)
     way = "by-machine" if fit and not is_same else "by-step"
     if fit and (are_machines if is_same else all(map(is_number, headings))):
         place = f"sheet {times.title!r}, row {timed.header.number}"
-        way = survey.questions.choose(
-            "times", place, "the headings may count steps, or name machines"
-        )
+        doubt = "the headings may count steps, or name machines"
+        way = survey.questions.choose("times", place, doubt)
     if way == "by-step" and len(steps) != len(columns):
         cause = f"has {len(steps)} steps, but sheet {times.title!r} has {len(columns)} times"
         raise InputError(f"sheet {machines.title!r} {cause}")
     for one in (order, timed):  # steps go by their numbers, or else pair by their headings
         labels = {column: str(one.headings[column]) for column in one.across}
         if are_alike(labels.values()) and None not in map(step_number, labels.values()):
-            one.across.sort(key=lambda column, labels=labels: step_number(labels[column]) or 0)  # type: ignore[misc]
+            one.across = [n for _, n in sorted((step_number(labels[n]) or 0, n) for n in labels)]
         elif is_same and one is timed:
             one.across = [one.across[columns.index(step)] for step in steps]
-    order.layout, timed.layout = (
-        "machine order",
-        "step times" if way == "by-step" else "machine columns",
-    )
+    order.layout = "machine order"
+    timed.layout = "step times" if way == "by-step" else "machine columns"
     return [order, timed]
 
 
 def _draft(sheet: Sheet, role: str, survey: Survey, header: Row, is_turned: bool) -> Draft:
     draft = Draft(sheet, role, survey, header)
     side, facts = side_of(draft), ("release", "due", "weight", "quantity")
-    kept = {
-        name: found for name, found in draft.claims.items() if name in facts and role == "routing"
-    }
+    kept = {name: own for name, own in draft.claims.items() if name in facts and role == "routing"}
     draft.claims, draft.turned = {"job": [side], **kept}, is_turned
     draft.across = [n for n in header.cells if n > side and n not in {*draft.read, *draft.ignored}]
     return draft

@@ -1,9 +1,9 @@
 """Ask about every unread column that could change the plan."""
 
 import re
-from itertools import pairwise
+from itertools import groupby
 
-from pymoo_ipps.formats.cells import letters
+from pymoo_ipps.formats.cells import Cell, letters
 from pymoo_ipps.formats.routing.columns import GUESS, TIMES, WEAK_GUESS
 from pymoo_ipps.formats.routing.fields import JOINED, NAMING
 from pymoo_ipps.formats.routing.grid import is_number, is_zero
@@ -17,6 +17,7 @@ from pymoo_ipps.formats.routing.suggesting.screening import has_digits
 from pymoo_ipps.formats.routing.vocabulary import DESCRIPTIVE
 
 _MOST_COLUMNS = 200
+_NO_CONCERN = (*NAMING, "description", "unit")
 _IS = {
     "wait": "a lot must wait so long after the step",
     "fixed time": "it adds to the lot's time on the machine",
@@ -44,18 +45,8 @@ _CONCERNS = {
     "^(planned|plan|scheduled|required|requested|target)?(end|finish|completion)"
     "|^required(date|by)": ("due",),
 }
-_HARMLESS = {
-    "cost",
-    "price",
-    "rate",
-    "value",
-    "actual",
-    "total",
-    "life",
-    "wage",
-    "margin",
-    "revenue",
-}
+_HARMLESS = {"cost", "price", "rate", "value", "actual", "total", "life", "wage", "margin"}
+_HARMLESS |= {"revenue"}
 
 
 def review(draft: Draft) -> None:
@@ -67,12 +58,8 @@ def review(draft: Draft) -> None:
         if not draft.distinct(column):
             continue
         field, cells = draft.meanings.get(column), draft.distinct(column)
-        labour = [cell for cell in cells if LABOUR.fullmatch(str(cell))]
-        if (
-            draft.role == "routing"
-            and labour
-            and any(re.match("(?i)mach|equip", str(c)) for c in cells)
-        ):
+        texts = [*map(str, cells)] if draft.role == "routing" else []
+        if any(map(LABOUR.fullmatch, texts)) and any(re.match("(?i)mach|equip", t) for t in texts):
             kind = "resource kind", draft.columns.on_request["resource kind"]
             draft.ask(column, "some rows are of machines, and some of labour", kind)
         elif field in draft.columns.on_request:
@@ -88,9 +75,7 @@ def review(draft: Draft) -> None:
 
 
 def _is_tie(draft: Draft, found: list[int]) -> bool:
-    is_vital = draft.meanings.get(found[0]) in {"machine", "time"}.intersection(
-        draft.columns.required
-    )
+    is_vital = draft.meanings.get(found[0]) in {"machine", "time"} & {*draft.columns.required}
     return len(found) > 1 and (is_vital or draft.ranks.get(found[0], 0) < GUESS)
 
 
@@ -124,20 +109,17 @@ def _ask_on_request(draft: Draft, column: int, field: str) -> None:
 def _ask_of_rival(draft: Draft, column: int, field: str) -> None:
     """Another column is read as its field. It may repeat that one, or describe it."""
     own, rank = draft.claims[field][0], draft.ranks[column]
+    filled = [row for row in draft.rows if column in row.cells]
     if draft.kinds[field] == "id" and not field.startswith("after"):
         keys = [draft.claims[name][0] for name in (*NAMING, "plan") if name in draft.claims]
         keys, seen = [own, *keys * (field in ("operation", "sequence"))], dict[object, object]()
-        rows = (row.cells for row in draft.rows if column in row.cells and own in row.cells)
-        is_told = all(
-            seen.setdefault(tuple(map(c.get, keys)), c[column]) == c[column] for c in rows
-        )
-        is_harmless = (
-            is_told or rank >= WEAK_GUESS or field == "description" or draft.role != "routing"
-        )
-    else:
+        rows = (row.cells for row in filled if own in row.cells)
         is_harmless = all(
-            row.cells.get(column, row.cells.get(own)) == row.cells.get(own) for row in draft.rows
+            seen.setdefault((*map(c.get, keys),), c[column]) == c[column] for c in rows
         )
+        is_harmless |= rank >= WEAK_GUESS or field == "description" or draft.role != "routing"
+    else:
+        is_harmless = all(row.cells[column] == row.cells.get(own) for row in filled)
         is_harmless |= field in ("due", "release", "cost") and rank >= GUESS > draft.rank(field)
     if not is_harmless:
         readings = [(draft.flag(field, n), f"that is the {field}") for n in (own, column)]
@@ -148,73 +130,53 @@ def _ask_of_rival(draft: Draft, column: int, field: str) -> None:
 
 
 def _ask_by_heading(draft: Draft, column: int) -> None:
-    heading, cells = heading_of(draft.headings[column]), draft.distinct(column)
-    words, absent = "".join(heading.words), draft.kinds.keys() - draft.claims.keys()
     if draft.role not in ("routing", "orders", "machines", "workers", "shifts", *JOINED):
         return
+    heading, cells = heading_of(draft.headings[column]), draft.distinct(column)
+    words, absent = "".join(heading.words), draft.kinds.keys() - draft.claims.keys()
     has_numbers = has_digits(cells) and not all(map(is_zero, cells))
-    is_plain = _HARMLESS.isdisjoint(heading.words) or words.startswith(
-        ("actualend", "actualfinish")
-    )
-    is_counted = all(str(cell).isdigit() and int(str(cell)[:9]) for cell in cells)
+    is_plain = _HARMLESS.isdisjoint(heading.words) or re.match("actual(end|finish)", words)
     if re.search("status|shift|schicht", words) and is_plain and draft.role != "shifts":
-        readings = [("status", "it says which rows are to be planned")] * (
-            "status" in words and "status" in absent
-        )
+        readings = [("status", "it says which rows are to be planned")] * ("status" in absent)
         if "status" in words or draft.role != "routing":
-            draft.ask(column, "it can change the plan", *readings)
+            draft.ask(column, "it can change the plan", *readings * ("status" in words))
     elif re.search("version|revision|alternat|variant", words) and "plan" in absent:
-        steps = next(
-            (draft.claims[n][0] for n in ("operation", "sequence") if n in draft.claims), column
-        )
-        for rows in draft.by_job(column, steps):
-            if (
-                len({*rows}) > 1
-                and sum(a[0] != b[0] for a, b in pairwise(rows))
-                == len({r[0] for r in rows}) - 1
-                > 0
-                and len({r[1] for r in rows}) > 1
-            ):
-                draft.ask(column, "it may tell a job's routes apart", ("plan", _IS["plan"]))
-    for pattern, fields in (
-        _CONCERNS.items() if has_numbers and is_plain and draft.role != "shifts" else ()
-    ):
-        if re.search(pattern, words) and not {"release", "due"}.intersection(fields).intersection(
-            draft.claims
-        ):
-            fields = [
-                f
-                for f in fields
-                if f in absent and (is_counted or f not in ("load", "count", "done quantity"))
-            ]  # type: ignore[assignment]
-            if not (re.search("capacit|size", words) and {*map(str, cells)} == {"1"}):
-                draft.ask(
-                    column,
-                    "it can change the plan",
-                    *((f, _IS.get(f, f"it is the {f}")) for f in fields),
-                )
-            return
-    if not is_plain:
+        steps = draft.column("operation", "sequence", default=column)
+        if any(map(_are_routes, draft.by_job(column, steps))):
+            draft.ask(column, "it may tell a job's routes apart", ("plan", _IS["plan"]))
+    if not is_plain or (has_numbers and draft.role != "shifts" and _ask_of_concern(draft, column)):
         return
-    fitting = [
-        f for f in draft.columns.kinds if f in absent and f not in (*NAMING, "description", "unit")
-    ]
+    fitting = [f for f in absent & draft.columns.kinds.keys() if f not in _NO_CONCERN]
     fitting = [f for f in fitting if (has_numbers if draft.kinds[f] != "id" else not heading.unit)]
-    scores = (
-        (
-            likeness(
-                draft.columns, f, draft.headings[column], draft.kinds[f] in TIMES or f == "quantity"
-            ),
-            f,
-        )
-        for f in fitting
-    )
+    in_part = {f: draft.kinds[f] in TIMES or f == "quantity" for f in fitting}
+    scores = ((likeness(draft.columns, f, draft.headings[column], in_part[f]), f) for f in fitting)
     alike, field = max(scores, default=(0, ""))
     if alike >= 0.8 + 0.06 * (draft.kinds.get(field) == "id"):
         draft.ask(column, f"it is like {field!r}", (field, "it is that"))
     elif has_numbers and heading.unit and draft.role == "routing":
         readings = [(name, _IS[name]) for name in ("fixed time", "wait") if name in absent]
         draft.ask(column, "it holds times", *readings)
+
+
+def _are_routes(rows: list[tuple[Cell | None, ...]]) -> bool:
+    """Whether a job's rows, as (version, step), stand together in several versions."""
+    versions, steps = zip(*rows, strict=True)
+    return 1 < len([*groupby(versions)]) == len({*versions}) and len({*steps}) > 1
+
+
+def _ask_of_concern(draft: Draft, column: int) -> bool:
+    """Return whether a word of the heading is one of the concerns."""
+    words, cells = "".join(heading_of(draft.headings[column]).words), draft.distinct(column)
+    is_counted = all(str(cell).isdigit() and int(str(cell)[:9]) for cell in cells)
+    possible = draft.kinds.keys() - draft.claims.keys()
+    possible -= set() if is_counted else {"load", "count", "done quantity"}
+    for pattern, fields in _CONCERNS.items():
+        if re.search(pattern, words) and not {"release", "due"} & {*fields} & {*draft.claims}:
+            if not (re.search("capacit|size", words) and {*map(str, cells)} == {"1"}):
+                readings = [(f, _IS.get(f, f"it is the {f}")) for f in fields if f in possible]
+                draft.ask(column, "it can change the plan", *readings)
+            return True
+    return False
 
 
 def _ask_by_cells(draft: Draft, column: int) -> None:
@@ -224,20 +186,16 @@ def _ask_by_cells(draft: Draft, column: int) -> None:
         return
     if "operation" in claims and are_step_numbers(draft.distinct(claims["operation"][0])):
         return
-    jobs = draft.by_job(column, claims.get("operation", [column])[0])
+    jobs = draft.by_job(column, draft.column("operation", default=column))
     counts = [[step_number(cell) or 0 for cell, _ in dict.fromkeys(rows)] for rows in jobs]
+    ways = (0, 1), (1, 1), (10, 10)  # the first number, and the gap
     if not all(
-        sorted(own) in [[k + n * d for n in range(len(own))] for k, d in ((0, 1), (1, 1), (10, 10))]
-        for own in counts
+        sorted(own) in [[*range(k, k + len(own) * d, d)] for k, d in ways] for own in counts
     ):
         return
-    if "operation" not in claims and any(
-        1 < len(own) < len(rows) for own, rows in zip(counts, jobs, strict=True)
-    ):
-        draft.ask(
-            column,
-            "it seems to number the steps",
-            ("operation", "rows of one number are alternatives"),
-        )
+    repeats = any(1 < len(own) < len(rows) for own, rows in zip(counts, jobs, strict=True))
+    if repeats and "operation" not in claims:
+        reading = "operation", "rows of one number are alternatives"
+        draft.ask(column, "it seems to number the steps", reading)
     elif any(own != sorted(own) for own in counts):
         draft.ask(column, "it seems to number the steps", ("sequence", "they follow by it"))

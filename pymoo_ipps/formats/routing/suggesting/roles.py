@@ -18,52 +18,37 @@ from pymoo_ipps.formats.routing.unfolding import name_in
 from pymoo_ipps.formats.routing.vocabulary import TITLE_WORDS
 
 MATRICES = ("changeovers", *fields.FROM_TO)
+_OTHER_MEASURES = "distance|capacit|hours|leave|absen|vacat|urlaub|skill"  # than the role's own
 _ADDS = {
     "power": r"power|leistung|\bkw\b|功率",
     "cost": "cost|kosten|成本",
     "setup": "set ?up|rust",
 }
-_ABOUT = {
-    "orders": ["job"],
-    "transport": ["machine"],
-    "machines": ["machine"],
-    "workers": ["worker"],
-}
-_ABOUT |= {"changeovers": ["family", "job"], "": ["job", "machine"]}
+_ABOUT = {"orders": ["job"], "changeovers": ["family", "job"], "": ["job", "machine"]}
+_ABOUT |= {"transport": ["machine"], "machines": ["machine"], "workers": ["worker"]}
 
 
 def routing_drafts(sheets: Sequence[Sheet], roles: dict[str, str], survey: Survey) -> list[Draft]:
     """The routing table, and then the sheets that add numbers to its rows."""
-    drafts = [
-        Draft(one, "routing", survey)
-        for one in sheets
-        if roles.get(one.title, "routing") in ("routing", *fields.JOINED)
-    ]
+    own_roles = ("routing", *fields.JOINED)
+    sheets = [one for one in sheets if roles.get(one.title, "routing") in own_roles]
+    drafts = [Draft(one, "routing", survey) for one in sheets]
     for draft in drafts:
         find_layout(draft)
-    adding = {
-        draft: role for draft in drafts if (role := roles.get(draft.sheet.title) or _adds(draft))
-    }
+    adding = {one: role for one in drafts if (role := roles.get(one.sheet.title) or _adds(one))}
 
     def rank(draft: Draft) -> tuple[object, ...]:
         sure = {name for name in draft.claims if draft.rank(name) < GUESS}
         is_plain = {"operation", "machine", "time"} <= sure and not draft.missing
-        has_steps, title = (
-            not draft.claims.keys().isdisjoint(("operation", "sequence")),
-            draft.sheet.title,
-        )
-        first = (
-            roles.get(title) != "routing",
+        return (
+            roles.get(draft.sheet.title) != "routing",
             len(draft.missing),
             draft in adding,
             "time" not in draft.missing and bool(draft.missing),
-        )
-        return (
-            *first,
             not is_plain,
-            not has_steps,
+            draft.column("operation", "sequence") < 0,
             draft.sheet.is_hidden,
-            key_of(title) != "routing",
+            key_of(draft.sheet.title) != "routing",
         )
 
     if not drafts:
@@ -73,26 +58,17 @@ def routing_drafts(sheets: Sequence[Sheet], roles: dict[str, str], survey: Surve
     timed = [one for one in others if "time" in one.claims and keys and keys <= one.claims.keys()]
     if best.missing == ("time",) and len(timed) == 1:
         adding[timed[0]], best.is_timed_elsewhere = "time", True
-    elif (best.missing or best.across) and (
-        pairs := pairs_among([one.sheet for one in drafts], roles)
-    ):
+    elif (best.missing or best.across) and (pairs := pairs_among(sheets, roles)):
         if len(pairs) > 1:
-            readings = [
-                (f"{_as(a, 'routing')} {_as(b, 'time')}", "those are the pair") for a, b in pairs
-            ]
+            flags = (f"{_as(a, 'routing')} {_as(b, 'time')}" for a, b in pairs)
+            readings = [(one, "those are the pair") for one in flags]
             survey.questions.ask("the sheets", "several may hold the machines and times", *readings)
         return paired_drafts(*pairs[0], survey)
     elif not best.missing and (twins := [one.sheet for one in others if rank(one) == rank(best)]):
-        readings = [
-            (_as(one, "routing"), "that is the one to read") for one in (best.sheet, *twins)
-        ]
-        doubt = "they both hold a routing table"
-        survey.questions.ask(
-            f"sheets {best.sheet.title!r} and {twins[0].title!r}", doubt, *readings
-        )
-    machines = {
-        spelled(str(cell)) for n in best.claims.get("machine", ()) for cell in best.distinct(n)
-    }
+        readings = [(_as(s, "routing"), "that is the one to read") for s in (best.sheet, *twins)]
+        place = f"sheets {best.sheet.title!r} and {twins[0].title!r}"
+        survey.questions.ask(place, "they both hold a routing table", *readings)
+    machines = {spelled(str(c)) for n in best.claims.get("machine", ()) for c in best.distinct(n)}
     machines |= {spelled(name_in(best.headings.get(column))) for column in best.across}
     found = [best]
     for draft in (one for one in others if one in adding):
@@ -116,13 +92,9 @@ def _as(sheet: Sheet, role: str) -> str:
 def role_of(sheet: Sheet, taken: Sequence[str], survey: Survey) -> str:
     """What a further sheet holds. An unclear one that may bear on the plan is asked about."""
     title, named = " ".join(heading_of(sheet.title).words), SHEETS.meaning(sheet.title)
-    role = named or next(
-        (role for role, words in TITLE_WORDS.items() if re.search(words, title)), None
-    )
+    role = named or next((r for r, words in TITLE_WORDS.items() if re.search(words, title)), None)
     claims = fields.JOBS.header(sheet.rows, survey.told).claims.keys()
-    has_facts = not claims.isdisjoint(("quantity", "due", "release")) and not claims.isdisjoint(
-        NAMING
-    )
+    has_facts = claims & {"quantity", "due", "release"} and claims & NAMING.keys()
     if not fields.ROUTING.header(sheet.rows, survey.told).missing and not named:
         return "none"  # an earlier routing, or a schedule
     role = "orders" if has_facts and not role else role
@@ -133,22 +105,18 @@ def role_of(sheet: Sheet, taken: Sequence[str], survey: Survey) -> str:
         return "none"
     if role == "orders" and claims <= {"part", "job"} and not re.search(TITLE_WORDS[role], title):
         return "none"  # such as "Parts", which only describes them
-    is_whole = role in MATRICES or (
-        role in TABLES and not TABLES[role].header(sheet.rows, survey.told).missing
-    )
-    is_likely = is_whole and not re.search(
-        "distance|capacit|hours|leave|absen|vacat|urlaub|skill", title
-    )
+    is_whole = role in TABLES and not TABLES[role].header(sheet.rows, survey.told).missing
+    is_whole |= role in MATRICES
+    is_likely = is_whole and not re.search(_OTHER_MEASURES, title)
     is_likely &= role != "orders" or "order" in claims or bool(re.search(TITLE_WORDS[role], title))
     is_second = role in taken and role not in ("holidays", "downtime", "shifts")
     if (named or is_likely) and not (is_second or sheet.is_hidden):
         return role
     doubt = "it is hidden" if sheet.is_hidden else "it may bear on the plan"
-    readings = [(_as(sheet, role), f"it holds {role}")] * (
-        (is_whole or role == "settings") and (role == "orders" or not is_second)
-    )
-    readings.append((flag("ignore", sheet.title), "the plan need take no account of it"))
-    survey.questions.ask(f"sheet {sheet.title!r}", doubt, *readings)
+    may_hold = (is_whole or role == "settings") and (role == "orders" or not is_second)
+    readings = [(_as(sheet, role), f"it holds {role}")] * may_hold
+    unwanted = "the plan need take no account of it"
+    survey.questions.ask_of_sheet(sheet.title, doubt, unwanted, *readings)
     return "none"
 
 

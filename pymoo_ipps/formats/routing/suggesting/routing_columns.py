@@ -9,7 +9,6 @@ from pymoo_ipps.formats.routing.headings import heading_of, unit_in
 from pymoo_ipps.formats.routing.routing_table import are_step_numbers, step_number
 from pymoo_ipps.formats.routing.suggesting.draft import Draft
 from pymoo_ipps.formats.routing.suggesting.times import settle_times
-from pymoo_ipps.formats.routing.table import is_total
 from pymoo_ipps.formats.routing.unfolding import JOB_STEP
 from pymoo_ipps.shop import InputError
 
@@ -31,16 +30,9 @@ def settle_routing(draft: Draft) -> None:
     claims = draft.claims
     if "one machine" in claims and draft.rank("one machine") == TOLD:
         claims.pop("machine", None)
-    if (
-        not {*NAMING, "job step"} & claims.keys()
-        and "plan" in claims
-        and draft.told.get("job") != ""
-    ):
+    if draft.column(*NAMING, "job step") < 0 and "plan" in claims and draft.told.get("job") != "":
         claims["part"] = claims.pop("plan")
-    machine = claims.get("machine", [-1])[0]
-    draft.keep(
-        [r for r in draft.rows if machine in r.cells or not any(map(is_total, r.cells.values()))]
-    )
+    draft.drop_totals([draft.column("machine")])
     _settle_sequence(draft)
     _settle_description(draft)
     if "time" in claims:
@@ -68,37 +60,26 @@ def main_name_first(draft: Draft) -> list[str]:
 def _settle_naming(draft: Draft) -> None:
     """A second name that changes within a job makes several, if each has the steps anew."""
     names = main_name_first(draft) if draft.layout != "job columns" else []
-    steps = next((draft.claims[n][0] for n in ("sequence", "operation") if n in draft.claims), -1)
+    main, steps = draft.column(*names), draft.column("sequence", "operation")
     for name in (name for name in names[1:] if draft.rank(name) != TOLD):
-        column, seen, job, own = draft.claims[name][0], defaultdict(set), None, None
+        column, job, own = draft.column(name), None, None
+        in_job, in_step = defaultdict(set), defaultdict(set)
         for row in draft.rows:
-            is_new = row.cells.get(draft.claims[names[0]][0], job) != job
-            job, own = (
-                row.cells.get(draft.claims[names[0]][0], job),
-                row.cells.get(column, None if is_new else own),
-            )
-            for key in (
-                ((job,), (job, row.cells.get(steps, 0 if draft.across else row.number)))
-                if own
-                else ()
-            ):
-                seen[key].add(own)
-        several = [key for key, values in seen.items() if len(values) > 1]
+            is_new = row.cells.get(main, job) != job
+            job, own = row.cells.get(main, job), row.cells.get(column, None if is_new else own)
+            if own:
+                in_job[job].add(own)
+                in_step[job, row.cells.get(steps, 0 if draft.across else row.number)].add(own)
+        several = [job for job, values in in_job.items() if len(values) > 1]
         is_lot = heading_of(draft.headings.get(column)).whole in ("lot", "batch", "los", "lote")
-        if (
-            is_lot
-            and "quantity" not in draft.claims
-            and all(map(is_number, draft.distinct(column)))
-        ):
+        may_be_size = "quantity" not in draft.claims and all(map(is_number, draft.distinct(column)))
+        if is_lot and may_be_size:
             draft.ask(
                 column, "it may name lots", ("quantity", "it is their size"), (name, "it does")
             )
-        elif several and all(len(key) == 1 for key in several):
-            draft.ask(
-                column,
-                f"it differs within {several[0][0]!s:.60}",
-                (name, "each is a job of its own"),
-            )
+        elif several and all(len(values) == 1 for values in in_step.values()):
+            doubt = f"it differs within {several[0]!s:.60}"
+            draft.ask(column, doubt, (name, "each is a job of its own"))
 
 
 def _settle_sequence(draft: Draft) -> None:
@@ -106,13 +87,11 @@ def _settle_sequence(draft: Draft) -> None:
     may_guess = "sequence" not in claims and draft.told.get("sequence") != ""
     if may_guess and "order" in claims and _counts_steps(draft, claims["order"][0]):
         claims["sequence"] = claims.pop("order")
-    if "sequence" in claims and not are_step_numbers(
-        draft.distinct(column := claims["sequence"][0])
-    ):
+    column = draft.column("sequence")
+    if "sequence" in claims and not are_step_numbers(draft.distinct(column)):
         if "operation" in claims and draft.rank("sequence") == TOLD:
-            raise InputError(
-                f"{draft.place(None, column)} cannot be the sequence: it is not all numbers"
-            )
+            cause = "cannot be the sequence: it is not all numbers"
+            raise InputError(f"{draft.place(None, column)} {cause}")
         if claims.setdefault("operation", claims.pop("sequence")) != [column]:
             draft.ask(column, "it is not all numbers, and so cannot order the steps")
     others = [n for n, field in draft.meanings.items() if field == "operation"]
@@ -123,10 +102,8 @@ def _settle_sequence(draft: Draft) -> None:
         claims["operation"] = [n for n in claims["operation"] if n not in numbered[:1]]
     # As with "Op id" beside "Operation": the one not taken may tell two steps apart.
     for column in (n for n in others if n not in draft.read and draft.ranks[n] < GUESS):
-        if heading_of(draft.headings.get(column)).ending in (
-            "id",
-            "no",
-        ) and column not in claims.get("operation", ()):
+        is_id = heading_of(draft.headings.get(column)).ending in ("id", "no")
+        if is_id and column not in claims.get("operation", ()):
             claims.setdefault("operation number", [column])
 
 
@@ -145,9 +122,7 @@ def _settle_description(draft: Draft) -> None:
     names = [n for n in names if not are_step_numbers(draft.distinct(n))]
     for column in found:
         jobs = draft.by_job(column)
-        is_the_jobs = len(jobs) < len(draft.rows) and all(
-            len({*own} - {(None,)}) < 2 for own in jobs
-        )
+        is_the_jobs = len(jobs) < len(draft.rows) and all(len({*j} - {(None,)}) < 2 for j in jobs)
         is_said = heading_of(draft.headings.get(column)).whole == "operationdescription"
         names += [column] * (is_said or not is_the_jobs)
     if names:
@@ -161,7 +136,7 @@ def _counts_steps(draft: Draft, column: int) -> bool:
         return False
     if not all(map(is_number, draft.distinct(column))):
         return False
-    jobs = [{*rows} for rows in draft.by_job(column, draft.claims.get("operation", [column])[0])]
+    jobs = [{*rows} for rows in draft.by_job(column, draft.column("operation", default=column))]
     if any(number is None for own in jobs for number, _ in own):
         return False
     firsts = {min(step_number(number) or 0 for number, _ in own) for own in jobs}
@@ -177,9 +152,7 @@ def _settle_unit_columns(draft: Draft) -> None:
     draft.claims.pop("unit", None)
     draft.claims.pop("setup unit", None)
     draft.ignored |= {*named}
-    for name in [
-        name for name in LENGTHS if name in draft.claims or (name == "time" and draft.across)
-    ]:
+    for name in [n for n in LENGTHS if n in draft.claims or (n == "time" and draft.across)]:
         own = draft.claims[name][0] if name in draft.claims else draft.across[-1]
         found = [n for n in units if n not in general] if name == "setup" else []
         found += [n for n in general if n == own + 1] or general[:1] * (len(general) == 1)

@@ -13,21 +13,16 @@ _MASSES = {"kg", "kgs", "g", "t", "lb", "lbs", "oz", "ton", "tons", "tonnes", "g
 
 def screen(draft: Draft) -> None:
     """Go through the optional columns that the user has not named."""
-    claims = draft.claims
+    claims, missing = draft.claims, draft.columns.missing
     for name, (column, *_) in [*claims.items()]:
-        others = {other: None for other in claims if other != name}
-        is_needed = draft.columns.missing(others, draft.told) != draft.columns.missing(
-            claims, draft.told
-        )
+        others = dict.fromkeys(claims.keys() - {name})
+        is_needed = missing(others, draft.told) != missing(claims, draft.told)
         if draft.rank(name) == TOLD or is_needed or column not in draft.meanings:
             continue
-        cells, heading, kind = (
-            draft.distinct(column),
-            heading_of(draft.headings.get(column)),
-            draft.kinds[name],
-        )
-        is_guess = draft.rank(name) >= GUESS
+        cells, heading = draft.distinct(column), heading_of(draft.headings.get(column))
+        kind, is_guess = draft.kinds[name], draft.rank(name) >= GUESS
         has_no_numbers = cells and NOT_COMPUTED not in cells and not has_digits(cells)
+        lacks_numbers = has_no_numbers and kind not in ("id", "flag")
         if name in draft.columns.on_request or (is_guess and not cells):
             del claims[name]
         elif name == "weight" and _MASSES.intersection(heading.words):
@@ -36,11 +31,7 @@ def screen(draft: Draft) -> None:
             claims["progress"] = claims.pop(name)
         elif kind == "flag" and is_guess and not holds_flags(draft, column):
             del claims[name], draft.meanings[column]
-        elif (
-            has_no_numbers
-            and kind not in ("id", "flag")
-            and (is_guess or name in ("setup", "power"))
-        ):
+        elif lacks_numbers and (is_guess or name in ("setup", "power")):
             if name == "setup" and "family" in draft.kinds.keys() - claims.keys():
                 draft.ask(column, "it holds no times", ("family", "it names set-up families"))
             if name != "count":  # which may be "unlimited"

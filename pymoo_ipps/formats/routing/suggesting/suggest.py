@@ -18,12 +18,12 @@ from pymoo_ipps.formats.routing.suggesting.review import review
 from pymoo_ipps.formats.routing.suggesting.roles import MATRICES, role_of, routing_drafts
 from pymoo_ipps.formats.routing.suggesting.routing_columns import find_job_codes, settle_routing
 from pymoo_ipps.formats.routing.suggesting.screening import screen
+from pymoo_ipps.formats.routing.table import NOUNS
 from pymoo_ipps.formats.routing.unfolding import LAYOUTS, name_in, turned
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.shop.errors import suggestion
 
-_NOUNS = dict.fromkeys(NAMING, "job") | {name: name for name in ("machine", "worker", "family")}
-_NOUNS |= {"one machine": "machine", "machine choice": "machine"}
+_NOUNS = NOUNS | {name: name for name in ("machine", "worker", "family")}
 
 
 def suggested(
@@ -31,10 +31,8 @@ def suggested(
 ) -> TableMapping | None:
     """The mapping of these sheets, or None if a column is missing. Doubts become questions."""
     every, known = [*sheets, *orders], dict(_known(sheets, orders, survey))
-    roles = {title: own.role for title, own in known.items()} | {
-        one.title: "orders" for one in orders
-    }
-    roles |= _told_roles(every, survey)
+    roles = {title: own.role for title, own in known.items()}
+    roles |= {one.title: "orders" for one in orders} | _told_roles(every, survey)
     drafts = {
         sheet.title: _recalled(sheet, own, survey)
         for sheet in every
@@ -61,16 +59,11 @@ def suggested(
         if title in drafts:
             mappings[title] = replace(drafts[title].mapping(), decimal=own.decimal)
             continue
-        texts = {
-            str(cell)
-            for row in sheet.rows[:500] * (role == "settings")
-            for cell in row.cells.values()
-        }
-        survey.heeded |= (ignored := texts.intersection(survey.ignore))
-        layout = "matrix" if is_matrix else "rows"
-        mappings[title] = SheetMapping(
-            role, 1, layout, ignore=sorted({*own.ignore, *ignored}), decimal=own.decimal
-        )
+        rows = sheet.rows[:500] if role == "settings" else []
+        ignored = {str(cell) for row in rows for cell in row.cells.values()} & {*survey.ignore}
+        survey.heeded |= ignored
+        layout, ignore = "matrix" if is_matrix else "rows", sorted({*own.ignore, *ignored})
+        mappings[title] = SheetMapping(role, 1, layout, ignore=ignore, decimal=own.decimal)
     if is_whole:
         _check_flags(survey, [*drafts.values()])
     ordered = {sheet.title: mappings[sheet.title] for sheet in every}
@@ -90,11 +83,9 @@ def _settled(draft: Draft) -> bool:
         if draft.role in ("routing", *JOINED):
             settle_routing(draft)
     review(draft)
-    names = draft.survey.names
-    for field, found in (
-        draft.claims.items() if draft.role in ("routing", "machines", "workers") else ()
-    ):
-        for cell in draft.distinct(found[0]) if field in _NOUNS else ():
+    names, has_names = draft.survey.names, draft.role in ("routing", "machines", "workers")
+    for field, found in draft.claims.items() if has_names else ():
+        for cell in draft.distinct(found[0]) if field in _NOUNS and field != "link" else ():
             parts = [str(cell)] if field in NAMING else [str(cell), *parts_of(str(cell))]
             names[_NOUNS[field]].update(map(spelled, parts))
     noun = {"job columns": "job", "machine columns": "machine"}.get(draft.layout, "")
@@ -104,15 +95,13 @@ def _settled(draft: Draft) -> bool:
 
 def _told_roles(sheets: Sequence[Sheet], survey: Survey) -> dict[str, str]:
     titles = {spelled(sheet.title): sheet.title for sheet in sheets}
-    roles = {
-        titles[spelled(name)]: "none" for name in survey.given.ignore if spelled(name) in titles
-    }
-    survey.heeded |= {name for name in survey.given.ignore if spelled(name) in titles}
+    ignored = {name for name in survey.given.ignore if spelled(name) in titles}
+    roles = {titles[spelled(name)]: "none" for name in ignored}
+    survey.heeded |= ignored
     for title, name in survey.given.sheet.items():
         if spelled(title) not in titles:
-            raise InputError(
-                f"--sheet: there is no sheet {title!r}{suggestion(title, titles.values())}"
-            )
+            hint = suggestion(title, titles.values())
+            raise InputError(f"--sheet: there is no sheet {title!r}{hint}")
         if (role := name if name in ROLES else SHEETS.meaning(name)) is None:
             raise InputError(f"--sheet: unknown role {name!r}; known are {', '.join(ROLES)}")
         roles[titles[spelled(title)]] = role
@@ -135,27 +124,17 @@ def _known(
     for own in survey.known.values():
         for field in own.columns.keys() - kinds_of(own.role) if own.role in TABLES else own.columns:
             raise InputError(f"the mapping: a sheet of {own.role} has no field {field!r}")
-        if (
-            own.role not in ROLES
-            or own.layout not in LAYOUTS
-            or own.decimal not in (None, ".", ",")
-        ):
-            raise InputError(
-                "the mapping: unknown role, layout or decimal mark in "
-                f"{own.role!r}, {own.layout!r}, {own.decimal!r}"
-            )
+        if not (own.role in ROLES and own.layout in LAYOUTS and own.decimal in (None, ".", ",")):
+            shown = f"{own.role!r}, {own.layout!r}, {own.decimal!r}"
+            raise InputError(f"the mapping: unknown role, layout or decimal mark in {shown}")
     spare = [own for title, own in survey.known.items() if title not in titles and own.columns]
     for sheet in (*sheets, *orders):
         wanted = ["orders"] if sheet in orders else ["routing"] if len(sheets) == 1 else ROLES
         given = survey.given.sheets.get(sheet.title)
-        candidates = [
-            own for own in (survey.known.get(sheet.title), *spare) if own and own.role in wanted
-        ]
-        fitting = (
-            own
-            for own in candidates
-            if _header_for(sheet, own) and any(h[0] != "#" for h in own.columns.values())
-        )
+        known = (survey.known.get(sheet.title), *spare)
+        candidates = [own for own in known if own and own.role in wanted]
+        named = (own for own in candidates if any(h[0] != "#" for h in own.columns.values()))
+        fitting = (own for own in named if _header_for(sheet, own))
         is_forced = wanted == ["routing"] and survey.given.sheets
         forced = candidates[0] if is_forced and candidates else None
         if chosen := given or next(fitting, None) or forced:
@@ -168,24 +147,17 @@ def _recalled(sheet: Sheet, own: SheetMapping, survey: Survey) -> Draft:
     """The draft that a mapping gives. Flags go before it."""
     header = _header_for(sheet, own)
     draft = Draft(turned(sheet, own.header) if own.turned else sheet, own.role, survey, header)
-    for name in (
-        name for name in (*own.columns.values(), *own.across, *own.units) if header is None
-    ):
+    for name in () if header else (*own.columns.values(), *own.across, *own.units):
         if not columns_named(draft.header, name):
             hint = suggestion(name, map(str, draft.headings.values()))
-            raise InputError(
-                f"{draft.prefix}the mapping names the column {name!r}, which is not there{hint}"
-            )
-    told = {
-        field: found
-        for field, found in draft.claims.items()
-        if field in survey.flags and columns_named(draft.header, survey.flags[field])
-    }
+            cause = f"the mapping names the column {name!r}, which is not there{hint}"
+            raise InputError(draft.prefix + cause)
+    flags = survey.flags
+    told = {f: n for f, n in draft.claims.items() if columns_named(draft.header, flags.get(f, ""))}
     named = {field: columns_named(draft.header, name)[:1] for field, name in own.columns.items()}
     left = {*draft.ignored, *(found[0] for found in told.values())}
-    draft.claims = {
-        f: n for f, n in named.items() if n[0] not in left and survey.flags.get(f) != ""
-    } | told
+    draft.claims = {f: n for f, n in named.items() if n[0] not in left and flags.get(f) != ""}
+    draft.claims |= told
     draft.layout, draft.turned, draft.is_known = own.layout, own.turned, True
     draft.across = [columns_named(draft.header, name)[0] for name in own.across]
     draft.ignored |= {n for name in own.ignore for n in columns_named(draft.header, name)}
@@ -198,17 +170,11 @@ def _recalled(sheet: Sheet, own: SheetMapping, survey: Survey) -> Draft:
 
 def _check_flags(survey: Survey, drafts: Sequence[Draft]) -> None:
     headings = [str(cell) for draft in drafts for cell in draft.headings.values()]
-    unheeded = [
-        (flag("column", f"{f}={h}"), h, f)
-        for f, h in survey.flags.items()
-        if h and f not in survey.heeded
-    ]
-    unheeded += [(flag("ignore", h), h, "") for h in survey.given.ignore if h not in survey.heeded]
-    for flags, heading, field in unheeded:
-        hint = (
-            suggestion(heading, set(headings) - {heading})
-            or f"; there are {brief(headings[:6])[1:-1]}"
-        )
-        raise InputError(
-            f"{flags}: no table{f' that may have a {field}' * bool(field)} has that heading{hint}"
-        )
+    unheeded = [(f, h) for f, h in survey.flags.items() if h and f not in survey.heeded]
+    unheeded += [("", h) for h in survey.given.ignore if h not in survey.heeded]
+    for field, heading in unheeded:
+        flags = flag("column", f"{field}={heading}") if field else flag("ignore", heading)
+        hint = suggestion(heading, set(headings) - {heading})
+        hint = hint or f"; there are {brief(headings[:6])[1:-1]}"
+        table = f"table that may have a {field}" if field else "table"
+        raise InputError(f"{flags}: no {table} has that heading{hint}")

@@ -38,9 +38,8 @@ def _split_lot_from_piece(draft: Draft, times: list[int]) -> None:
     if not set(claims["time"]) <= ({piece} if draft.rank("time") == TOLD else {piece, lot}):
         return
     words = heading_of(draft.headings[lot]).words
-    if any(word.startswith(("total", "gesamt", "总")) for word in words) or _is_product(
-        draft, piece, lot
-    ):
+    is_total = any(word.startswith(("total", "gesamt", "总")) for word in words)
+    if is_total or _is_product(draft, piece, lot):
         # One that is named more surely stays, as "Total time" does where no quantity is in sight.
         if len(claims["time"]) > 1:
             claims["time"] = [piece if "quantity" in claims else lot]
@@ -62,7 +61,7 @@ def _is_product(draft: Draft, piece: int, lot: int) -> bool:
             return cell.seconds
         return as_number(cell, None) * SECONDS[draft.measure(column).unit or "min"]
 
-    counts, setups = (draft.claims.get(name, [-1])[0] for name in ("quantity", "setup"))
+    counts, setups = draft.column("quantity"), draft.column("setup")
     fits = []
     for row in draft.rows[:200]:
         with suppress(InputError, KeyError):
@@ -75,20 +74,14 @@ def _is_product(draft: Draft, piece: int, lot: int) -> bool:
 def _find_spare(draft: Draft, times: list[int]) -> None:
     """A manual step has no machine time, but may have a labour time that is measured alike."""
     main, *tied = draft.claims["time"]
-    for other in (
-        n for n in times if not tied and n != main and draft.measure(n) == draft.measure(main)
-    ):
-        given = [
-            (not is_blank(row.cells.get(main)), not is_blank(row.cells.get(other)))
-            for row in draft.rows
-        ]
-        if (False, True) in given:
+    alike = [n for n in times if n != main and draft.measure(n) == draft.measure(main)]
+    for other in [] if tied else alike:
+        filled = [row for row in draft.rows if not is_blank(row.cells.get(other))]
+        gaps = [is_blank(row.cells.get(main)) for row in filled]
+        if any(gaps):
             draft.claims.setdefault("spare time", [other])
-            if (True, True) in given and draft.rank("time") != TOLD:
-                readings = [
-                    (draft.flag("time", n), "that is the time, and the other fills its gaps")
-                    for n in (main, other)
-                ]
-                draft.survey.questions.ask(
-                    draft.place(None, other), "it may be the time too", *readings
-                )
+            if not all(gaps) and draft.rank("time") != TOLD:
+                meaning = "that is the time, and the other fills its gaps"
+                readings = [(draft.flag("time", n), meaning) for n in (main, other)]
+                place = draft.place(None, other)
+                draft.survey.questions.ask(place, "it may be the time too", *readings)
