@@ -4,13 +4,7 @@ from typing import TYPE_CHECKING
 
 from pymoo_ipps.lazy import lazy_exports
 from pymoo_ipps.objectives.checking import check
-from pymoo_ipps.shop import (
-    InputError,
-    Instance,
-    NoFeasibleScheduleError,
-    Schedule,
-    ShopBuilder,
-)
+from pymoo_ipps.shop import InputError, Instance, NoFeasibleScheduleError, Schedule, ShopBuilder
 from pymoo_ipps.version import __version__
 
 if TYPE_CHECKING:

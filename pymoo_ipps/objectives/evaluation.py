@@ -80,10 +80,8 @@ def evaluate(
             G[row, k] = table.excess[k]
         for op in range(len(table.slots) if len(times) else 0):
             slot = table.slots[op]
-            times[row, op], times[row, len(table.slots) + op] = (
-                rounded(slot.start),
-                rounded(slot.end),
-            )
+            times[row, op] = rounded(slot.start)
+            times[row, len(table.slots) + op] = rounded(slot.end)
         if len(arranged):
             sort_by_time(table, 0 if shop.may_wait else length)
             for k in range(len(shop.operations), X.shape[1]):

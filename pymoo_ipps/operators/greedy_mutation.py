@@ -131,10 +131,8 @@ class CriticalPathMutation(_GreedyMutation):
         if not callable(problem.decoder):
             problem.decoder = "append"  # which now gives the same schedules, and is quickest
         paths = problem.critical_path(X, job=_jobs_to_hasten(problem, X, rng))
-        blockers, jobs = (
-            np.pad(paths, ((0, 0), (1, 0)), constant_values=NONE),
-            flat.operations["job"],
-        )
+        blockers = np.pad(paths, ((0, 0), (1, 0)), constant_values=NONE)
+        jobs = flat.operations["job"]
         is_flexible = (paths != NONE) & (flat.operations["n_options"][paths] > 1)
         is_blocked = (
             (paths != NONE) & (blockers[:, :-1] != NONE) & (jobs[paths] != jobs[blockers[:, :-1]])

@@ -95,11 +95,8 @@ class GraphView:
         """The rows of a neighbourhood."""
         if kind not in NEIGHBOURHOODS:
             raise InputError(f"the neighbourhood is 'n5', 'n7' or 'reassign', not {kind!r}")
-        flat, path, n = (
-            self.encoding.flat,
-            self.paths(x[None], job)[0],
-            len(self.encoding.operations),
-        )
+        flat, path = self.encoding.flat, self.paths(x[None], job)[0]
+        n = len(self.encoding.operations)
         if kind == "reassign":
             counts = flat.operations["n_options"][path]
             ops = np.repeat(path, counts)

@@ -170,10 +170,8 @@ class IPPSProblem(OperatorTools, Problem):
         self.theta = float(theta)
         # Nearness to an earlier plan needs no more than holding operations to their old starts.
         rewarded = [one.needs == "an earlier plan" for one in records if one.rewards_waiting]
-        self._waiting, self.waiting = (
-            waiting,
-            not all(rewarded) if waiting is None else bool(waiting),
-        )
+        self._waiting = waiting
+        self.waiting = not all(rewarded) if waiting is None else bool(waiting)
         n_passes = N_PASSES if self.waiting else int(not all(rewarded))
         holds = self._always_holds or any(rewarded)
         describe = partial(OpenWork, instance, self.past or Past(), holds, None, n_passes)

@@ -11,14 +11,7 @@ from typing import Any, ClassVar
 from pymoo_ipps.datasets import read
 from pymoo_ipps.formats.source import blaming
 from pymoo_ipps.replan.orders import order_for, with_new_changeovers
-from pymoo_ipps.replan.times import (
-    Time,
-    before,
-    instant_of,
-    length_of,
-    needs_clock,
-    window_of,
-)
+from pymoo_ipps.replan.times import Time, before, instant_of, length_of, needs_clock, window_of
 from pymoo_ipps.shop import Clock, InputError, Instance, Machine, ScheduledOperation
 from pymoo_ipps.shop.clock import instant_text
 from pymoo_ipps.shop.errors import suggestion

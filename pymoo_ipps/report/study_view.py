@@ -135,10 +135,8 @@ def _points(study: Study, instance: str) -> tuple[list[Point], int]:
         seeds = [seed for seed, front in fronts.items() for _ in front]
         if not seeds:
             continue
-        F, result_of = (
-            np.vstack([*fronts.values()]),
-            cache(partial(study.result, instance, algorithm)),
-        )
+        F = np.vstack([*fronts.values()])
+        result_of = cache(partial(study.result, instance, algorithm))
         kept = nondominated(F) if F.shape[1] > 1 else np.argsort(F[:, 0], kind="stable")
         found += len(kept)
         size = len(result_of(seeds[kept[0]]).solutions[0].operations)

@@ -157,10 +157,8 @@ class Schedule(Displayed):
         steps = tuple(map(Step, rows, on_machine, in_job, self._transports, self._changes))
         if shop._plant_rules:
             for step, setup in zip(steps, self._setups, strict=True):
-                step.setup, step.open_time = (
-                    setup,
-                    shop._open_time(step.row.machine, step.row.worker),
-                )
+                step.setup = setup
+                step.open_time = shop._open_time(step.row.machine, step.row.worker)
             for k, parts in parts_before(shop, columns).items():
                 steps[k].parts = [rows[part] for part in parts]
         when = partial(instant_text, shop.clock)

@@ -82,10 +82,8 @@ class _Cell:
         if self.is_average:
             texts = halves.groups() if halves else [entry.text]
             average, *spread = (_joined([*letters_of(part, {})]) for part in texts)
-            average, mark = (
-                average.bold() if entry.best else average,
-                _MARKS.get(entry.mark, NOTHING),
-            )
+            average = average.bold() if entry.best else average
+            mark = _MARKS.get(entry.mark, NOTHING)
             whole = _joined([average, *(_SPACE.then(one) for one in spread), mark])
             self._forms = [[whole], [average.then(mark), *spread]]
             self._least = [max(line.width for line in form) for form in self._forms]

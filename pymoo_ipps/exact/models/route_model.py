@@ -26,12 +26,8 @@ class RouteModel:
     """
 
     def __init__(self, times: TimeModel, is_needed: bool) -> None:
-        self.times, self.plan, self.scaled, self.model = (
-            times,
-            times.plan,
-            times.scaled,
-            times.model,
-        )
+        self.times, self.plan, self.scaled = times, times.plan, times.scaled
+        self.model = times.model
         self.arcs: Arcs = {}
         self.lasts: dict[OpenJob, dict[Previous, Term]] = {}
         self.sequences = SequenceModel(times)

@@ -110,10 +110,8 @@ class TimeModel:
     def keep_apart(self, resource: Resource, operations: Iterable[OpenOperation]) -> None:
         """Let the resource do one of these at a time, by a flag for the order of each pair."""
         for one, other in combinations(operations, 2):
-            ahead, both = (
-                self.model.flag("ahead"),
-                [self.plan.uses(o, resource) for o in (one, other)],
-            )
+            ahead = self.model.flag("ahead")
+            both = [self.plan.uses(o, resource) for o in (one, other)]
             self.queue(one, other, ahead, *both)
             self.queue(other, one, ~ahead, *both)
 

@@ -13,14 +13,7 @@ from pymoo_ipps.kernels.runtime.jit import Array, bundle, call_address, inline, 
 from pymoo_ipps.kernels.runtime.rng import below, uniform
 from pymoo_ipps.kernels.timetable import Timetable
 from pymoo_ipps.local_search.costs import cost_of, decoded_cost, delayed_cost, plan_cost
-from pymoo_ipps.local_search.forest import (
-    Forest,
-    accept,
-    plant,
-    take_back,
-    time_move,
-    weigh,
-)
+from pymoo_ipps.local_search.forest import Forest, accept, plant, take_back, time_move, weigh
 from pymoo_ipps.local_search.plan_edits import load_plan
 from pymoo_ipps.local_search.ruin_recreate.rebuilding import Ruin
 from pymoo_ipps.local_search.state import (

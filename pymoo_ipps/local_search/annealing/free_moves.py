@@ -29,11 +29,8 @@ def slide(shop: FlatShop, table: Timetable, search: SearchState, forest: Forest)
     while 0 <= at < length and free != origin + distance:
         job = shop.operations[order[at]].job
         if carried < run or seen[job] == search.state[0].stamp:
-            search.stack[carried], seen[job], carried = (
-                order[at],
-                search.state[0].stamp,
-                carried + 1,
-            )
+            search.stack[carried], seen[job] = order[at], search.state[0].stamp
+            carried = carried + 1
         else:
             put(table, search, free, order[at])
             free += step

@@ -91,10 +91,8 @@ def just_in_time(encoding: Encoding, x: Array, stretch: float) -> Array:
     due = np.minimum(due_dates(flat, stretch * work_of_jobs(flat, x)), flat.last_due)
     (times, ahead), order = work_ahead(flat, x), flat.topological
     starts = due[flat.operations["job"]] - np.where(ahead, stretch * (ahead + times), times)
-    x[:n], x[encoding.waits] = (
-        order[np.argsort(starts[order], kind="stable")],
-        genes_for(flat, starts),
-    )
+    x[:n] = order[np.argsort(starts[order], kind="stable")]
+    x[encoding.waits] = genes_for(flat, starts)
     pick_earliest_options(flat, scratch_timetable(flat), x, 0.0)
     x[encoding.waits], x[flat.pass_gene] = 0, UNTIL_DUE
     return x

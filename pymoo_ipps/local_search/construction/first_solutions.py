@@ -37,10 +37,8 @@ def first_population(
     """
     if len(aims.shop.jobs) < _FEWEST_FOR_RULES:
         return first_solutions(aims, count, rng, not is_trial)
-    affordable, kept = (
-        int(_WORK / dispatching_work(aims.shop)),
-        1 + len(aims.criteria.option_values),
-    )
+    affordable = int(_WORK / dispatching_work(aims.shop))
+    kept = 1 + len(aims.criteria.option_values)
     count = min(count, max(kept * (not is_trial), affordable // _DISPATCHES_EACH))
     rules = islice(_rule_solutions(aims), 1 if is_trial else max(2, affordable))
     return chain(rules, first_solutions(aims, count, rng, not is_trial))

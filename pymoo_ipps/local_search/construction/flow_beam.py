@@ -135,11 +135,8 @@ def _grow(beam: FlowBeam, k: int, node: int) -> None:
     for column in range(child.side * m, (child.side + 1) * m):
         fronts[column] = end = max(end, fronts[column]) + beam.times[column, job]
         worked[column] += beam.times[column, job]
-    own.first, own.end, own.total = (
-        own.first + 1 - child.side,
-        own.end - child.side,
-        own.total + end,
-    )
+    own.first, own.end = own.first + 1 - child.side, own.end - child.side
+    own.total = own.total + end
 
 
 @kernel

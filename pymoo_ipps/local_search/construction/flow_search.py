@@ -47,12 +47,8 @@ class FlowBeamSearch(Search):
         return 1e-9 * (300 + (1.3 if for_makespan else 0.4) * len(problem.operations))
 
     def improve(self, solution: Solution, budget: Allowance) -> None:
-        shop, rng, kinds, times = (
-            solution.shop,
-            solution.rng,
-            solution.kinds,
-            stage_times(solution.shop),
-        )
+        shop, rng, kinds = solution.shop, solution.rng, solution.kinds
+        times = stage_times(solution.shop)
         width = (budget.steps(self.work(solution.problem)) - 1) // len(shop.jobs)
         if times is None or width < 1:
             return

@@ -185,10 +185,8 @@ def dispatch(shop: FlatShop, table: Timetable, queues: Queues, x: Array) -> None
         if queues.rule[0].work_weight != NONE:
             take_earliest_option(shop, table, x, op, queues.rule[0].work_weight)
         append(shop, table, op, False)
-        queue, family = (
-            queues.machines[shop.work[slot.option].machine],
-            shop.setups[slot.option].family,
-        )
+        queue = queues.machines[shop.work[slot.option].machine]
+        family = shop.setups[slot.option].family
         goes_on = queue.family == family and queue.batch < queues.rule[0].batch
         queue.family, queue.batch = family, 1 + queue.batch * goes_on
         table.sequence[length], queues.waiting[op], length = op, _DONE, length + 1

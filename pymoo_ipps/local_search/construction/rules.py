@@ -72,11 +72,8 @@ def by_rule(relaxation: Relaxation, x: Array, how: Dispatching) -> Array:
     """The branches of ``x``, dispatched by a rule, with the options that end first."""
     shop, rule, work = relaxation.shop, np.zeros(1, RULE), work_of_jobs(relaxation.shop, x)
     jobs, times, due = shop.options["job"], shop.options["time"], due_dates(shop, work)
-    rule["work_weight"], rule["batch"], priority = (
-        how.work_weight,
-        min(how.batch, ANY_SIZE),
-        0 * times,
-    )
+    rule["work_weight"], rule["batch"] = how.work_weight, min(how.batch, ANY_SIZE)
+    priority = 0 * times
     if how.batch >= 2:
         rule["patience"] = typical_setup(shop)
     if how.name in ("edd", "spt"):

@@ -21,12 +21,8 @@ def _touch(tours: Tours, at: int) -> None:
 @inline
 def _set(shop: FlatShop, tours: Tours, op: int, o: int, vehicle: int) -> None:
     node = tours.nodes[op]
-    node.option, node.vehicle, node.machine, node.time = (
-        o,
-        vehicle,
-        shop.work[o].machine,
-        shop.work[o].time,
-    )
+    node.option, node.vehicle, node.machine = o, vehicle, shop.work[o].machine
+    node.time = shop.work[o].time
 
 
 @routine
@@ -79,12 +75,8 @@ def _few(rng: Array, chance: float) -> int:
 @routine
 def _link(shop: FlatShop, tours: Tours, op: int, rng: Array) -> None:
     """Put a trip where no vehicle drives empty to it, or from it."""
-    nodes, at, step, skips = (
-        tours.nodes,
-        tours.nodes[op].place,
-        2 * below(rng, 2) - 1,
-        _few(rng, 0.4),
-    )
+    nodes, at, step = tours.nodes, tours.nodes[op].place, 2 * below(rng, 2) - 1
+    skips = _few(rng, 0.4)
     origin, target = origin_of(tours, op), nodes[op].machine
     for _ in range(_FARTHEST):
         at += step

@@ -35,15 +35,10 @@ def _tours_of(solution: Solution) -> tuple[Tours, Array]:
     x[:n] = np.r_[sequence, np.setdiff1d(np.arange(n), sequence)]
     tours.order[:] = tours.accepted[:] = x[:n]
     nodes, options = tours.nodes[:n], shop.operations["first_option"] + x[n : 2 * n]
-    nodes["option"], nodes["job"], nodes["place"] = (
-        options,
-        shop.operations["job"],
-        np.argsort(x[:n]),
-    )
-    nodes["machine"], nodes["time"] = (
-        shop.options["machine"][options],
-        shop.options["time"][options],
-    )
+    nodes["option"], nodes["job"] = options, shop.operations["job"]
+    nodes["place"] = np.argsort(x[:n])
+    nodes["machine"] = shop.options["machine"][options]
+    nodes["time"] = shop.options["time"][options]
     drawn = solution.rng.integers(tours.fleet, size=n)  # for those that have no trip yet
     nodes["vehicle"] = np.where(outputs[0], outputs[0] - 1, drawn)
     by_job = sequence[np.argsort(nodes["job"][sequence], kind="stable")]
@@ -52,11 +47,8 @@ def _tours_of(solution: Solution) -> tuple[Tours, Array]:
     nodes["after"][by_job] = np.where(np.roll(follows, -1), np.roll(by_job, -1), NONE)
     tours.nodes["machine"][n:], tours.nodes["end"][n:] = station, shop.jobs["ready"]
     tours.heads["time"][0, : len(shop.machines)] = shop.machines["ready"]
-    tours.heads["place"], tours.tails["place"], tours.status["length"] = (
-        station,
-        NONE,
-        len(sequence),
-    )
+    tours.heads["place"], tours.tails["place"] = station, NONE
+    tours.status["length"] = len(sequence)
     return tours, x
 
 

@@ -147,17 +147,13 @@ def retime(shop: FlatShop, tours: Tours) -> float:
         in_job = 0.0 if node.after == NONE else nodes[node.after].tail
         machine.time = tail = node.time + max(machine.time, in_job)
         if origin != node.machine:
-            vehicle, loaded = (
-                tours.states[machines + node.vehicle],
-                shop.transport[origin, node.machine],
-            )
+            vehicle = tours.states[machines + node.vehicle]
+            loaded = shop.transport[origin, node.machine]
             empty = 0.0 if vehicle.place == NONE else shop.transport[node.machine, vehicle.place]
             vehicle.time = tail = loaded + max(tail, empty + vehicle.time)
             vehicle.place, vehicle.driven = origin, vehicle.driven + empty + loaded
-        reach, node.tail = (
-            min(reach, nodes[node.before].place) if tail != node.tail else reach,
-            tail,
-        )
+        reach = min(reach, nodes[node.before].place) if tail != node.tail else reach
+        node.tail = tail
         if at % STRIDE == 0 and not _saved(tours.states, tours.tails[at // STRIDE]) and at < reach:
             break
     return float(status.makespan)

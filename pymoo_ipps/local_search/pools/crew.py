@@ -42,10 +42,8 @@ def is_one_crew(shop: FlatShop, pools: Array) -> bool:
     """Whether any worker can do each operation, and no other rule applies."""
     rules = shop.has_setups, shop.has_changes, shop.has_assembly, shop.has_unlimited, shop.may_wait
     others = shop.has_deadlines, shop.is_resumed, not shop.is_unbroken, shop.transport.any()
-    ready, size = (
-        np.r_[shop.resources["ready"], shop.jobs["ready"]],
-        len(shop.resources) - len(shop.machines),
-    )
+    ready = np.r_[shop.resources["ready"], shop.jobs["ready"]]
+    size = len(shop.resources) - len(shop.machines)
     if (
         any(rules + others)
         or shop.hold_gene != NONE
@@ -137,10 +135,8 @@ def _link(shop: FlatShop, table: Timetable, search: SearchState, crew: Crew) -> 
     for j in range(len(shop.jobs)):
         table.jobs[j].free, table.jobs[j].last = 0.0, len(shop.operations)
     for at in range(length):
-        step, option = (
-            crew.steps[table.sequence[at]],
-            shop.work[table.slots[table.sequence[at]].option],
-        )
+        step = crew.steps[table.sequence[at]]
+        option = shop.work[table.slots[table.sequence[at]].option]
         job = table.jobs[option.job]
         step.time, step.job, step.machine = option.time, option.job, option.machine
         step.before, job.last, job.free = job.last, table.sequence[at], job.free + option.time
@@ -178,10 +174,8 @@ def anneal_crew(
     state.length = length = sequence_performed(shop, table, search.x)
     state.work, least, spent, side, enough = 0.0, np.inf, 0.0, 0, state.evaluations + cooling.moves
     while spent < 1:
-        makespan, heat = (
-            _link(shop, table, search, crew),
-            cooling.hot * (cooling.cold / cooling.hot) ** spent,
-        )
+        makespan = _link(shop, table, search, crew)
+        heat = cooling.hot * (cooling.cold / cooling.hot) ** spent
         state.evaluations += 1
         for _ in range(int(min(_MOVES_A_SIDE, enough - state.evaluations - 1))):
             origin, step = below(rng, length), 2 * below(rng, 2) - 1
@@ -196,10 +190,8 @@ def anneal_crew(
             for k in range(carried):
                 sequence[free + k * step] = search.stack[k]
             first, last = min(origin, target), max(origin, target)
-            state.evaluations, state.work = (
-                state.evaluations + 1,
-                state.work + 60 + 2 * (last - first),
-            )
+            state.evaluations = state.evaluations + 1
+            state.work = state.work + 60 + 2 * (last - first)
             limit = makespan - heat * math.log(1 - uniform(rng))
             if _is_within(table, search, crew, first, last, limit):
                 makespan = _accept(table, search, crew, first)

@@ -128,11 +128,8 @@ def recreate_strings(
     for m in range(len(shop.machines)):
         ring = lanes[n + m]
         ring.before = ring.after = n + m
-        ring.end, ring.job, ring.family = (
-            shop.machines[m].ready,
-            shop.machines[m].job,
-            shop.first_family[m],
-        )
+        ring.end, ring.job = shop.machines[m].ready, shop.machines[m].job
+        ring.family = shop.first_family[m]
     for at in range(length):
         op = forest.order[at]
         o, lanes[op].is_out, cap = table.slots[op].option, False, max(cap, forest.nodes[op].end)

@@ -52,9 +52,7 @@ class FactoryProblem(IPPSProblem):
         super().__init__(instance, objectives, **options)
 
     def details(self, s: Any) -> dict[str, Any]:
-        shop, machines = (
-            self.instance,
-            dict(zip(s.job[s.performed], s.machine[s.performed], strict=True)),
-        )
+        shop = self.instance
+        machines = dict(zip(s.job[s.performed], s.machine[s.performed], strict=True))
         made = ((shop.jobs[j].id, shop.machines[m].id.split()[0]) for j, m in machines.items())
         return {"factories": [{"job": job, "factory": factory} for job, factory in made]}
