@@ -1,4 +1,4 @@
-"""This tree beside earlier releases: the first run, the decoders, and Memetic's benchmark.
+"""This tree beside earlier releases: first runs, decoders, reading, and Memetic's benchmark.
 
     git archive ac89703 --prefix=1.1.0/ | tar -x -C out
     python experiments/against_release.py out/1.1.0
@@ -21,6 +21,7 @@ from typing import Any
 
 import common
 import numpy as np
+from file_scaling import chains
 from large_shops import repeated
 
 from pymoo_ipps import read
@@ -44,6 +45,11 @@ def decode(path, decoder):
     problem, X = population(path, decoder)
     began = time.perf_counter()
     problem.evaluate(X)
+    return time.perf_counter() - began
+
+def reading(path):
+    began = time.perf_counter()
+    read(path)
     return time.perf_counter() - began
 
 def memetic(path, objectives, budget, seed):
@@ -126,6 +132,14 @@ def decoders(args: argparse.Namespace, sides: Sequence[Side]) -> Iterator[list[A
             yield from _ratios(f"{decoder} on {file.name}", sides, turns)
 
 
+def reading(args: argparse.Namespace, sides: Sequence[Side]) -> Iterator[list[Any]]:
+    """Seconds for 30,000 operations."""
+    for file in (args.out / "shop.csv", args.out / "shop.xlsx"):
+        write_instance(chains(30_000), file)
+        turns = [[side("reading", file) for side in sides] for _ in range(args.turns)]
+        yield from _ratios(file.name, sides, turns)
+
+
 def _losses(fronts: list[Any]) -> list[float]:
     if fronts[0].shape[1] == 1:
         best = min(F[0, 0] for F in fronts)
@@ -157,12 +171,13 @@ def memetic(args: argparse.Namespace, sides: Sequence[Side], part: str) -> Itera
 
 def main() -> None:
     """Measure, and print the tables."""
-    parser, timings = common.parser(__doc__), {"first-run": first_runs, "decoders": decoders}
+    parser = common.parser(__doc__)
+    timings = {"first-run": first_runs, "decoders": decoders, "reading": reading}
     parser.add_argument("releases", type=Path, nargs="+", help="the folders of earlier releases")
     parser.add_argument("--only", nargs="+", choices=[*timings, *PARTS], help="the parts to run")
     parser.add_argument("--share", type=float, default=1, help="of the seconds of Memetic's parts")
     parser.add_argument("--seeds", type=int, default=3, help="for each shop; at least 2")
-    parser.add_argument("--turns", type=int, default=3, help="for each first run")
+    parser.add_argument("--turns", type=int, default=3, help="for each first run and each file")
     args = parser.parse_args()
     wanted = args.only or [*timings, *PARTS]
     folders = [*args.releases, common.ROOT]

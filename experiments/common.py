@@ -45,6 +45,16 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     return made
 
 
+def run_parts(description: str | None, *parts: Callable[[argparse.Namespace], None]) -> None:
+    """Be a script's main: run its parts, or those that --only names."""
+    named, made = {part.__name__: part for part in parts}, parser(description)
+    made.add_argument("--only", nargs="+", choices=named, default=[*named], help="the parts to run")
+    args = made.parse_args()
+    for name in args.only:
+        named[name](args)
+    say(machine())
+
+
 def public_shop(args: argparse.Namespace, file: str) -> Instance | None:
     """A shop of the data folder, such as ``kim/problem24.ipps``; None, and a word, without it."""
     if not (args.data / file).is_file():

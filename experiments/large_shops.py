@@ -31,7 +31,7 @@ def main() -> None:
     base = common.public_shop(args, "transition/kim24.json") or generate(due_tightness=0.5)
     sizes, seconds, seeds = ([2], 0.1, [1]) if args.quick else ([10, 100], 10, [1, 2, 3])
     shops, rows = [repeated(base, copies) for copies in sizes], []
-    for name in ("memetic", "mpso", "nsga2"):
+    for name in ("memetic", "mopso", "nsga2"):
         solve(base, algorithm=name, generations=2)
         for shop in shops:
             taken = []

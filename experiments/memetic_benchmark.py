@@ -21,8 +21,6 @@ from pymoo_ipps import Result, read, solve
 from pymoo_ipps.algorithms import Memetic
 from pymoo_ipps.formats import write_instance
 from pymoo_ipps.formats.result_file import read_schedules, write_result_file
-from pymoo_ipps.plots import plot_convergence
-from pymoo_ipps.plots.canvas import offscreen, save_figure
 from pymoo_ipps.study import Study
 from pymoo_ipps.study.indicators import Scale
 
@@ -239,7 +237,7 @@ def fronts(cases: dict[str, str], seconds: float, runs: int) -> Callable[[Args],
 
 def hypervolumes(args: Args) -> Rows:
     """Median hypervolumes on one scale: Memetic in 1 s, the others in 10 s."""
-    others, balance = ["nsga2", "nsga3", "mpso"], ["makespan", "balance"]
+    others, balance = ["nsga2", "nsga3", "mopso"], ["makespan", "balance"]
     cases = [("sahraian2011", ["transition_time", "total_tardiness"]), ("sahraian2011", balance)]
     for pattern in ("kim/problem12.ipps", "kim/problem24.ipps", "machining/li2007_six_parts.json"):
         cases += [(path, balance) for path in files(args, pattern)]
@@ -260,29 +258,6 @@ def hypervolumes(args: Args) -> Rows:
             str(scale.ideal.round(1)),
             str(scale.nadir.round(1)),
         ]
-
-
-def anytime(args: Args) -> Rows:
-    """The makespan against time. CP-SAT is run anew for each of its limits."""
-    for path in (*files(args, "fjsp/mk10.fjs"), *files(args, "large/kim24x3.ipps")):
-        made = study(
-            args, f"anytime-{path.stem}", path, ["memetic", "nsga2", "mpso"], ["makespan"], 10, 1
-        )
-        curves = {}
-        for name in made.algorithms:
-            history = made.history("shop", name, made.seeds[0])
-            curves[name] = ([one.seconds for one in history], [one.F[0, 0] for one in history])
-        reached = [
-            (limit, peer(args, path, ["makespan"], limit).F)
-            for limit in ([1] if args.quick else [0.5, 1, 2, 5, 10])
-        ]
-        if points := [(limit, F[0, 0]) for limit, F in reached if len(F)]:
-            curves["PyJobShop"] = tuple(map(list, zip(*points, strict=True)))
-        with offscreen():
-            ax = plot_convergence(curves, xlabel="seconds", ylabel="makespan")
-            ax.set(xscale="log", xlim=(0.01, 11), title=path.stem)
-            save_figure(ax.figure, args.out / f"anytime-{path.stem}.png")
-        yield from ([path.stem, name, values[-1]] for name, (_, values) in curves.items())
 
 
 def footprint(args: Args) -> Rows:
@@ -346,10 +321,9 @@ PARTS = {
         ),
     ),
     "hypervolume": (
-        ["shop", "objectives", "memetic", "nsga2", "nsga3", "mpso", "ideal", "nadir"],
+        ["shop", "objectives", "memetic", "nsga2", "nsga3", "mopso", "ideal", "nadir"],
         hypervolumes,
     ),
-    "anytime": (["shop", "algorithm", "makespan after 10 s"], anytime),
 }
 
 

@@ -20,7 +20,6 @@ from scipy.stats import mannwhitneyu
 from pymoo_ipps import Instance, read, solve
 from pymoo_ipps.algorithms import MOPSO
 from pymoo_ipps.algorithms.mopso.directions import shortfall
-from pymoo_ipps.cli.terminal import say
 from pymoo_ipps.kernels.runtime.jit import Array
 
 TRANSITION = ["transition_time", "total_tardiness"]
@@ -116,16 +115,5 @@ def ablation(args: argparse.Namespace) -> None:
     compared(args, "ablation", {kind.__name__: kind() for kind in kinds}, 10, 6_000)
 
 
-def main() -> None:
-    """Run the parts asked for."""
-    parts = {part.__name__: part for part in (rivals, ablation)}
-    parser = common.parser(__doc__)
-    parser.add_argument("--only", nargs="+", choices=parts, default=[*parts])
-    args = parser.parse_args()
-    for name in args.only:
-        parts[name](args)
-    say(common.machine())
-
-
 if __name__ == "__main__":
-    main()
+    common.run_parts(__doc__, rivals, ablation)

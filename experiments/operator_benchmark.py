@@ -13,7 +13,6 @@ import common
 from pymoo.algorithms.moo.nsga2 import NSGA2
 
 from pymoo_ipps import operators, read
-from pymoo_ipps.cli.terminal import say
 from pymoo_ipps.problems import TransitionTardinessProblem
 
 CASES = {
@@ -109,16 +108,5 @@ def sahraian(args: argparse.Namespace) -> None:
     common.report(args, "proven-points", ["swarm", "proven points of 4, by run", "median"], rows)
 
 
-def main() -> None:
-    """Run the parts asked for."""
-    parts = {part.__name__: part for part in (rivals, ablation, sahraian)}
-    parser = common.parser(__doc__)
-    parser.add_argument("--only", nargs="+", choices=parts, default=[*parts])
-    args = parser.parse_args()
-    for name in args.only:
-        parts[name](args)
-    say(common.machine())
-
-
 if __name__ == "__main__":
-    main()
+    common.run_parts(__doc__, rivals, ablation, sahraian)

@@ -104,7 +104,7 @@ def main() -> None:
     common.report(args, "nsga2", ["microseconds", "with empty operators", "ratio"], [overhead])
     if not args.quick:
         rows = []
-        for name in ("memetic", "mpso", "nsga2"):
+        for name in ("memetic", "mopso", "mpso", "nsga2"):
             small = ("--algorithm", name, "--generations", "2")
             with tempfile.TemporaryDirectory() as cache:
                 rows.append([f"{name}, first run", *command(*small, cache=cache)])
