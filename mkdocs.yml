@@ -18,7 +18,7 @@ plugins:
           options:
             docstring_style: numpy
             docstring_options: {warn_unknown_params: false}
-            inherited_members: [operations, split, own_genes, times, in_time_order, critical_path, neighbours, move]
+            inherited_members: [operations, split, own_genes, times, in_time_order, critical_path, neighbours, move, plot, plot_panel, plot_effects, plot_ranks]
             filters: ["!^_", "!^(apply|checked|exchanged|first_plans_in_order_of|past)$"]
             merge_init_into_class: true
             show_root_heading: true

@@ -14,17 +14,7 @@ if TYPE_CHECKING:
     from pymoo_ipps.result import Result
     from pymoo_ipps.run.solve import solve
 
-__getattr__ = lazy_exports(
-    __name__,
-    {
-        "compiled": "objectives.user",
-        "read": "datasets",
-        "Result": "result",
-        "set_threads": "kernels.runtime.threads",
-        "solve": "run.solve",
-        "suggest": "datasets",
-    },
-)
+__getattr__ = lazy_exports(__name__)
 
 __all__ = [
     "InputError",

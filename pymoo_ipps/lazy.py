@@ -1,7 +1,11 @@
 """Imports on first use: numba, pymoo and matplotlib each take a good part of a second to load."""
 
-from collections.abc import Callable, Mapping
+import ast
+import sys
+from collections.abc import Callable
+from functools import cache
 from importlib import import_module
+from inspect import getsource
 from types import ModuleType
 from typing import Any
 
@@ -16,13 +20,19 @@ def load(target: str) -> Any:
     return getattr(import_module(module), name)
 
 
-def lazy_exports(package: str, homes: Mapping[str, str]) -> Callable[[str], Any]:
-    """Return a module ``__getattr__`` that finds each name in the submodule given for it."""
+def lazy_exports(package: str) -> Callable[[str], Any]:
+    """Return a module ``__getattr__`` for what the package imports only for type checkers."""
+
+    @cache
+    def homes() -> dict[str, str | None]:
+        code = ast.walk(ast.parse(getsource(sys.modules[package])))
+        imports = (node for node in code if isinstance(node, ast.ImportFrom))
+        return {alias.name: node.module for node in imports for alias in node.names}
 
     def find(name: str) -> Any:
-        if name not in homes:
+        if name not in sys.modules[package].__all__:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return load(f"{package}.{homes[name]}:{name}")
+        return load(f"{homes()[name]}:{name}")
 
     return find
 

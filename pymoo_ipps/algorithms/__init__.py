@@ -16,22 +16,7 @@ if TYPE_CHECKING:
     from pymoo_ipps.algorithms.shao2009.modified_ga import HierarchicalGA, ModifiedGA
     from pymoo_ipps.algorithms.shao2009.process_planning import ProcessPlanningGA
 
-__getattr__ = lazy_exports(
-    __name__,
-    {
-        **dict.fromkeys(("ATC", "EDD", "FIFO", "MWKR", "NEH", "SPT"), "constructive"),
-        "GuoGA": "guo2009.ga",
-        "GuoPSO": "guo2009.pso",
-        "GuoSA": "guo2009.sa",
-        "HierarchicalGA": "shao2009.modified_ga",
-        "ImprovedGA": "kim_ha2017.improved_ga",
-        "MOPSO": "mopso.algorithm",
-        "Memetic": "memetic",
-        "ModifiedGA": "shao2009.modified_ga",
-        "ProcessPlanningGA": "shao2009.process_planning",
-        "SahraianPSO": "sahraian2011.mpso",
-    },
-)
+__getattr__ = lazy_exports(__name__)
 
 __all__ = [
     "ATC",

@@ -43,13 +43,12 @@ def convert(
         return
     if to or out.suffix.lower() not in (".csv", ".tsv", ".xlsx"):
         raise InputError("a schedule's format is its suffix: .csv, .tsv or .xlsx", source=str(out))
+    from pymoo_ipps.formats.source import blaming
     from pymoo_ipps.result import Result
 
     result = Result.load(instance)
-    if not 0 <= solution < len(result.solutions):
-        cause = f"there is no solution {solution}; they count from 0 to {len(result.solutions) - 1}"
-        raise InputError(cause, source=instance)
-    schedule = result.solutions[solution]
+    with blaming(instance):
+        schedule = result.solutions[result._index(solution)]
     with adding({out: "schedule"}):
         write_schedule(schedule, out)
         result._hand_outs.add(out, solution)

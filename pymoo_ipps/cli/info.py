@@ -1,6 +1,5 @@
 """pymoo-ipps info"""
 
-import math
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,8 +9,8 @@ from pymoo_ipps.cli import options
 from pymoo_ipps.cli.terminal import say, show_table
 from pymoo_ipps.objectives.registry import default_objectives
 from pymoo_ipps.shop import Instance
-from pymoo_ipps.shop.clock import instant_text, origin_of, with_unit
-from pymoo_ipps.shop.network import cheapest_routes, count_routes
+from pymoo_ipps.shop.clock import instant_shown, with_unit
+from pymoo_ipps.shop.network import cheapest_routes, routes_shown
 from pymoo_ipps.shop.parts import options_of
 from pymoo_ipps.shop.rules import RULES
 from pymoo_ipps.shop.rules.unlimited import unlimited_machines
@@ -60,10 +59,10 @@ def info(
         [
             job.id,
             len(job.operations),
-            routes if (routes := count_routes(job)) < 10**9 else f"10^{math.log10(routes):.0f}",
+            routes_shown(job),
             tidy(cheapest_routes(job, lambda op: min(option.time for option in op.options))[None]),
-            _instant(shop, job.release, False),
-            _instant(shop, job.due),
+            instant_shown(shop.clock, job.release),
+            instant_shown(shop.clock, job.due, is_end=True),
         ]
         for job in shop.jobs[:_MOST_JOBS_SHOWN]
     ]
@@ -71,7 +70,7 @@ def info(
     further: dict[str, list[str | float | None]] = {
         "item": [job.item for job in shop.jobs],
         "quantity": [job.quantity for job in shop.jobs],
-        "hard deadline": [_instant(shop, job.deadline) for job in shop.jobs],
+        "hard deadline": [instant_shown(shop.clock, job.deadline, True) for job in shop.jobs],
         "after job": ["; ".join(job.after) or None for job in shop.jobs],
     }
     for name, cells in further.items():
@@ -87,14 +86,6 @@ def info(
         show_table(["sheet", "column", "read as"][first:], [use[first:] for use in uses])
     if save_mapping:
         say(f"Wrote the mapping to {save_mapping}")
-
-
-def _instant(shop: Instance, time: float | None, is_end: bool = True) -> str | float | None:
-    return (
-        instant_text(shop.clock, time, is_end)
-        if time is not None and origin_of(shop.clock)
-        else time
-    )
 
 
 def _resources(shop: Instance) -> str:

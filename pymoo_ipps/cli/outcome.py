@@ -91,9 +91,7 @@ def show_result(result: "Result", untold: Collection[str] = ()) -> None:
 
         name = f"solution {knee}" if len(rows) > 1 else "the plan"
         _show_jobs(result.solutions[knee], name, cancelled_jobs(result))
-    verdict = {"interrupted": "interrupted; this is the best so far"}.get(
-        run["status"], run["status"]
-    )
+    verdict = run["status"] + "; this is the best so far" * (run["status"] == "interrupted")
     if run.get("gap"):
         verdict += f", gap {run['gap']:.1%} to the lower bound {run['bound']}"
     say(

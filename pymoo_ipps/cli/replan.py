@@ -110,23 +110,18 @@ def replan(
 
     loaded = Result.load(result)
     earlier = _with_clock(loaded, reading.get("start"), reading.get("unit"))
-    if (
-        reading
-        and not (order or progress)
-        and (earlier is loaded or reading.keys() - {"start", "unit"})
-    ):
+    is_for_the_clock = earlier is not loaded and reading.keys() <= {"start", "unit"}
+    if reading and not (order or progress or is_for_the_clock):
         flags = ", ".join(f"--{name.replace('_', '-')}" for name in reading)
         raise InputError(f"{flags}: that says how to read --order FILE, and none is given")
+    shop = earlier.instance
     events = [
         *starmap(library.Breakdown, _stops("--breakdown", breakdown, "--repair", repair)),
         *starmap(library.Absence, _stops("--absence", absence, "--duration", duration)),
         *(library.NewOrder(path, order_prefix, reading) for path in order or []),
-        *(library.Maintenance(*_window(text, earlier.instance)) for text in maintenance or []),
-        *(
-            library.Overtime(*_window(one, earlier.instance, "--overtime"))
-            for one in overtime or []
-        ),
-        *(library.DueDateChange(*_due(text, earlier.instance)) for text in due or []),
+        *(library.Maintenance(*_window(text, shop)) for text in maintenance or []),
+        *(library.Overtime(*_window(text, shop, "--overtime")) for text in overtime or []),
+        *(library.DueDateChange(*_due(text, shop)) for text in due or []),
         *(library.Cancellation(job) for job in cancel or []),
         *(library.Pin(job) for job in pin or []),
         *([library.Freeze(freeze)] if freeze else []),
@@ -266,6 +261,4 @@ def _show_events(result: "Result") -> None:
         for row in last["interrupted"]:
             say(f"  cut short: job {row['job']}, operation {row['operation']}; that work is lost")
     for lot in last.get("kept", ()):
-        say(
-            f"Job {lot['job']}, operation {lot['operation']} keeps {lot['pieces']} finished pieces."
-        )
+        say("Job {job}, operation {operation} keeps {pieces} finished pieces.".format_map(lot))

@@ -8,6 +8,6 @@ if TYPE_CHECKING:
     from pymoo_ipps.exact.cpsat import CPSAT
     from pymoo_ipps.exact.milp import MILP
 
-__getattr__ = lazy_exports(__name__, {"CPSAT": "cpsat", "MILP": "milp"})
+__getattr__ = lazy_exports(__name__)
 
 __all__ = ["CPSAT", "MILP"]

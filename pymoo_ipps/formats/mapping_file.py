@@ -1,7 +1,6 @@
 """A mapping as a short TOML file, so that a planner answers once."""
 
 import os
-import tomllib
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -42,10 +41,7 @@ def mapping_of(mapping: Any = None, **keywords: Any) -> TableMapping:
     """Read the keywords of `read`. The others go before what a mapping says."""
     if isinstance(mapping, str | PathLike):
         with opened(mapping) as source:
-            try:
-                mapping = TableMapping._from_dict(tomllib.loads(source.text))
-            except (tomllib.TOMLDecodeError, RecursionError) as error:
-                raise InputError(f"bad TOML: {error}") from None
+            mapping = TableMapping._from_dict(source.toml)
         mapping = mapping._but(orders=[Path(source.name).parent / one for one in mapping.orders])
     elif isinstance(mapping, dict):
         mapping = TableMapping._from_dict(mapping)

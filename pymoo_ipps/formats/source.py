@@ -1,6 +1,7 @@
 """The one place where a file is opened."""
 
 import os
+import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -84,6 +85,14 @@ class Source:
         within(self.text.count("\n"), MAX_LINES, "lines")
         bare = (line.partition("#")[0].strip() for line in self.text.split("\n"))
         return [(number, line) for number, line in enumerate(bare, 1) if line]
+
+    @property
+    def toml(self) -> dict[str, Any]:
+        """The content as TOML."""
+        try:
+            return tomllib.loads(self.text)
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"bad TOML: {error}") from None
 
     @cached_property
     def json(self) -> Any:

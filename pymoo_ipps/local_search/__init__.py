@@ -24,26 +24,7 @@ if TYPE_CHECKING:
     from pymoo_ipps.local_search.solution import Solution
     from pymoo_ipps.local_search.tabu.search import TabuSearch
 
-__getattr__ = lazy_exports(
-    __name__,
-    {
-        "Allowance": "allowance",
-        **dict.fromkeys(("Annealing", "JobAnnealing"), "annealing.searches"),
-        **dict.fromkeys(
-            ("LoadBalancing", "LoadPacking", "Repacking", "ToolRepair"), "assignment.searches"
-        ),
-        "BatchAnnealing": "annealing.batches",
-        "DecoderAnnealing": "annealing.decoded",
-        "FlowBeamSearch": "construction.flow_search",
-        "RuleTuning": "construction.rule_tuning",
-        **dict.fromkeys(("PoolAnnealing", "PoolTabuSearch"), "pools.searches"),
-        "Search": "search",
-        "Solution": "solution",
-        "TabuSearch": "tabu.search",
-        "TourAnnealing": "fleet.search",
-        "default_searches": "registry",
-    },
-)
+__getattr__ = lazy_exports(__name__)
 
 __all__ = [
     "Allowance",

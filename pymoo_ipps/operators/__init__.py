@@ -38,14 +38,7 @@ if TYPE_CHECKING:
     )
 
 # Shao's operators live with his method.
-__getattr__ = lazy_exports(
-    "pymoo_ipps.algorithms.shao2009",
-    dict.fromkeys(("PlanPointCrossover", "PlanPointMutation"), "plan_operators")
-    | dict.fromkeys(
-        ("JobPlanMutation", "JobStringCrossover", "JobStringSampling", "JobSwapMutation"),
-        "string_operators",
-    ),
-)
+__getattr__ = lazy_exports(__name__)
 
 __all__ = [
     "POX",

@@ -114,7 +114,7 @@ def plot_gantt(
 def _draw_transport(ax: Axes, shop: Instance, placed: bars.Placed, rows: Rows) -> Legend:
     trips = []
     for step, band in placed:
-        for last in [step.before_in_job] if step.before_in_job else step.parts:
+        for last in step.comes_from:
             if time := shop.transport_time(last.machine, step.row.machine):
                 # A part travels while its next machine works on, so there it passes under the bars.
                 lane = bars.under(band) if rows.by == "machine" else rows.own[last.job]

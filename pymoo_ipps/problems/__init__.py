@@ -21,19 +21,7 @@ if TYPE_CHECKING:
     from pymoo_ipps.problems.variants.vehicles import VehicleProblem
 
 # Shao's encoding lives with his method, and the variants import from here as a user would.
-__getattr__ = lazy_exports(
-    "pymoo_ipps",
-    {
-        "JobStringProblem": "algorithms.shao2009.job_string_problem",
-        "FactoryProblem": "problems.variants.factories",
-        "FuzzyProblem": "problems.variants.fuzzy",
-        "NoWaitProblem": "problems.variants.no_wait",
-        "ScenarioProblem": "problems.variants.scenarios",
-        "SpeedProblem": "problems.variants.speeds",
-        "TariffProblem": "problems.variants.tariffs",
-        "VehicleProblem": "problems.variants.vehicles",
-    },
-)
+__getattr__ = lazy_exports(__name__)
 
 __all__ = [
     "FactoryProblem",

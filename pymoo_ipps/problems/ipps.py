@@ -352,9 +352,8 @@ class IPPSProblem(OperatorTools, Problem):
         return [*named, *(f"objective_{k + 1}" for k in range(len(named), count))]
 
     def _decode(self, x: Array, F: Array | None = None) -> Schedule:
-        values = (
-            {} if F is None else dict(zip(self._names(len(F)), map(as_written, F), strict=True))
-        )
+        named = () if F is None else zip(self._names(len(F)), map(as_written, F), strict=True)
+        values = dict(named)
         timed = self.encoding.timed_rows(x, decoder_number(self.decoder), self.theta)
         schedule = deferred_schedule(self.instance, timed.columns, timed.makespan, values)
         flat, past = self.encoding.flat, self.encoding.past
@@ -395,12 +394,9 @@ class IPPSProblem(OperatorTools, Problem):
         rows = self.encoding.checked(x)
         if len(rows) != 1:
             raise InputError(f"schedule() takes one row of X, not the shape {rows.shape}")
-        F = (
-            self.evaluate(rows, return_values_of=["F"])
-            if self._is_overridden()
-            else self.measure(rows)[0]
-        )
-        return self._confirmed(rows[0], F[0])
+        if self._is_overridden():
+            return self._confirmed(rows[0], self.evaluate(rows, return_values_of=["F"])[0])
+        return self._confirmed(rows[0], self.measure(rows)[0][0])
 
     def details(self, s: ScheduleArrays) -> Mapping[str, Any]:
         """Override this to keep more of a schedule than its operations, such as its trips.

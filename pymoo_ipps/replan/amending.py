@@ -52,17 +52,14 @@ def amended(shop: Instance, work: Sequence[Work], now: float) -> Schedule:
     last = {step.row.machine: step.row for step in steps}
     for step, (row, setup, begin) in zip(steps, fitted, strict=True):
         operation, job = operations[row[:2]], jobs[row.job]
-        option = replace(
-            operation.options[0], time=tidy(step.open_time.between(row.start, row.end))
-        )
+        time = tidy(step.open_time.between(row.start, row.end))
+        option = replace(operation.options[0], time=time)
         if row.machine in amendment.hurried:
             # Behind an operation without a family, a set-up is the option's and nothing more.
             family = operation.family if last[row.machine] == step.row else None
             operation, option = replace(operation, family=family), replace(option, setup=setup)
-        is_missed = job.deadline is not None and row.end > job.deadline
-        job = replace(
-            job, release=min(job.release, begin), deadline=None if is_missed else job.deadline
-        )
+        deadline = None if job.deadline is None or row.end > job.deadline else job.deadline
+        job = replace(job, release=min(job.release, begin), deadline=deadline)
         jobs[row.job] = with_operations(job, replace(operation, options=[option]))
     machines, workers = ([*amendment.means[kind].values()] for kind in ("machine", "worker"))
     shop = replace(shop, jobs=[*jobs.values()], machines=machines, workers=workers)
@@ -83,16 +80,12 @@ class _Amendment:
 
     def fit(self, step: Step, place: str) -> tuple[ScheduledOperation, float, float]:
         """The step's row, its set-up time, and when its change began."""
-        row, clock, shop = step.row, step.open_time, self._shop
-        last = step.before_on_machine
+        row, clock, last = step.row, step.open_time, step.before_on_machine
         free = max(last.end if last else 0, self._worked.get(row.worker, 0))
-        comes_from = [step.before_in_job] if step.before_in_job else step.parts
-        arrivals = (one.end + shop.transport_time(one.machine, row.machine) for one in comes_from)
-        ready = max([free, *arrivals])
+        ready = max([free, *(time for time, _ in step.arrivals(self._shop.transport_time))])
         # Transport and change times hold for the whole shop, so they come out of the work itself.
-        if clock.worked(row.start) - step.change < clock.worked(ready) - tolerance_at(row.end) or (
-            row.start < ready
-        ):
+        room = clock.worked(row.start) - clock.worked(ready)
+        if row.start < ready or room < step.change - tolerance_at(row.end):
             start = tidy(max(ready, clock.resumes(clock.worked(ready) + step.change)))
             if start > row.end:
                 raise InputError(f"{place}: it ends before its transport and change could be over")

@@ -1,9 +1,8 @@
 """What can happen to a running shop, and how each event changes the instance."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from os import PathLike
 from typing import Any, ClassVar
@@ -24,8 +23,11 @@ from pymoo_ipps.shop.steps import tidy
 Fixed = Sequence[ScheduledOperation]
 
 
-class Event(ABC):
+@dataclass(frozen=True)
+class Event:
     """Something that becomes known at the time of replanning."""
+
+    _kind: ClassVar[str]
 
     def _in_numbers(self, shop: Instance, time: float) -> "Event":
         """The event with its dates and units as numbers on the shop's clock."""
@@ -35,13 +37,15 @@ class Event(ABC):
         """Whether it cuts short an operation that is running."""
         return False
 
-    @abstractmethod
     def apply(self, shop: Instance, time: float, fixed: Fixed) -> Instance:
         """The shop after the event, given the operations that are finished or running."""
+        return shop
 
-    @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """The event as a result file records it."""
+        """Its entry in a result's ``replans``: the ``kind``, and its parameters."""
+        return {"kind": self._kind} | {
+            f.name: _recorded(getattr(self, f.name)) for f in fields(self)
+        }
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,8 @@ class Breakdown(Event):
         For a negative time. The machine and any date are checked by `replan`.
     """
 
+    _kind = "breakdown"
+
     machine: str
     repair: Time | None = None
 
@@ -85,10 +91,6 @@ class Breakdown(Event):
     def apply(self, shop: Instance, time: float, fixed: Fixed) -> Instance:
         end = _end(time, self._length(shop.clock, time))
         return _with_downtime(shop, "breakdown", self.machine, time, end)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Its entry in a result's ``replans``: ``kind``, ``machine`` and ``repair``."""
-        return {"kind": "breakdown", "machine": self.machine, "repair": recorded(self.repair)}
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,8 @@ class Absence(Event):
     InputError
         For a negative time. The worker and any date are checked by `replan`.
     """
+
+    _kind = "absence"
 
     worker: str
     duration: Time | None = None
@@ -139,16 +143,11 @@ class Absence(Event):
         listed = {worker.id: worker for worker in shop.workers} | {own.id: away}
         return replace(shop, workers=list(listed.values()))
 
-    def to_dict(self) -> dict[str, Any]:
-        """Its entry in a result's ``replans``: ``kind``, ``worker`` and ``duration``."""
-        return {"kind": "absence", "worker": self.worker, "duration": recorded(self.duration)}
-
 
 @dataclass(frozen=True)
 class WindowEvent(Event):
     """Something that holds for a machine over a stretch of time."""
 
-    _kind: ClassVar[str]
     machine: str
     begin: Time
     end: Time
@@ -163,11 +162,6 @@ class WindowEvent(Event):
     def _in_numbers(self, shop: Instance, time: float) -> Event:
         begin, end = self._window(shop.clock, time)
         return replace(self, begin=begin, end=end)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Its entry in a result's ``replans``: ``kind``, ``machine``, ``begin`` and ``end``."""
-        window = {"begin": recorded(self.begin), "end": recorded(self.end)}
-        return {"kind": self._kind, "machine": self.machine, **window}
 
 
 @dataclass(frozen=True)
@@ -255,10 +249,8 @@ class NewOrder(Event):
         ]
         known = {job.id for job in shop.jobs}
         if taken := [job.id for job in jobs if job.id in known]:
-            faults = (
-                f"job id {name!r} exists already; rename it or give a prefix" for name in taken
-            )
-            raise InputError(*faults, source=source)
+            advice = "exists already; rename it or give a prefix"
+            raise InputError(*(f"job id {name!r} {advice}" for name in taken), source=source)
         in_use = {o.tool for job in shop.jobs for op in job.operations for o in op.options}
         in_use |= {tool.id for tool in shop.tools}
         tools = [tool for tool in self._order.tools if tool.id not in in_use]
@@ -295,6 +287,8 @@ class Cancellation(Event):
         work is all finished or running.
     """
 
+    _kind = "cancellation"
+
     job: str
 
     def apply(self, shop: Instance, time: float, fixed: Fixed) -> Instance:
@@ -314,10 +308,6 @@ class Cancellation(Event):
         ]
         return replace(shop, jobs=others, **without_job(shop, self.job))
 
-    def to_dict(self) -> dict[str, Any]:
-        """Its entry in a result's ``replans``: ``kind`` and ``job``."""
-        return {"kind": "cancellation", "job": self.job}
-
 
 @dataclass(frozen=True)
 class DueDateChange(Event):
@@ -331,6 +321,8 @@ class DueDateChange(Event):
         The new due date: a number or, with a clock, a date or a time of day. A date alone means
         that day's end. None removes the due date.
     """
+
+    _kind = "due_date_change"
 
     job: str
     due: Time | None
@@ -348,10 +340,6 @@ class DueDateChange(Event):
         jobs = [replace(job, due=due) if job.id == self.job else job for job in shop.jobs]
         return replace(shop, jobs=jobs)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Its entry in a result's ``replans``: ``kind``, ``job`` and ``due``."""
-        return {"kind": "due_date_change", "job": self.job, "due": recorded(self.due)}
-
 
 def _end(begin: float, length: float | None) -> float:
     return FOREVER if length is None else min(FOREVER, begin + length)
@@ -363,8 +351,8 @@ def _pauses(shop: Instance, row: ScheduledOperation, begin: float, end: float) -
     return row.end > row.start and shop._open_time(row.machine, row.worker).is_closed(begin, end)
 
 
-def recorded(value: Any) -> float | str | None:
-    """A time as a result file holds it."""
+def _recorded(value: Any) -> float | str | None:
+    """An id or a time as a result file holds it."""
     return None if value is None else str(value) if needs_clock(value) else tidy(value)
 
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
-from pymoo_ipps.replan.events import Event, Fixed, recorded, require_known
+from pymoo_ipps.replan.events import Event, Fixed, require_known
 from pymoo_ipps.replan.times import Time, length_of, needs_clock
 from pymoo_ipps.shop import Clock, InputError, Instance, Schedule, ScheduledOperation
 from pymoo_ipps.shop.limits import tolerance_at
 from pymoo_ipps.shop.schedule import BY_TIME, option_of
-from pymoo_ipps.shop.steps import Step, place_of, previous
+from pymoo_ipps.shop.steps import Step, place_of
 
 
 @dataclass(frozen=True)
@@ -22,15 +21,13 @@ class Pin(Event):
         The id of the job. If another event does not let it stay, `replan` refuses.
     """
 
+    _kind = "pin"
+
     job: str
 
     def apply(self, shop: Instance, time: float, fixed: Fixed) -> Instance:
         require_known("pin", "job", self.job, [job.id for job in shop.jobs])
         return shop
-
-    def to_dict(self) -> dict[str, Any]:
-        """Its entry in a result's ``replans``: ``kind`` and ``job``."""
-        return {"kind": "pin", "job": self.job}
 
 
 @dataclass(frozen=True)
@@ -43,6 +40,8 @@ class Freeze(Event):
         For how long from the time of replanning: a number in the shop's unit; or, with a clock, a
         length such as ``"4h"``, or the date or the time of day of its end.
     """
+
+    _kind = "freeze"
 
     duration: Time
 
@@ -57,13 +56,6 @@ class Freeze(Event):
 
     def _in_numbers(self, shop: Instance, time: float) -> Event:
         return replace(self, duration=self._length(shop.clock, time))
-
-    def apply(self, shop: Instance, time: float, fixed: Fixed) -> Instance:
-        return shop
-
-    def to_dict(self) -> dict[str, Any]:
-        """Its entry in a result's ``replans``: ``kind`` and ``duration``."""
-        return {"kind": "freeze", "duration": recorded(self.duration)}
 
 
 def held(
@@ -91,12 +83,8 @@ def held(
 
 def _with_all_before(plan: Schedule, rows: set[ScheduledOperation]) -> set[ScheduledOperation]:
     """New work comes behind what is fixed, which so has to include all that it waits for."""
-    by_worker = previous(plan._columns.worker, [None])
-    for step, k in reversed([*zip(plan.steps, by_worker, strict=True)]):
-        if step.row in rows:
-            worked = None if k is None else plan.operations[k]
-            rows.update(filter(None, (step.before_on_machine, step.before_in_job, worked)))
-            rows.update(step.parts)
+    for step in (step for step in reversed(plan.steps) if step.row in rows):
+        rows.update(filter(None, (step.before_on_machine, step.before_by_worker, *step.comes_from)))
     return rows
 
 
@@ -107,20 +95,16 @@ def _unfit(
     missing: set[tuple[str, str]],
     time: float,
 ) -> Iterator[ScheduledOperation]:
-    shop, by_worker = now.instance, previous(now._columns.worker, [None])
-    for step, (operation, _), k in zip(now.steps, now._used, by_worker, strict=True):
+    shop = now.instance
+    for step, (operation, _) in zip(now.steps, now._used, strict=True):
         if (row := step.row) not in rows:
             continue
         was, slack = planned[row], tolerance_at(row.end)
-        needs = [*filter(None, [was.before_in_job]), *was.parts]
-        arrivals = (
-            one.end + shop.transport_time(one.machine, row.machine)
-            for one in ([step.before_in_job] if step.before_in_job else step.parts)
-        )
-        rivals = step.before_on_machine, None if k is None else now.operations[k]
+        arrivals = (arrival for arrival, _ in step.arrivals(shop.transport_time))
+        rivals = step.before_on_machine, step.before_by_worker
         free = max([time, *(one.end for one in rivals if one)])
         if (
-            any(one[:2] in missing for one in needs)
+            any(one[:2] in missing for one in was.comes_from)
             or option_of(shop, operation, row) is None
             or step.setup_begin < max(free, was.setup_begin) - slack
             or step.change_begin < max([was.change_begin, *arrivals]) - slack

@@ -12,7 +12,7 @@ from pymoo_ipps.formats.dates import converted, instant
 from pymoo_ipps.formats.mapping import TableMapping
 from pymoo_ipps.formats.mapping_file import mapping_of
 from pymoo_ipps.formats.routing.machine_list import copies_among, on_copies
-from pymoo_ipps.shop import Calendar, Clock, InputError, Instance, Job, Machine
+from pymoo_ipps.shop import Calendar, Clock, InputError, Instance, Job, Machine, Operation, Worker
 from pymoo_ipps.shop.clock import date_at, origin_of
 from pymoo_ipps.shop.rules.setups import families_of
 from pymoo_ipps.shop.steps import tidy
@@ -27,9 +27,8 @@ def order_for(
         given = mapping_of(**reading)
         terms = shop.mapping or {}
         answers = {"time": "piece"} if terms.get("per_piece") else {}
-        given = replace(
-            given, joins=shop, answer={**terms.get("answer", {}), **answers, **given.answer}
-        )
+        answers = {**terms.get("answer", {}), **answers, **given.answer}
+        given = replace(given, joins=shop, answer=answers)
         order = read(order, _with_clock(order, clock, given))
         if order.clock and order.clock.unit and not (clock.unit or given.unit):
             raise InputError(
@@ -83,11 +82,8 @@ def _unlogged() -> Iterator[None]:
 def _on_machines(order: Instance, shop: Instance) -> Instance:
     """Where the shop has "Lathe 1" and "Lathe 2", an operation on "Lathe" may use either."""
     own = {machine.id for machine in order.machines}
-    copies = {
-        name: ids
-        for name, ids in copies_among(shop.machines).items()
-        if name in own and own.isdisjoint(ids)
-    }
+    copies = copies_among(shop.machines)
+    copies = {name: ids for name, ids in copies.items() if name in own and own.isdisjoint(ids)}
     if not copies:
         return order
     machines = [replace(m, id=name) for m in order.machines for name in copies.get(m.id, [m.id])]
@@ -114,17 +110,22 @@ def _on_clock(order: Instance, clock: Clock) -> Instance:
     def moment(time: Any) -> Any:
         return None if time is None else max(0, tidy(length(time) + shift))
 
-    def moved(job: Job) -> Job:
-        operations = [
-            replace(
-                operation,
-                options=[
-                    replace(one, time=length(one.time), setup=length(one.setup))
-                    for one in operation.options
-                ],
-            )
-            for operation in job.operations
+    def timed(operation: Operation) -> Operation:
+        options = [
+            replace(o, time=length(o.time), setup=length(o.setup)) for o in operation.options
         ]
+        return replace(operation, options=options)
+
+    def staffed(worker: Worker) -> Worker:
+        available = worker.available and moment(worker.available)
+        return replace(worker, available=available, downtime=moments(worker.downtime))
+
+    def set_up(machine: Machine) -> Machine:
+        table = {a: {b: length(t) for b, t in row.items()} for a, row in machine.changeover.items()}
+        return replace(machine, changeover=table)
+
+    def moved(job: Job) -> Job:
+        operations = [*map(timed, job.operations)]
         # Without a release of its own, a job can begin as soon as it arrives.
         due = None if job.due is None else tidy(length(job.due) + shift)
         times = {"release": job.release and moment(job.release), "deadline": moment(job.deadline)}
@@ -145,22 +146,6 @@ def _on_clock(order: Instance, clock: Clock) -> Instance:
         dates = moments(calendar.closed), moments(calendar.extra)
         return Calendar(calendar.id, period, shifts, *dates)
 
-    workers = [
-        replace(
-            worker,
-            available=worker.available and moment(worker.available),
-            downtime=moments(worker.downtime),
-        )
-        for worker in order.workers
-    ]
-    machines = [
-        replace(
-            m,
-            changeover={
-                a: {b: length(t) for b, t in row.items()} for a, row in m.changeover.items()
-            },
-        )
-        for m in order.machines
-    ]
+    workers, machines = [*map(staffed, order.workers)], [*map(set_up, order.machines)]
     parts: Any = {"jobs": [*map(moved, order.jobs)], "calendars": [*map(turned, order.calendars)]}
     return replace(order, machines=machines, workers=workers, clock=clock, **parts)

@@ -13,9 +13,9 @@ from pymoo_ipps.formats.progress_table import Reported, read_progress
 from pymoo_ipps.formats.routing.reading import spelled
 from pymoo_ipps.formats.source import opened
 from pymoo_ipps.replan.amending import Work, amended, with_hours_for
-from pymoo_ipps.replan.events import Event, Fixed
+from pymoo_ipps.replan.events import Event
 from pymoo_ipps.replan.lots import Lots
-from pymoo_ipps.shop import Clock, InputError, Instance, Job, Option, Schedule, ScheduledOperation
+from pymoo_ipps.shop import Clock, InputError, Job, Option, Schedule, ScheduledOperation
 from pymoo_ipps.shop.clock import duration_text, instant_text
 from pymoo_ipps.shop.errors import suggestion
 from pymoo_ipps.shop.network import ancestors, cheapest_routes, choice_tree
@@ -40,9 +40,6 @@ class FloorReport(Event):
 
     file: str | PathLike[str]
     reading: Mapping[str, Any] = field(default_factory=dict, hash=False)
-
-    def apply(self, shop: Instance, time: float, fixed: Fixed) -> Instance:
-        return shop  # which `Floor` has amended before
 
     def to_dict(self) -> dict[str, Any]:
         """Its entry in a result's ``replans``: only ``kind``, since the schedules have the rest."""
@@ -178,10 +175,9 @@ class Floor:
                 if name is not None and not (noun == "machine" and name in shared):
                     groups[name].append(one)
             for name, group in groups.items():
-                for a, b in (
-                    pair for pair in pairwise(group) if pair[1].row.start < pair[0].row.end
-                ):
-                    yield f"{b.place}: {noun} {name!r} is still busy then, by {a.place}"
+                for a, b in pairwise(group):
+                    if b.row.start < a.row.end:
+                        yield f"{b.place}: {noun} {name!r} is still busy then, by {a.place}"
 
     def _bad_routes(self, work: Sequence[Work]) -> Iterator[str]:
         by_job = defaultdict(list)

@@ -153,16 +153,19 @@ def replan(
             raise NoFeasibleScheduleError(
                 "Nothing is left to plan, and the past breaks a constraint."
             )
-        run = {"algorithm": "none", "seed": seed, "evaluations": 0, "status": "optimal"}
-        fresh = Result(
-            shop, pushed[:1], run | own_settings(pushing) | {"seconds": round(clock(), 4)}
-        )
+        run: dict[str, Any] = {
+            "algorithm": "none",
+            "seed": seed,
+            "evaluations": 0,
+            "status": "optimal",
+        }
+        run |= own_settings(pushing) | {"seconds": round(clock(), 4)}
+        fresh = Result(shop, pushed[:1], run)
     else:
         if algorithm == "memetic" and not budget.to_dict():
             budget = Budget(min(_MOST_SECONDS, max(_LEAST_SECONDS, _SECONDS_AN_OPERATION * n_open)))
-        rest = _for_the_rest(
-            own, shop, past, wanted, own.decoder if own else decoder_for(algorithm)
-        )
+        decoder = own.decoder if own else decoder_for(algorithm)
+        rest = _for_the_rest(own, shop, past, wanted, decoder)
         rest.start, rest._earlier_run = None if cold else rest.encode(plan), result.run
         with using_threads(threads):
             fresh = solve_problem(

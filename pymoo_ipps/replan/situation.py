@@ -45,12 +45,12 @@ def situation(
     time: float,
     events: Sequence[Event],
     replans: Sequence[Mapping[str, Any]],
-    lots: Lots | None = None,
+    lots: Lots,
 ) -> tuple[Instance, Past]:
     """The updated shop and its past. ``replans`` are those that led to the plan."""
     if faults := broken_rules(plan):
         raise InputError(*(f"the earlier schedule is not feasible: {fault}" for fault in faults))
-    lots, floor = lots or Lots(replans), None
+    floor = None
     for report in (event for event in events if isinstance(event, FloorReport)):
         if floor:
             raise InputError("give all the progress in one file")

@@ -92,8 +92,7 @@ def explorer_data(
             "power": _power(schedule, closed) if is_powered else None,
             "open": list(map(tidy, open_times(schedule).values())),
             "trips": _trips_of_parts(schedule),
-            "critical": _critical(schedule),
-            "causes": causes_of(schedule),
+            **_critical(schedule),
             "shares": _shares(schedule, replanned_at) if is_explained else None,
             "changes": None if replaced is None else _changes(schedule, replaced, replanned_at),
             **_of_variant(schedule, window),
@@ -207,10 +206,12 @@ def _trips_of_parts(schedule: Schedule) -> list[tuple[str, str, float]]:
     ]
 
 
-def _critical(schedule: Schedule) -> list[int]:
-    """The places of the critical path's operations."""
-    chain = {step.row for step in critical_chain(schedule)}
-    return [k for k, row in enumerate(schedule.operations) if row in chain]
+def _critical(schedule: Schedule) -> dict[str, Any]:
+    """The places of the critical path's operations, and of what held up each operation."""
+    causes = causes_of(schedule)
+    chain = {step.row for step in critical_chain(schedule, None, causes)}
+    path = [k for k, row in enumerate(schedule.operations) if row in chain]
+    return {"critical": path, "causes": causes}
 
 
 def _shares(schedule: Schedule, replanned_at: float | None) -> list[list[tuple[str, float]]]:

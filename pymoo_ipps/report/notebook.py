@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import singledispatch
-from math import log10
 from typing import Any
 
 from pymoo_ipps.plots.front import objective_label
@@ -13,10 +12,10 @@ from pymoo_ipps.report.remarks import event_rows, replanned_at
 from pymoo_ipps.report.study_view import as_in_a_paper
 from pymoo_ipps.report.tables import counted, shop_facts, table, worded
 from pymoo_ipps.result import Result
-from pymoo_ipps.shop import Clock, Instance, Schedule
-from pymoo_ipps.shop.clock import instant_text, origin_of, with_unit
+from pymoo_ipps.shop import Instance, Schedule
+from pymoo_ipps.shop.clock import instant_shown, instant_text, origin_of, with_unit
 from pymoo_ipps.shop.limits import TOLERANCE
-from pymoo_ipps.shop.network import count_routes
+from pymoo_ipps.shop.network import routes_shown
 from pymoo_ipps.shop.rules import RULES
 from pymoo_ipps.study import Study
 from pymoo_ipps.study.tables import method_of, tables_of
@@ -41,10 +40,10 @@ def _shop(shop: Instance) -> str:
         {
             "job": job.id,
             "operations": len(job.operations),
-            "routes": n if (n := count_routes(job)) < 10**9 else f"10^{log10(n):.0f}",
-            "release": _instant(clock, job.release or None),
-            "due": _instant(clock, job.due, is_end=True),
-            "deadline": _instant(clock, job.deadline, is_end=True),
+            "routes": routes_shown(job),
+            "release": instant_shown(clock, job.release or None),
+            "due": instant_shown(clock, job.due, is_end=True),
+            "deadline": instant_shown(clock, job.deadline, is_end=True),
             "after job": job.after or None,
         }
         for job in shop.jobs[:MOST_ROWS]
@@ -68,8 +67,8 @@ def _schedule(schedule: Schedule) -> str:
             "worker": row.worker,
             "tool": row.tool,
             "TAD": row.tad,
-            "start": _instant(clock, row.start),
-            "end": _instant(clock, row.end, is_end=True),
+            "start": instant_shown(clock, row.start),
+            "end": instant_shown(clock, row.end, is_end=True),
         }
         for row in schedule.operations[:MOST_ROWS]
     ]
@@ -87,8 +86,8 @@ def _late_jobs(schedule: Schedule, late: Mapping[str, float]) -> dict[str, Any]:
     rows = [
         {
             "job": job,
-            "ends": _instant(shop.clock, ends[job], is_end=True),
-            "due": _instant(shop.clock, shop.job(job).due, is_end=True),
+            "ends": instant_shown(shop.clock, ends[job], is_end=True),
+            "due": instant_shown(shop.clock, shop.job(job).due, is_end=True),
             with_unit(shop.clock, "late by"): late[job],
         }
         for job in sorted(late, key=lambda job: -late[job])[:MOST_ROWS]
@@ -140,8 +139,8 @@ def _changes(changes: Changes) -> str:
             "change": one.kind,
             "old machine": one.old_machine,
             "new machine": one.new_machine,
-            "old start": _instant(changes.clock, one.old_start),
-            "new start": _instant(changes.clock, one.new_start),
+            "old start": instant_shown(changes.clock, one.old_start),
+            "new start": instant_shown(changes.clock, one.new_start),
         }
         for one in changes[:MOST_ROWS]
     ]
@@ -167,10 +166,6 @@ def _study(study: Study) -> str:
 
 def _titled(kind: str, shop: Instance) -> str:
     return f"{kind}: {shop.name}" if shop.name else kind
-
-
-def _instant(clock: Clock | None, time: float | None, is_end: bool = False) -> str | float | None:
-    return instant_text(clock, time, is_end) if time is not None and origin_of(clock) else time
 
 
 def _table(

@@ -6,18 +6,7 @@ from collections.abc import Mapping
 from importlib.resources import files
 from typing import Any
 
-_SCRIPTS = (
-    "common.js",
-    "clock.js",
-    "front.js",
-    "rows.js",
-    "power.js",
-    "gantt.js",
-    "details.js",
-    "changes.js",
-    "downloads.js",
-    "main.js",
-)
+_SCRIPTS = "common clock front rows power gantt details changes downloads main"  # in this order
 
 
 def page_html(data: Mapping[str, Any]) -> str:
@@ -30,7 +19,7 @@ def page_html(data: Mapping[str, Any]) -> str:
     parts = {
         "style": asset("page.css"),
         "plotly": get_plotlyjs(),
-        "scripts": "\n".join(map(asset, _SCRIPTS)),
+        "scripts": "\n".join(asset(f"{name}.js") for name in _SCRIPTS.split()),
         # Without "<", no name can close the element that holds the data.
         "data": json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
     }

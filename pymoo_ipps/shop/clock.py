@@ -75,3 +75,10 @@ def duration_text(clock: Clock | None, duration: float) -> str:
 def with_unit(clock: Clock | None, heading: str) -> str:
     """The heading of some durations, such as "late by (min)"."""
     return f"{heading} ({clock.unit})" if clock and clock.unit else heading
+
+
+def instant_shown(
+    clock: Clock | None, time: float | None, is_end: bool = False
+) -> str | float | None:
+    """For a table's cell: the date, or without a clock the number as it is."""
+    return instant_text(clock, time, is_end) if time is not None and origin_of(clock) else time

@@ -7,18 +7,20 @@ from typing import Any, NamedTuple
 
 from pymoo_ipps.shop.details import records
 from pymoo_ipps.shop.schedule import Schedule
-from pymoo_ipps.shop.steps import ScheduledOperation, Step, previous
+from pymoo_ipps.shop.steps import ScheduledOperation, Step
 
 _MOST_TRIPS = 200  # in a row, so that memory stays in proportion
 
 
-def critical_chain(schedule: Schedule, job: str | None = None) -> list[Step]:
+def critical_chain(
+    schedule: Schedule, job: str | None = None, causes: Sequence[int | None] = ()
+) -> list[Step]:
     """The steps that lead to the last end, or to a job's, each held up by the one before.
 
     Where a part waits for a vehicle, the chain follows the vehicle back to the part that it waited
-    for itself.
+    for itself. ``causes`` are those of `causes_of`, if they are at hand.
     """
-    steps, causes = schedule.steps, causes_of(schedule)
+    steps, causes = schedule.steps, causes or causes_of(schedule)
     own = [k for k, step in enumerate(steps) if job in (None, step.row.job)]
     chain = [max(own, key=lambda k: (steps[k].row.end, k if job else 0))] if own else []
     while chain and (cause := causes[chain[-1]]) is not None:
@@ -30,14 +32,10 @@ def causes_of(schedule: Schedule) -> list[int | None]:
     """For each step, the place of the one that held it up longest."""
     steps, shop = schedule.steps, schedule.instance
     place = {step.row: k for k, step in enumerate(steps)}
-    by_worker, carried = list(previous(schedule._columns.worker, [None])), _carried(schedule)
-    causes = []
-    for k, (step, worked) in enumerate(zip(steps, by_worker, strict=True)):
-        rivals = step.before_on_machine, None if worked is None else steps[worked].row
-        parts = [step.before_in_job] if step.before_in_job else step.parts
-        holds: list[Any] = [
-            (row.end + shop.transport_time(row.machine, step.row.machine), row) for row in parts
-        ]
+    carried, causes = _carried(schedule), []
+    for k, step in enumerate(steps):
+        rivals = step.before_on_machine, step.before_by_worker
+        holds: list[Any] = step.arrivals(shop.transport_time)
         holds += [(row.end + step.setup, row) for row in rivals if row]
         holds += [carried[step.row][:2]] if step.row in carried else []
         _, cause = max(holds, key=lambda one: one[0], default=(0, None))
@@ -48,9 +46,7 @@ def causes_of(schedule: Schedule) -> list[int | None]:
 def critical_trips(schedule: Schedule, chain: Sequence[Step]) -> list[Mapping[str, Any]]:
     """The trips for which the steps of a chain have waited."""
     carried = _carried(schedule)
-    held = (
-        carried[s.row] for s in chain if s.row in carried and carried[s.row].end >= s.change_begin
-    )
+    held = (one for s in chain if (one := carried.get(s.row)) and one.end >= s.change_begin)
     return [trip for one in held for trip in one.trips]
 
 
@@ -65,12 +61,10 @@ class _Delivery(NamedTuple):
 def _carried(schedule: Schedule) -> dict[ScheduledOperation, _Delivery]:
     if not (trips := records(schedule, "trips")):
         return {}
-    legs = {
-        job: iter(
-            [(a, b) for a, b in pairwise([None, *rows]) if b and (not a or a.machine != b.machine)]
-        )
-        for job, rows in schedule.routes.items()
-    }
+    legs = {}
+    for job, rows in schedule.routes.items():
+        pairs = pairwise([None, *rows])
+        legs[job] = iter([(a, b) for a, b in pairs if b and (not a or a.machine != b.machine)])
     found, latest = {}, defaultdict[int, _Delivery](lambda: _Delivery(0, None, ()))
     for trip in sorted(trips, key=lambda trip: (trip["start"], trip["end"])):
         last, row = next(legs.get(trip["job"], iter(())), (None, None))

@@ -7,7 +7,7 @@ from pymoo_ipps.shop.clock import duration_text, instant_text
 from pymoo_ipps.shop.critical_chain import critical_chain
 from pymoo_ipps.shop.limits import tolerance_at
 from pymoo_ipps.shop.schedule import Schedule
-from pymoo_ipps.shop.steps import ScheduledOperation, Step, previous
+from pymoo_ipps.shop.steps import Step
 
 _MOST_LINKS = 8
 
@@ -19,12 +19,8 @@ class Explanation:
         self._schedule, self._shop, self._since = schedule, schedule.instance, replanned_at
         self._steps: dict[str, list[Step]] = {job.id: [] for job in self._shop.jobs}
         self._workers = {worker.id: worker for worker in self._shop.workers}
-        self._worked: dict[ScheduledOperation, ScheduledOperation] = {}
-        by_worker = previous(schedule._columns.worker, [None])
-        for step, k in zip(schedule.steps, by_worker, strict=True):
+        for step in schedule.steps:
             self._steps[step.row.job].append(step)
-            if k is not None:
-                self._worked[step.row] = schedule.operations[k]
 
     def shares(self, job: str) -> dict[str, float]:
         """What the time from the job's release to its end goes on, the largest share first."""
@@ -53,15 +49,11 @@ class Explanation:
             yield f"  {row.job}, {row.operation}, on {means}: {when}"
 
     def _shares_of(self, step: Step, since: float) -> Iterator[tuple[str, float]]:
-        row, clock, shop = step.row, step.open_time, self._shop
-        comes_from = [step.before_in_job] if step.before_in_job else step.parts
-        arrivals = {o.end + shop.transport_time(o.machine, row.machine): o for o in comes_from}
-        if arrivals:
+        row, clock = step.row, step.open_time
+        if arrivals := dict(step.arrivals(self._shop.transport_time)):
             arrives, last = max(arrivals.items())
-            for cause, until in (
-                (f"waiting for part {last.job}", last.end),
-                ("transport", arrives),
-            ):
+            waits = (f"waiting for part {last.job}", last.end), ("transport", arrives)
+            for cause, until in waits:
                 yield cause, max(0, until - since)
                 since = max(since, until)
         since = min(since, row.start)
@@ -79,7 +71,7 @@ class Explanation:
         """Until when the machine and the worker could not have begun, and why."""
         row = step.row
         machine = self._shop._machines_by_id[row.machine], step.before_on_machine
-        worker = self._workers.get(row.worker or ""), self._worked.get(row)
+        worker = self._workers.get(row.worker or ""), step.before_by_worker
         named = f"machine {row.machine}", f"worker {row.worker}"
         for name, (own, last) in zip(named, (machine, worker), strict=True):
             yield max(last.end if last else 0, own.available if own else 0), f"waiting for {name}"

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Container, Iterable, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
+from math import log10
 from typing import TypeAlias, TypeVar
 
 from pymoo_ipps.shop.errors import InputError
@@ -152,3 +153,8 @@ def branches_taken(job: Job, performed: Container[tuple[str, ...]]) -> list[int]
         entered.get(c, min(range(len(choice)), key=lambda b: (times[c, b], sizes[c, b])))
         for c, choice in enumerate(job.choices)
     ]
+
+
+def routes_shown(job: Job) -> int | str:
+    """For a table's cell: the number of its routes, or if that is huge its power of ten."""
+    return count if (count := count_routes(job)) < 10**9 else f"10^{log10(count):.0f}"

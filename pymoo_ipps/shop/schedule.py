@@ -156,8 +156,9 @@ class Schedule(Displayed):
         )
         steps = tuple(map(Step, rows, on_machine, in_job, self._transports, self._changes))
         if shop._plant_rules:
-            for step, setup in zip(steps, self._setups, strict=True):
-                step.setup = setup
+            by_worker = previous(columns.worker, [None])
+            for step, setup, last in zip(steps, self._setups, by_worker, strict=True):
+                step.setup, step.before_by_worker = setup, None if last is None else rows[last]
                 step.open_time = shop._open_time(step.row.machine, step.row.worker)
             for k, parts in parts_before(shop, columns).items():
                 steps[k].parts = [rows[part] for part in parts]

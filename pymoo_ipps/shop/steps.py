@@ -154,12 +154,27 @@ class Step(_StepFields):
     parts
         Of an assembly's first operation, the last of each job that it waits for. ``transport`` is
         the sum of theirs.
+    before_by_worker
+        Its worker's previous operation, if any.
     """
 
     setup: float = 0
     parts: Sequence[ScheduledOperation] = ()
+    before_by_worker: ScheduledOperation | None = None
     open_time: OpenTime = ALWAYS_OPEN
     _when: Callable[[float], object] = staticmethod(tidy)  # an instant, as a message gives it
+
+    @property
+    def comes_from(self) -> Sequence[ScheduledOperation]:
+        """The job's previous operation, or else the last of each of its parts."""
+        return [self.before_in_job] if self.before_in_job else self.parts
+
+    def arrivals(
+        self, transport_time: Callable[[str, str], float]
+    ) -> list[tuple[float, ScheduledOperation]]:
+        """When what it `comes_from` can be at its machine."""
+        there = self.row.machine
+        return [(one.end + transport_time(one.machine, there), one) for one in self.comes_from]
 
     @property
     def change_begin(self) -> float:

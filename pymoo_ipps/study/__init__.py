@@ -10,14 +10,6 @@ if TYPE_CHECKING:
     from pymoo_ipps.study.settings_file import read_settings
     from pymoo_ipps.study.study import Study
 
-__getattr__ = lazy_exports(
-    __name__,
-    {
-        "compare": "comparing",
-        "read_settings": "settings_file",
-        "Study": "study",
-        "write_tables": "output",
-    },
-)
+__getattr__ = lazy_exports(__name__)
 
 __all__ = ["Study", "compare", "read_settings", "write_tables"]

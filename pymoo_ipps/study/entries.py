@@ -49,10 +49,8 @@ def averages_legend(study: Study) -> str:
 def marks_legend(study: Study, bold: str = "Bold") -> str:
     """What bold and the marks in the cells mean."""
     control, best = study.analysis.control, f"{bold}: the best {study.analysis.average}."
-    names = (
-        " or ".join(sorted({row["test"] for row in study.tests} - {"exact sign test"}))
-        or "Wilcoxon rank-sum test"
-    )
+    used = sorted({row["test"] for row in study.tests} - {"exact sign test"})
+    names = " or ".join(used) or "Wilcoxon rank-sum test"
     test = f"two-sided {names}, Holm's correction over {{}} on each instance, α = {{}}"
     if control is None:
         return f"{best} †: significantly worse than that ({test.format('all pairs', ALPHA)})."
@@ -73,11 +71,8 @@ def compared(study: Study, indicator: str) -> dict[str, list[Entry]]:
 
     def entries(instance: str, rows: dict[str, Row]) -> Iterator[Entry]:
         values = {a: r[column] for a, r in rows.items() if r[column] is not None and _found_any(r)}
-        top, worst = (
-            (max(values.values(), default=0), 0)
-            if indicator in MAXIMISED
-            else (min(values.values(), default=inf), inf)
-        )
+        pick, worst = (max, 0) if indicator in MAXIMISED else (min, inf)
+        top = pick(values.values(), default=worst)
         best = [label for label, value in values.items() if value == top != worst]
         for label, row in rows.items():
             beaten = any(
@@ -145,9 +140,9 @@ def _average_text(study: Study, row: Row, indicator: str, rivals: Sequence[float
     average, spread = _average_of(study, row, indicator)
     if row["runs"] and not _found_any(row):
         return "infeasible" if row["infeasible"] else "failed"
-    return (
-        "–" if average is None else _both(study, text(average), spread is not None and text(spread))
-    )
+    if average is None:
+        return "–"
+    return _both(study, text(average), spread is not None and text(spread))
 
 
 def number(value: float | None, rivals: Iterable[float | None] = ()) -> str:

@@ -162,9 +162,8 @@ class Drawing:
             for row, run, changes in zip(y, runs, times, strict=True):
                 fronts = [np.zeros(0), *(one.F for one in run)]
                 held, places = np.unique(np.searchsorted(changes, x, "right"), return_inverse=True)
-                row[:] = np.array([self._value(column, scale, fronts[k]) for k in held], float)[
-                    places
-                ]
+                values = [self._value(column, scale, fronts[k]) for k in held]
+                row[:] = np.array(values, float)[places]
             curves[label] = x, y
         name, colours = self._axis_name(column), {k: self.styles[k].colour for k in curves}
         ax = plot_convergence(
@@ -182,17 +181,13 @@ class Drawing:
         if column == "value" or not len(F):
             return float(F.min(initial=inf))
         own = self.instance.own
-        return (
-            own.computed(column, scale, F) if column in own.values else scale.indicator(column, F)
-        )
+        if column in own.values:
+            return own.computed(column, scale, F)
+        return scale.indicator(column, F)
 
     def _axis_name(self, column: str) -> str:
-        objectives = self.instance.objectives
-        return (
-            objective_label(objectives[0])
-            if column == "value"
-            else name_of(column, len(objectives))
-        )
+        names = self.instance.objectives
+        return objective_label(names[0]) if column == "value" else name_of(column, len(names))
 
     def _set_title(self, ax: Axes, what: str, has_curves: bool) -> None:
         """It also says which algorithms are imported, or have fewer good runs than seeds."""

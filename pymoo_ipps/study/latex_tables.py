@@ -20,9 +20,7 @@ _GAP, _WIDEST_GAP = 0.8, 1.6
 _LINES = 55  # of 9.5 pt
 _CAPTION_LETTERS, _CAPTION_LINE, _LEGEND_LETTERS = 1.48, 1.55, 2.1  # a caption may have 12 points
 _LONGEST_WORD, _SHORT_LABEL = 12, 6  # em
-_AVERAGE = re.compile(
-    r"([-+.\de∞]{1,24}) (\([-+.\de∞]{1,24}\)|± [-+.\de∞]{1,24})"
-)  # and its spread
+_AVERAGE = re.compile(r"([-+.\de∞]{1,24}) (\([-+.\de∞]{1,24}\)|± [-+.\de∞]{1,24})")  # and spread
 _SPACE = Piece(" ", 0.34)
 _MARKS = {
     "†": Piece(r"$^\dagger$", 0.5),

@@ -108,9 +108,8 @@ class Measurements:
             notes.append("The record is damaged (left out); resume the study.")
         else:
             known = record | {"instance": self.label, "algorithm": algorithm, "seed": seed}
-            self.rows[algorithm][seed] = {c: known.get(c) for c in COLUMNS} | dict.fromkeys(
-                self.own.values
-            )
+            row = {column: known.get(column) for column in COLUMNS}
+            self.rows[algorithm][seed] = row | dict.fromkeys(self.own.values)
         if record["status"] not in ("damaged", "failed"):
             self.fronts[algorithm][seed] = self._array(record["front"])
             key = self.keys[algorithm]

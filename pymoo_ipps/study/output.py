@@ -1,6 +1,7 @@
 """Write a study's tables and figures into its folder."""
 
 from collections.abc import Iterator
+from itertools import product
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -132,11 +133,7 @@ def _scales(study: Study) -> Iterator[Row]:
 
 
 def _draw_all(study: Study, folder: Path, pool: WorkerPool | None) -> None:
-    batches = [
-        (instance, batch)
-        for instance in filter(study.scale, study.instances)
-        for batch in _batches(study)
-    ]
+    batches = [*product(filter(study.scale, study.instances), _batches(study))]
     if pool is None:
         for batch in batches:
             _draw(study, folder, *batch)
@@ -150,10 +147,8 @@ def _draw_all(study: Study, folder: Path, pool: WorkerPool | None) -> None:
         for indicator in {row["indicator"] for row in study.ranks} & {*_RANKED}:
             _save(study.plot_ranks(indicator), folder / f"critical-difference-{indicator}")
         # Parameters of different algorithms are no design of experiments.
-        if (
-            len({cell["settings"]["algorithm"] for cell in study.settings["cells"]}) == 1
-            and study.effects()
-        ):
+        kinds = {cell["settings"]["algorithm"] for cell in study.settings["cells"]}
+        if len(kinds) == 1 and study.effects():
             _save(study.plot_effects(), folder / "main-effects")
 
 
@@ -164,10 +159,8 @@ def _draw(source: Study | Path, folder: Path, instance: str, names: tuple[str, .
     boxes = [f"box-{indicator}" for indicator in study.indicators(instance)]
     with offscreen():
         for name in (name for name in names if name in boxes or not name.startswith("box-")):
-            _save(
-                study.plot(name, instance),
-                folder / _folder_of(study, instance) / _stem(study, name),
-            )
+            stem = folder / _folder_of(study, instance) / _stem(study, name)
+            _save(study.plot(name, instance), stem)
 
 
 def _save(ax: Any, stem: Path) -> None:

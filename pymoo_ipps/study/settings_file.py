@@ -1,7 +1,6 @@
 """A study written in TOML: the arguments of `compare`, under the same names."""
 
 import sys
-import tomllib
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -51,10 +50,7 @@ def read_settings(path: str | PathLike[str]) -> dict[str, Any]:
     """
     folder = Path(path).parent
     with opened(path) as source:
-        try:
-            settings = tomllib.loads(source.text)
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise InputError(f"bad TOML: {error}") from None
+        settings = source.toml
         faults = [*key_faults("the study", settings, ["instances"], [*_KINDS][1:])]
         faults += [
             f"{key} cannot be {value!r:.80}"

@@ -130,9 +130,8 @@ class Store:
         self._write(self.result_path(key, seed), result)
         record = {"format": RUN_FORMAT, "version": 1, **outcome.record}
         lines = [record | {"result_checksum": digest(result)}, *outcome.history]
-        rest = "".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines).encode()[
-            1:
-        ]
+        text = "".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines)
+        rest = text.encode()[1:]  # the seal brings the opening brace
         self._write(path, _seal(path, rest) + rest)
 
     def record(self, key: str, seed: int) -> Record | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from pymoo_ipps.problems import IPPSProblem
 from pymoo_ipps.replan.events import Absence, Breakdown, Cancellation
+from pymoo_ipps.replan.lots import Lots
 from pymoo_ipps.replan.situation import situation
 from pymoo_ipps.run.budget import Budget
 from pymoo_ipps.run.solve import solve_problem
@@ -83,11 +84,11 @@ def running_real_shop(seed, without=()):
     events += [[Absence(row.worker, duration)]] * 3 * bool(row.worker)
     now = rng.randint(max(0, int(row.start) - 4), int(row.end))
     try:
-        changed, past = situation(plan, now, rng.choice(events), [])
+        changed, past = situation(plan, now, rng.choice(events), [], Lots([]))
         Problem(changed, ["makespan", "total_tardiness"], past)
     except InputError:  # nothing can do an operation, or an assembly lacks a part
-        changed, past = situation(plan, now, [], [])
-    return (changed, past) if past.planned else situation(plan, 0, [], [])
+        changed, past = situation(plan, now, [], [], Lots([]))
+    return (changed, past) if past.planned else situation(plan, 0, [], [], Lots([]))
 
 
 def retimed(shop, factor=1, by=0):

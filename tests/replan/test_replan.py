@@ -22,6 +22,7 @@ from pymoo_ipps.replan import (
     changes,
     replan,
 )
+from pymoo_ipps.replan.lots import Lots
 from pymoo_ipps.replan.replanning import _for_the_rest
 from pymoo_ipps.replan.situation import situation
 from pymoo_ipps.shop import Option, ScheduledOperation
@@ -269,6 +270,8 @@ def test_an_unknown_worker_is_named():
 @pytest.mark.parametrize("algorithm", ["memetic", "nsga2", "mopso", "milp"])
 def test_a_problem_with_nothing_left_to_plan_is_refused(algorithm):
     plan = solve("sundaram1988", ["makespan"], "nsga2", generations=1, seed=1).solutions[0]
-    rest = _for_the_rest(None, *situation(plan, plan.makespan, [], []), ["makespan"], None)
+    rest = _for_the_rest(
+        None, *situation(plan, plan.makespan, [], [], Lots([])), ["makespan"], None
+    )
     with pytest.raises(InputError, match="an operation left to plan"):
         solve(rest, algorithm=algorithm, generations=3)
