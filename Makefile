@@ -1,16 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow test-bounds lint docs refresh
+.PHONY: demo test test-bounds lint docs refresh
 
 demo: .venv/.installed
 	$(BIN)/pymoo-ipps solve sahraian2011 --seconds 2 --seed 1 --out out/demo
 
 test: .venv/.installed-extras
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal -m "not slow"
-
-test-slow: .venv/.installed-extras
-	$(BIN)/python -m pytest -m slow
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
 # The kernels check no indices, unless they are compiled to. That code needs a cache of its own.
 test-bounds: .venv/.installed-extras

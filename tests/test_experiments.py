@@ -52,7 +52,6 @@ def test_suite_fronts(quick):
     assert {row["new"] for row in rows} == {"0"}
 
 
-@pytest.mark.slow
 def test_study_scaling(quick):
     pytest.importorskip("resource")
     (row,) = quick("study_scaling.py", "speed-up.csv")
@@ -88,7 +87,6 @@ def test_memetic_benchmark(quick, tmp_path):
         assert float(row[name]) == pytest.approx(staircase, abs=1e-3)
 
 
-@pytest.mark.slow
 def test_real_shops(quick):
     rows = quick("real_shops.py", "large-shop.csv")
     assert [row["operations"] for row in rows] == ["100"]
@@ -99,7 +97,6 @@ def test_replanning(quick):
     assert [row["event"] for row in rows] == ["new order", "breakdown"] * 2
 
 
-@pytest.mark.slow
 @settings(max_examples=10)
 @given(
     shops(

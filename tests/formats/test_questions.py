@@ -124,6 +124,10 @@ IN_DOUBT = [
     (f"{H},Lead time / A,1,X,8,20", ["A: X 8 > waiting 20", "A: X 8"]),
     (f"{H},status / A,1,X,8,On hold / B,1,X,1,", ["A: X 8; B: X 1", "B: X 1", "A: X 8; B: X 1"]),
     (f"{H},status / A,1,X,8,void / A,2,X,2, / B,1,X,1,", ["B: X 1", "A: X 2; B: X 1"]),
+    (
+        f"{H},status" + "".join(f" / A,1,X,2,s{k}" for k in range(13)),
+        ["A: " + "|".join(["X 2"] * 13)],
+    ),
     (f"{H},Rank / A,a,X,8,2 / A,b,Y,2,1", ["A: Y 2 > X 8", "A: X 8 > Y 2"]),
     (f"{H},release / A,1,X,8, / A,2,Y,2,9", ["A before 2: X 8; A: Y 2", "A: X 8 > Y 2"]),
     ("job,qty,op,machine,cadence / A,6,1,X,3", ["A: X 2", "A: X 2", "A: X 18"]),

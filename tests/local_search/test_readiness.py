@@ -84,7 +84,6 @@ def test_a_timed_run_begins_early_and_says_so_and_short_runs_add_up(tmp_path):
         assert counts[-1] > counts[-2]
 
 
-@pytest.mark.slow
 def test_after_the_command_compile_no_run_compiles(tmp_path):
     in_new_process(tmp_path, "-m", "pymoo_ipps", "compile")
     code = f"""

@@ -8,7 +8,6 @@ import pytest
 from tests.support import ROOT
 
 
-@pytest.mark.slow
 def test_the_speed_experiment_runs(tmp_path):
     if not (shutil.which("chromium") or shutil.which("google-chrome")):
         pytest.skip("no Chromium on PATH")
