@@ -1,5 +1,6 @@
 """Files with every field of versions 2 and 3, as they were first written."""
 
+import csv
 import json
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 
 from pymoo_ipps import Result, read
 from pymoo_ipps.formats.instance_json import instance_to_dict
+from pymoo_ipps.study import Study
 from tests.support import assert_right
 
 HERE = Path(__file__).parent
@@ -42,3 +44,13 @@ def test_quantities_beside_a_version_2_shop_move_into_it():
     assert {job["id"]: job.pop("quantity") for job in now["instance"]["jobs"]} == quantities
     assert now["instance"] == before["instance"] | {"version": 3}
     assert (now["job_labels"], now["solutions"]) == (before["job_labels"], before["solutions"])
+
+
+def test_a_study_keeps_its_fixed_scale_its_budgets_and_its_own_indicator():
+    study = Study.load(HERE / "version-3/study")
+    with (HERE / "version-3/study/runs.csv").open(encoding="utf-8") as file:
+        rows = [*csv.DictReader(file)]
+    assert [row["budget"] for row in study.summary] == [60, 60, 40, 40]
+    assert {study.scale(label).by for label in study.instances} == {"fixed"}
+    for name in ("hv", "igd", "least"):
+        assert [row[name] for row in study.rows] == pytest.approx([float(r[name]) for r in rows])
