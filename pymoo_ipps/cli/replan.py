@@ -226,7 +226,7 @@ def _window(text: str, shop: Instance, flag: str = "--maintenance") -> tuple[str
 
     def doubt(reading: tuple[str, str, str]) -> tuple[bool, int]:
         """Of 06:00:10:00, the last two digits are no time of their own."""
-        return reading[0] not in machines, sum(time.isdigit() for time in reading[1:])
+        return reading[0] not in machines, sum(time.isdecimal() for time in reading[1:])
 
     least = min(map(doubt, readings))
     first, *others = (reading for reading in readings if doubt(reading) == least)

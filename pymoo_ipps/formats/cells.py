@@ -198,7 +198,7 @@ def as_number(cell: Cell, decimal_mark: str | None) -> float:
         raise CellError(str(cell))
     if not isinstance(cell, str):
         return cell.number if isinstance(cell, Labelled) else cell
-    if len(cell) < 16 and cell.isascii() and cell.isdigit():
+    if len(cell) < 16 and cell.isascii() and cell.isdecimal():
         return int(cell)
     text = _in_ascii(cell)
     if doubtful := THOUSAND_OR_FRACTION.fullmatch(text):

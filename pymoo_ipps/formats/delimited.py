@@ -54,7 +54,7 @@ def read_rows(text: str, delimiter: str, n_titles: int, faults: Faults) -> Itera
             if record == [_END] or number <= n_titles:
                 continue
             if width and record and record[0].startswith("# "):
-                is_numbered = len(record) > 1 and record[0][2:3].isdigit()  # as order # 12 is
+                is_numbered = len(record) > 1 and record[0][2:3].isdecimal()  # as order # 12 is
                 if not is_numbered:
                     continue
             width = width or len(record)

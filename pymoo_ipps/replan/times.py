@@ -33,7 +33,7 @@ def is_date(value: Time) -> bool:
         return isinstance(value, date | time)
     if _time_of_day(value) is not None:
         return True
-    return not value.strip().isdigit() and dates.parse_date(value, day_first=True) is not None
+    return not value.strip().isdecimal() and dates.parse_date(value, day_first=True) is not None
 
 
 def is_length(value: Time) -> bool:

@@ -29,7 +29,7 @@ def instances_named(files: Collection[Path], cases: Collection[Case]) -> dict[Pa
         parts = [_RUN.sub(" ", part).strip(" _-.") for part in path]
         near = int(min(shared, len(parts) - 2))
         names = {name for part in parts[near:] for name in _names_in(part, known)}
-        if names and all(part.isdigit() for part in parts[-2:]) and len(labels) > 1:
+        if names and all(part.isdecimal() for part in parts[-2:]) and len(labels) > 1:
             names.update(parts[-2:])  # either may be the number of a run
         above = ({*_names_in(part, labels)} for part in reversed(parts[:near]))
         found[file] = sorted(names or next(filter(None, above), names))
@@ -40,7 +40,7 @@ def _names_in(part: str, names: Collection[str]) -> Iterator[str]:
     """Those that stand in it as words, but not within a longer one, as kim01 does in kim01-due."""
     spans = {}
     for name in (name for name in names if name.lower() in part.lower()):
-        if name.isdigit():  # so many things are numbered that it has to stand alone
+        if name.isdecimal():  # so many things are numbered that it has to stand alone
             match = re.fullmatch(_NUMBERED.format(name), part)
         else:
             match = re.search(rf"(?i)(?<![^\W_]){re.escape(name)}(?![^\W_])", part)

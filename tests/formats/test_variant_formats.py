@@ -90,3 +90,15 @@ def test_the_public_files_open():
     assert all(read(path).machines[-1].id == "station" for path in DATA.glob("vehicles/*.dat"))
     sizes = {"10J2F": 100, "remanu01": 23, "FMk01": 55, "ta001-flow": 100}
     assert {name: read(DATA / "as-found" / f"{name}.txt").n_operations for name in sizes} == sizes
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2 2\n1 1 1 1\nout\n0 1\n1 2\n3 6\n",  # a word alone is no job without operations
+        "job,operation,machine,time,batch capacity\nA,saw,S,1,²\nB,turn,L,2,³\n",
+    ],
+)
+def test_what_only_resembles_a_count_is_refused(tmp_path, text):
+    with pytest.raises(InputError, match=r"shop\.txt"):
+        read_text(tmp_path, text)

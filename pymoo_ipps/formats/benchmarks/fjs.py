@@ -42,7 +42,7 @@ def is_job(row: list[str], with_workers: bool = False, times: int = 1) -> bool:
             if not (workers := count()):
                 return False
             position += 1 + 2 * workers
-    return position == len(row)
+    return position == len(row) and (length > 0 or row == ["0"])
 
 
 def is_rather(source: Source, format: str, read_it: Callable[[Source], Instance]) -> bool:

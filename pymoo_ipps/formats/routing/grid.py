@@ -210,7 +210,7 @@ class Grid(Cells):
             if (shown := Measure.of(cell.label)).is_rate and not measure.is_rate:
                 raise CellError(f"the cell shows a rate; put ({shown}) into the heading")
             return cell.number, shown.unit
-        if isinstance(cell, str) and not cell.isdigit():
+        if isinstance(cell, str) and not cell.isdecimal():
             found = _WITH_LABEL.fullmatch(cell)
             if found and (unit := unit_in(found[2])):
                 return as_number(found[1], self.decimal_mark), unit
@@ -239,7 +239,7 @@ class Grid(Cells):
             return datetime.fromisoformat(start[:10]) + timedelta(seconds=round(seconds))
         if _DAY_NUMBER.fullmatch(text):
             when = self._date_of_digits(text, row, column)
-        elif isinstance(cell, str) and not text.isdigit():
+        elif isinstance(cell, str) and not text.isdecimal():
             when = dates.parse_date(text, self._day_comes_first)
         if not isinstance(when, datetime) or when.time() != time():
             return when
@@ -250,7 +250,7 @@ class Grid(Cells):
         """That of 20270112, or of a spreadsheet's count of days, if the column has only such."""
         if self.answers.get("digits") or column not in self._only_dates:
             return None
-        if text.isdigit() and len(text) == 8:
+        if text.isdecimal() and len(text) == 8:
             when = _from_digits(text)
         else:
             days = float(text.replace(",", "."))

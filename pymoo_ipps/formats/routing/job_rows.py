@@ -111,15 +111,15 @@ class JobRows:
                     labelled[label].append(step)
             for machine in {way.option.machine for way in step.ways} - finder.known.keys():
                 on_machine[machine].append(step)
-        own = {m: steps for m, steps in on_machine.items() if len(steps) == 1 and not m.isdigit()}
+        own = {m: steps for m, steps in on_machine.items() if len(steps) == 1 and not m.isdecimal()}
         own |= self._named | labelled
         known = ChainMap[str, Any](own, finder.known, last_steps)  # type: ignore[arg-type]
         # Where steps are numbers, a number is a step that is missing, and no job.
-        has_numbers = any(map(str.isdigit, own))
+        has_numbers = any(map(str.isdecimal, own))
 
         def resolve(cell: Cell, step: Step) -> Iterator[Step]:
             for name in _ids_in(cell, known, "operation", f" in job {self.name!r}", own):
-                is_step_number = has_numbers and name.isdigit() and len(name) < 4
+                is_step_number = has_numbers and name.isdecimal() and len(name) < 4
                 if name in own:
                     yield from self._steps_named(name, own[name], step)
                 elif name in finder.known and not is_step_number:

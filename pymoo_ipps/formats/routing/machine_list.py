@@ -134,7 +134,7 @@ def copies_among(machines: Sequence[Machine]) -> dict[str, list[str]]:
     ids, copies = {machine.id for machine in machines}, defaultdict(list)
     for machine in machines:
         name, _, number = machine.id.rpartition(" ")
-        if number.isdigit() and name not in ids:
+        if number.isdecimal() and name not in ids:
             copies[name].append(machine.id)
     return dict(copies)
 

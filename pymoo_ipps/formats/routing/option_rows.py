@@ -156,7 +156,7 @@ class Routing:
         """The step of a row whose operation the job has already: that one, or a further one."""
         table, doubt, others = self.table, "", list[tuple[str, str]]()
         if None not in (label, twin.label) and step_number(twin.label) != step_number(label):
-            if name.isdigit() and (twin.plan, f"{name} ({label})") not in job.steps:
+            if name.isdecimal() and (twin.plan, f"{name} ({label})") not in job.steps:
                 doubt = f"operation {name!r} has another place in the sequence in row {twin.row}"
                 if table.choose("repeat", row.number, "sequence", doubt) == "option":
                     return name

@@ -118,7 +118,7 @@ class RoutingTable(Table):
     def _pieces_by_cell(self) -> dict[object, float | None]:
         """What cells such as "2 min/pc" say, and those of a column of units."""
         columns = {self.index[name] for name in ("time", "time unit") if name in self.index}
-        cells = (cell for n in columns for cell in self.distinct(n) if not str(cell).isdigit())
+        cells = (cell for n in columns for cell in self.distinct(n) if not str(cell).isdecimal())
         said = {cell: heading_of(str(cell)).pieces for cell in cells}
         return {cell: pieces for cell, pieces in said.items() if pieces is not None}
 
@@ -131,7 +131,7 @@ class RoutingTable(Table):
             if name in self.index and (base := self.value(row, name)):
                 return float(base)
         usual, cell = self.measure.unit, self.cell(row, "time")
-        is_plain = is_unlimited or str(cell).isdigit()
+        is_plain = is_unlimited or str(cell).isdecimal()
         if usual and not is_plain and SECONDS[self.unit_of(row) or usual] > SECONDS[usual]:
             doubt = f"{cell!s:.60} has a larger unit than its heading"
             if self.choose("larger-unit", row.number, "time", doubt) == "lot":

@@ -59,6 +59,6 @@ def weight_of(priority: Cell) -> float | None:
     word = folded(str(priority)).removesuffix(".0")
     if word in _LEVEL_OF:
         return _LEVEL_OF[word]
-    if word.isdigit() and word.isascii() and len(word) < 10:
+    if word.isdecimal() and word.isascii() and len(word) < 10:
         return round(1 / max(int(word), 0.5), 9)
     return round(1 / (ord(word) - 96), 9) if word in tuple("abcdef") else None

@@ -120,7 +120,7 @@ class Table(Grid):
 
 def is_row_of_units(row: Row, time: int) -> bool:
     """Whether it belongs to the headings above it."""
-    has_digits = any(char.isdigit() for cell in row.cells.values() for char in str(cell))
+    has_digits = any(char.isdecimal() for cell in row.cells.values() for char in str(cell))
     return not has_digits and bool(unit_in(row.cells.get(time)))
 
 

@@ -41,7 +41,7 @@ def windows(table: Table, row: Row, field: str) -> Iterator[Window]:
     if listed is None:
         return
     column = table.index[field]
-    if _is_date(listed) or (str(listed).isdigit() and len(str(listed)) == 8):
+    if _is_date(listed) or (str(listed).isdecimal() and len(str(listed)) == 8):
         yield from _between(table, row, (column, column), listed, listed, noun)
         return
     text = table.value(row, field) or ""

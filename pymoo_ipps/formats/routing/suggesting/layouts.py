@@ -156,7 +156,11 @@ def _job_columns(draft: Draft, rows: Sequence[Row]) -> list[int]:
     side = side_of(draft)
     names = {column: name for column, name in _free(draft).items() if column != side}
     down = [str(row.cells[side]) for row in rows if side in row.cells]
-    if "time" in draft.told or not down or {*down} & {n for n in names.values() if not n.isdigit()}:
+    if (
+        "time" in draft.told
+        or not down
+        or {*down} & {n for n in names.values() if not n.isdecimal()}
+    ):
         return []
     if len(jobs := [n for n in names if names_a_job(names[n])]) > 1:
         return [] if any(map(names_a_job, down)) or not holds_times(jobs[0], rows) else jobs

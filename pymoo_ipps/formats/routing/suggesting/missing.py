@@ -86,7 +86,7 @@ def _fit(columns: Columns, field: str, header: Row, column: int, rows: Sequence[
     if DESCRIPTIVE.intersection(heading_of(heading).words) - {"name"}:
         return 0
     if columns.kinds[field] != "id":
-        has_digits = any(char.isdigit() for cell in cells for char in str(cell)[:40])
+        has_digits = any(char.isdecimal() for cell in cells for char in str(cell)[:40])
         is_possible = is_numeric or (alike > 0.7 and (has_digits or not cells))
         return is_possible * (score + bool(heading_of(heading).unit) + min(column, 20) / 100)
     is_time = heading_of(heading).unit or re.search("(?i)time|zeit|tiempo|temps|时", str(heading))

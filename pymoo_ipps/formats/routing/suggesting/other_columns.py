@@ -67,7 +67,7 @@ def _settle_machines(draft: Draft) -> None:
             text for text in map(str, draft.distinct(column)) if not UNLIMITED.fullmatch(text)
         }
         if numbers - {"1"}:
-            counts = all(n.isdigit() and 0 < int(n[:9]) < 100 for n in numbers)
+            counts = all(n.isdecimal() and 0 < int(n[:9]) < 100 for n in numbers)
             counts = counts and "count" not in draft.claims
             readings = [("count", "it counts identical machines")] * counts
             draft.ask(column, "a machine does one operation at a time", *readings)

@@ -167,7 +167,7 @@ def _are_routes(rows: list[tuple[Cell | None, ...]]) -> bool:
 def _ask_of_concern(draft: Draft, column: int) -> bool:
     """Return whether a word of the heading is one of the concerns."""
     words, cells = "".join(heading_of(draft.headings[column]).words), draft.distinct(column)
-    is_counted = all(str(cell).isdigit() and int(str(cell)[:9]) for cell in cells)
+    is_counted = all(str(cell).isdecimal() and int(str(cell)[:9]) for cell in cells)
     possible = draft.kinds.keys() - draft.claims.keys()
     possible -= set() if is_counted else {"load", "count", "done quantity"}
     for pattern, fields in _CONCERNS.items():

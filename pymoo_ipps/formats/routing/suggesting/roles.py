@@ -133,4 +133,4 @@ def _bears_on_the_plan(sheet: Sheet, role: str, is_named: bool, survey: Survey) 
     names = {spelled(str(cell)[:200]) for cell in cells}
     if role in _ABOUT:
         return any(names & survey.names[noun] for noun in _ABOUT[role])
-    return any(char.isdigit() for name in names for char in name)
+    return any(char.isdecimal() for name in names for char in name)

@@ -46,7 +46,7 @@ def screen(draft: Draft) -> None:
 
 def has_digits(cells: Iterable[Cell]) -> bool:
     """Whether any of the cells has one."""
-    return any(char.isdigit() for cell in cells for char in str(cell)[:40])
+    return any(char.isdecimal() for cell in cells for char in str(cell)[:40])
 
 
 def holds_flags(draft: Draft, column: int) -> bool:
