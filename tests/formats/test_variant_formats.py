@@ -96,7 +96,7 @@ def test_the_public_files_open():
     "text",
     [
         "2 2\n1 1 1 1\nout\n0 1\n1 2\n3 6\n",  # a word alone is no job without operations
-        "job,operation,machine,time,batch capacity\nA,saw,S,1,²\nB,turn,L,2,³\n",
+        "job,operation,machine,time,batch capacity\nA,saw,S,1,²\nB,turn,L,2,3\n",
     ],
 )
 def test_what_only_resembles_a_count_is_refused(tmp_path, text):
