@@ -55,5 +55,5 @@ def test_a_schedule_is_exported_by_its_index(convert, tmp_path):
     assert (tmp_path / "s.csv").read_text().splitlines()[1] == "a,x,M,,,5,7,0,0"
     for index in (2, -1):
         status, output = convert("r.json", "s.csv", "--solution", index)
-        assert status == 2 and "from 0 to 1" in output
+        assert status == 2 and f"no solution {index}; the result has 0 to 1" in output
     assert convert("r.json", "s.fjs", "--solution", 0)[0] == 2
