@@ -168,8 +168,9 @@ class Floor:
         return max(self._time, tidy(clock.reached(clock.worked(self._time) + rest)))
 
     def _clashes(self, work: Sequence[Work]) -> Iterator[str]:
+        shared = unlimited_machines(self._shop)
         for noun in ("job", "machine", "worker"):
-            groups, shared = defaultdict(list), unlimited_machines(self._shop)
+            groups = defaultdict(list)
             for one in work:
                 name = getattr(one.row, noun)
                 if name is not None and not (noun == "machine" and name in shared):

@@ -11,6 +11,7 @@ from pymoo_ipps.formats.routing.grid import is_number
 from pymoo_ipps.formats.routing.headings import heading_of
 from pymoo_ipps.formats.routing.suggesting.draft import Draft
 from pymoo_ipps.formats.routing.suggesting.layouts import listing_flag
+from pymoo_ipps.formats.routing.suggesting.screening import has_digits
 from pymoo_ipps.formats.routing.vocabulary import DESCRIPTIVE
 from pymoo_ipps.shop import InputError
 from pymoo_ipps.shop.errors import suggestion
@@ -86,8 +87,7 @@ def _fit(columns: Columns, field: str, header: Row, column: int, rows: Sequence[
     if DESCRIPTIVE.intersection(heading_of(heading).words) - {"name"}:
         return 0
     if columns.kinds[field] != "id":
-        has_digits = any(char.isdecimal() for cell in cells for char in str(cell)[:40])
-        is_possible = is_numeric or (alike > 0.7 and (has_digits or not cells))
+        is_possible = is_numeric or (alike > 0.7 and (has_digits(cells) or not cells))
         return is_possible * (score + bool(heading_of(heading).unit) + min(column, 20) / 100)
     is_time = heading_of(heading).unit or re.search("(?i)time|zeit|tiempo|temps|时", str(heading))
     if is_numeric and (is_time or any(set(".,") & set(str(c)) for c in cells)):

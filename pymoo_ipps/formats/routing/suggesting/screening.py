@@ -44,7 +44,7 @@ def screen(draft: Draft) -> None:
         draft.ask(claims.pop("done quantity")[0], "no column says how many are wanted")
 
 
-def has_digits(cells: Iterable[Cell]) -> bool:
+def has_digits(cells: Iterable[Cell | None]) -> bool:
     """Whether any of the cells has one."""
     return any(char.isdecimal() for cell in cells for char in str(cell)[:40])
 
