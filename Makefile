@@ -3,8 +3,9 @@ BIN := .venv/bin
 
 .PHONY: demo test test-bounds lint docs refresh
 
+# A counted budget waits until all searches are compiled, so the first run is as good as any.
 demo: .venv/.installed
-	$(BIN)/pymoo-ipps solve sahraian2011 --seconds 2 --seed 1 --out out/demo
+	$(BIN)/pymoo-ipps solve sahraian2011 --generations 12 --seed 1 --out out/demo
 
 test: .venv/.installed-extras
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
