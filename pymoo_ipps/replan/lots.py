@@ -4,10 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import count
 from typing import Any
 
 from pymoo_ipps.shop import InputError, Instance, Job, Operation, Option
+from pymoo_ipps.shop.attempts import attempt_id
 from pymoo_ipps.shop.steps import Step, tidy
 
 
@@ -53,13 +53,12 @@ class Lots:
         family = lot.family or (f"{job.id} {lot.id}" if is_set_up else None)
         done = replace(option, cost=tidy(option.cost * share))
         lot = replace(lot, options=rest, family=family)
-        return with_attempt(job, lot, done, f"{tidy(pieces)} of {job.quantity}")
+        return with_attempt(job, lot, done, pieces)
 
 
-def with_attempt(job: Job, lot: Operation, done: Option, label: str) -> tuple[Job, str]:
+def with_attempt(job: Job, lot: Operation, done: Option, pieces: float | None) -> tuple[Job, str]:
     """The job with some work as an operation before the lot, and the id of that operation."""
-    names = (f"{lot.id} ({label}{f' {k}' * (k > 1)})" for k in count(1))
-    name = next(name for name in names if all(op.id != name for op in job.operations))
+    name = attempt_id(job, lot.id, pieces)
     attempt = Operation(name, [done], lot.after, lot.family, lot.description)
 
     def beside_the_lot(branch: Sequence[str]) -> list[str]:

@@ -16,6 +16,7 @@ from pymoo_ipps.replan.amending import Work, amended, with_hours_for
 from pymoo_ipps.replan.events import Event
 from pymoo_ipps.replan.lots import Lots
 from pymoo_ipps.shop import Clock, InputError, Job, Option, Schedule, ScheduledOperation
+from pymoo_ipps.shop.attempts import attempts_at
 from pymoo_ipps.shop.clock import duration_text, instant_text
 from pymoo_ipps.shop.errors import suggestion
 from pymoo_ipps.shop.network import ancestors, cheapest_routes, choice_tree
@@ -110,8 +111,7 @@ class Floor:
 
     def _was_cut_short(self, job: Job, name: str, start: float) -> bool:
         """Whether an earlier replanning has taken in this row of a file that grows."""
-        attempts = (op.id for op in job.operations if op.id.startswith(f"{name} ("))
-        rows = (self._planned.get((job.id, attempt)) for attempt in attempts)
+        rows = (self._planned.get((job.id, attempt)) for attempt in attempts_at(job, name))
         return any(row and row.start == start for row in rows)
 
     def _check_numbers(self, job: Job, one: Reported, left: float) -> None:

@@ -39,7 +39,7 @@ def as_left_by(
         if last is None:
             if row.start <= time and _bears_on_setups(shop, machine, family):
                 done, end = until(step, replace(used[row][1], cost=0), time)
-                jobs[row.job], name = with_attempt(jobs[row.job], used[row][0], done, "cut short")
+                jobs[row.job], name = with_attempt(jobs[row.job], used[row][0], done, None)
                 added.append(row._replace(operation=name, end=end))
         elif (before := used[last][0].family) != family:
             if step.open_time.between(time, step.change_begin) > tolerance_at(time):

@@ -1,5 +1,6 @@
 """How an operation differs between two schedules, for the list of changes and for its chart."""
 
+from pymoo_ipps.shop.attempts import attempts_at
 from pymoo_ipps.shop.instance import Instance
 from pymoo_ipps.shop.limits import tolerance_at
 from pymoo_ipps.shop.schedule import time_of
@@ -23,5 +24,4 @@ def difference(shop: Instance, was: ScheduledOperation, now: ScheduledOperation)
 
 def _is_rest(shop: Instance, row: ScheduledOperation) -> bool:
     """Whether it is what is left of a lot that was cut short, and so takes less time."""
-    operations = shop._jobs_by_id[row.job].operations if row.job in shop._jobs_by_id else ()
-    return any(op.id.startswith(f"{row.operation} (") for op in operations)
+    return row.job in shop._jobs_by_id and bool(attempts_at(shop.job(row.job), row.operation))

@@ -9,7 +9,16 @@ from hypothesis import strategies as st
 
 from pymoo_ipps import InputError, NoFeasibleScheduleError, Result, Schedule, ShopBuilder, solve
 from pymoo_ipps.cli import main
-from pymoo_ipps.replan import Absence, Breakdown, FloorReport, Freeze, Overtime, Pin, replan
+from pymoo_ipps.replan import (
+    Absence,
+    Breakdown,
+    FloorReport,
+    Freeze,
+    Overtime,
+    Pin,
+    changes,
+    replan,
+)
 from pymoo_ipps.shop import Calendar, Instance, Job, Machine, Operation, Option, ScheduledOperation
 from pymoo_ipps.shop.explanation import Explanation
 from tests.support import assert_right, real_shops
@@ -68,6 +77,26 @@ def test_pieces_add_up_over_replannings(tmp_path):
         "10",
     ]
     assert best(second).makespan == 405
+
+
+def test_a_progress_file_may_grow(tmp_path):
+    first = replan(line(), 20, reported(tmp_path, "A,cut,Spare,0,12,4"), **QUICK)
+    report = reported(tmp_path, "A,cut,Spare,0,12,4 / A,cut,Saw,21,27,6")
+    route = best(replan(first, 30, report, **QUICK)).routes["A"]
+    assert [row[1:5] for row in route[:2]] == [
+        ("cut (4 of 10)", "Spare", 0, 12),
+        ("cut", "Saw", 21, 27),
+    ]
+
+
+@pytest.mark.parametrize("other", ["drill (deep)", "drill (1 of 2)"])
+def test_an_operation_with_a_like_name_is_no_attempt(tmp_path, other):
+    shop = ShopBuilder(machines=["M"])
+    shop.job("A").operation(other, {"M": 10}).operation("drill", [Option("M", 5), Option("M", 8)])
+    plan = result_of(shop.build(), ("A", other, "M", 0, 10), ("A", "drill", "M", 10, 15))
+    after = best(replan(plan, 9, reported(tmp_path, "A,drill,M,0,7,"), **QUICK))
+    assert [row[1:5] for row in after.operations] == [("drill", "M", 0, 7), (other, "M", 9, 19)]
+    assert changes(plan.solutions[0], after)[0][1:3] == ("drill", "tooling")
 
 
 @pytest.mark.parametrize(
