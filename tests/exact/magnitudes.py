@@ -16,6 +16,7 @@ from pymoo_ipps.run.solve import solve_problem
 from pymoo_ipps.shop import Instance, Job, Machine, Operation, Option
 from tests import brute_force
 from tests.exact.cases import LINEAR, Problem, tiny_shop
+from tests.support import measurable
 
 
 def _numbers(rng, digits):
@@ -81,7 +82,8 @@ def case(seed):
         machines=[machine(old) for old in shop.machines],
         **{name: table(getattr(shop, name)) for name in times},
     )
-    return shop, rng.sample([*LINEAR, "total_tardiness", "total_cost"], 2)[: rng.randint(1, 2)]
+    names = rng.sample([*LINEAR, "total_tardiness", "total_cost"], 2)[: rng.randint(1, 2)]
+    return shop, measurable(shop, names)
 
 
 class _Twin:
