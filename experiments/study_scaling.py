@@ -12,7 +12,6 @@ from typing import Any
 
 import common
 
-from pymoo_ipps.cli.terminal import say
 from pymoo_ipps.datasets import generate
 from pymoo_ipps.study import Study
 
@@ -67,13 +66,5 @@ def bookkeeping(args: argparse.Namespace) -> None:
     common.report(args, "bookkeeping", ["measure", "value"], rows)
 
 
-def main() -> None:
-    """Measure both."""
-    args = common.parser(__doc__).parse_args()
-    speed_up(args)
-    bookkeeping(args)
-    say(common.machine())
-
-
 if __name__ == "__main__":
-    main()
+    common.run_parts(__doc__, speed_up, bookkeeping)

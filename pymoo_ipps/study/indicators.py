@@ -160,7 +160,8 @@ class Scale:
 
     def _for_moocore(self, F: Front) -> Front:
         # It wants two objectives, and a constant one changes no distance.
-        return np.pad(self.normalised(F), ((0, 0), (0, int(F.shape[1] == 1))))
+        F = self.normalised(F)
+        return F if F.shape[1] > 1 else np.pad(F, ((0, 0), (0, 1)))
 
     def hypervolume(self, F: Front, samples: int = _SAMPLES) -> float:
         """The normalised hypervolume of a front. An estimate takes so many fixed directions."""

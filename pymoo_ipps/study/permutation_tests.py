@@ -7,7 +7,7 @@ sums instead, and sampled only where even that is too much.
 """
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import permutations
 from math import factorial, sqrt
 from typing import Any, NamedTuple
@@ -39,11 +39,25 @@ def rank_sum_test(first: Sequence[float], second: Sequence[float]) -> Test:
         tail = min(counts[: observed + 1].sum(), counts[observed:].sum()) / counts.sum()
         return Test(min(1.0, 2 * float(tail)), "exact Wilcoxon rank-sum test")
 
-    def tails(rng: np.random.Generator) -> list[int]:
-        sums = rng.permuted(np.tile(ranks, (_BATCH, 1)), axis=1)[:, :n].sum(axis=1)
+    def tails(batch: int) -> list[int]:
+        sums = np.unpackbits(_random_subsets(len(ranks), n)(batch), 1, len(ranks)) @ ranks
         return [(sums <= observed).sum(), (sums >= observed).sum()]
 
     return Test(_sampled(tails), "sampled permutation Wilcoxon rank-sum test")
+
+
+@lru_cache(maxsize=8)
+def _random_subsets(total: int, size: int) -> Callable[[int], NDArray[np.uint8]]:
+    """Batch after batch, as rows of bits. Tests share them, since drawing takes most time."""
+    rng = np.random.default_rng(0)
+
+    @cache
+    def subsets(batch: int) -> NDArray[np.uint8]:
+        drawn = rng.permuted(np.tile(np.arange(total), (_BATCH, 1)), axis=1)
+        np.put_along_axis(members := np.zeros(drawn.shape, bool), drawn[:, :size], True, 1)
+        return np.packbits(members, 1)
+
+    return subsets
 
 
 @lru_cache(maxsize=32)
@@ -76,7 +90,9 @@ def friedman_test(table: NDArray[np.float64]) -> Test:
         p = shares[(sums**2).sum(axis=1) >= observed].sum() / shares.sum()
         return Test(float(p), "exact sign test" if k == 2 else "exact Friedman test")
 
-    def tails(rng: np.random.Generator) -> list[int]:
+    rng = np.random.default_rng(0)
+
+    def tails(batch: int) -> list[int]:
         sums = sum(rng.permuted(np.tile(row, (_BATCH, 1)), axis=1) for row in ranks)
         return [(np.square(sums).sum(axis=1) >= observed).sum()]
 
@@ -90,14 +106,14 @@ def doubled_ranks(values: Sequence[float] | NDArray[np.float64]) -> Ranks:
     return np.rint(2 * rankdata(values, axis=-1)).astype(np.int64)
 
 
-def _sampled(tails: Callable[[np.random.Generator], list[int]]) -> float:
+def _sampled(tails: Callable[[int], list[int]]) -> float:
     """The p-value from batches of random rearrangements; from more, while the verdict is close.
 
     The observed one counts too, so that p is never 0. The seed is fixed: one study, one table.
     """
-    rng, hits, p = np.random.default_rng(0), np.ones(1), 1.0
+    hits, p = np.ones(1), 1.0
     for batch in range(1, _MOST_BATCHES + 1):
-        hits, drawn = hits + tails(rng), 1 + batch * _BATCH
+        hits, drawn = hits + tails(batch), 1 + batch * _BATCH
         p = min(1.0, float(len(hits) * hits.min() / drawn))
         if batch >= _LEAST_BATCHES and abs(p - ALPHA) > 4 * sqrt(2 * ALPHA / drawn):
             break
