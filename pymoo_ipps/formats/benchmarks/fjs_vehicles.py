@@ -12,7 +12,6 @@ from pymoo_ipps.formats.benchmarks.words import (
     read_header,
     sample,
 )
-from pymoo_ipps.formats.faults import Faults
 from pymoo_ipps.formats.source import Source
 from pymoo_ipps.shop import Instance, Machine
 
@@ -38,11 +37,12 @@ def read(source: Source) -> Instance:
         cause = f"{len(rows)} lines follow the jobs, which end in line {lines[count][0]}; the "
         cause += f"travel times among the station and {len(places) - 1} machines take {len(places)}"
         raise miscounted(cause, len(rows), len(places))
-    transport, matrix, faults = {}, Words().matrix(rows, len(places), "travel time"), Faults()
+    words, transport = Words(), {}
+    matrix = words.matrix(rows, len(places), "travel time")
     for origin, (line, _), row in zip(places, rows, matrix, strict=True):
         transport[origin] = dict(zip(places, row, strict=True))
         if transport[origin].pop(origin):
-            faults.add(f"line {line}: the travel time from a place to itself must be 0")
-    faults.raise_any()
+            words.faults.add(f"line {line}: the travel time from a place to itself must be 0")
+    words.faults.raise_any()
     machines = [*shop.machines, Machine(STATION, unlimited=True)]
     return replace(shop, machines=machines, transport=transport)
