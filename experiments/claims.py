@@ -103,7 +103,10 @@ def save_progress(made: Study, path: Path) -> None:
     """Draw each case's best feasible value against the evaluations, two cases a row."""
     rows, columns = (len(made.instances) + 1) // 2, min(2, len(made.instances))
     figure = new_figure((6 * columns, 4.4 * rows))
+    # Colours that follow from long labels can look alike, and these curves lie close.
+    colours = {label: f"C{k}" for k, label in enumerate(made.algorithms)}
     for k, case in enumerate(made.instances, 1):
         if made.scale(case) is not None:  # else no run met the tool limits
-            made.plot("convergence-evaluations", case, ax=figure.add_subplot(rows, columns, k))
+            ax = figure.add_subplot(rows, columns, k)
+            made.plot("convergence-evaluations", case, ax=ax, colours=colours)
     save_figure(figure, path)
