@@ -7,12 +7,14 @@ sums instead, and sampled only where even that is too much.
 """
 
 from collections.abc import Callable, Sequence
+from copy import deepcopy
 from functools import lru_cache
 from itertools import permutations
 from math import factorial, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.random import Generator, default_rng
 from numpy.typing import NDArray
 
 ALPHA = 0.05
@@ -40,17 +42,19 @@ def rank_sum_test(first: Sequence[float], second: Sequence[float]) -> Test:
         return Test(min(1.0, 2 * float(tail)), "exact Wilcoxon rank-sum test")
 
     def tails(batch: int) -> list[int]:
-        sums = np.unpackbits(_random_subsets(len(ranks), n, batch), 1, len(ranks)) @ ranks
+        sums = np.unpackbits(_random_subsets(len(ranks), n, batch)[0], 1, len(ranks)) @ ranks
         return [(sums <= observed).sum(), (sums >= observed).sum()]
 
     return Test(_sampled(tails), "sampled permutation Wilcoxon rank-sum test")
 
 
 @lru_cache(maxsize=8 * _MOST_BATCHES)
-def _random_subsets(total: int, size: int, batch: int) -> NDArray[np.uint8]:
-    """One batch, as rows of bits. Tests share it, since drawing takes most time."""
-    members = np.tile(np.arange(total) < size, (_BATCH, 1))
-    return np.packbits(np.random.default_rng(batch).permuted(members, axis=1), 1)
+def _random_subsets(total: int, size: int, batch: int) -> tuple[NDArray[np.uint8], Generator]:
+    """A batch as rows of bits, and the generator after it. Tests share them: drawing is slow."""
+    rng = deepcopy(_random_subsets(total, size, batch - 1)[1]) if batch > 1 else default_rng(0)
+    drawn = rng.permuted(np.tile(np.arange(total), (_BATCH, 1)), axis=1)
+    np.put_along_axis(members := np.zeros(drawn.shape, bool), drawn[:, :size], True, 1)
+    return np.packbits(members, 1), rng
 
 
 @lru_cache(maxsize=32)
@@ -83,8 +87,9 @@ def friedman_test(table: NDArray[np.float64]) -> Test:
         p = shares[(sums**2).sum(axis=1) >= observed].sum() / shares.sum()
         return Test(float(p), "exact sign test" if k == 2 else "exact Friedman test")
 
+    rng = default_rng(0)
+
     def tails(batch: int) -> list[int]:
-        rng = np.random.default_rng(batch)
         sums = sum(rng.permuted(np.tile(row, (_BATCH, 1)), axis=1) for row in ranks)
         return [(np.square(sums).sum(axis=1) >= observed).sum()]
 
