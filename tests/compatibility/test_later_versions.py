@@ -29,6 +29,11 @@ def test_the_shop_opens_whole(path):
     assert instance_to_dict(read(HERE / path)) == stored(Path(path).with_name("instance.json"))
 
 
+def test_a_table_with_times_of_0_and_999_opens_whole_by_the_changelogs_flags():
+    shop = read(HERE / "version-2/zeros.csv", answer=["zero=time", "zero-step=keep", "nines=time"])
+    assert instance_to_dict(shop) == stored("version-2/zeros.json")
+
+
 @pytest.mark.parametrize("path", ["version-2/result.json", "version-3/result.json"])
 def test_the_result_opens_whole_and_is_still_right(path):
     result = Result.load(HERE / path)
