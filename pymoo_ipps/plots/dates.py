@@ -1,5 +1,7 @@
 """The jobs' releases, due dates and deadlines in a Gantt chart."""
 
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -36,7 +38,7 @@ def draw_dates_above(ax: Axes, schedule: Schedule, rows: Rows, colours: dict[str
         marks = sorted(marks, key=lambda mark: mark[1] in late)  # so that none hides a missed one
         ax.scatter(
             [time for time, _ in marks],
-            [-0.5 - 0.25 * unit] * len(marks),
+            [-0.5 - (0.25 + 0.25 * lift) * unit for lift in _lifts(marks)],
             marker=marker,
             c=[colours[job] for _, job in marks],
             edgecolors=[ALERT if job in late else INK for _, job in marks],
@@ -58,6 +60,15 @@ def draw_dates_above(ax: Axes, schedule: Schedule, rows: Rows, colours: dict[str
     return legend + _draw_deadlines(ax, schedule, dict.fromkeys(colours, -0.5), 26, colours)
 
 
+def _lifts(marks: list[tuple[float, str]]) -> Iterator[float]:
+    """From 0 to 1, so that the marks of one date form a pile with the last at its foot."""
+    counts = Counter(time for time, _ in marks)
+    left = counts.copy()
+    for time, _ in marks:
+        left[time] -= 1
+        yield left[time] / max(counts[time] - 1, 2)
+
+
 def _name_boxes(
     marks: list[tuple[float, str]], begin: float, end: float, y: float
 ) -> list[tuple[float, float, float, list[str]]]:
@@ -72,7 +83,7 @@ def _name_boxes(
         neighbours = groups[max(index - 1, 0) : index + 2]
         gaps = [abs(time - other) for other, _ in neighbours if other != time]
         room = min([max(2 * min(time - begin, end - time), length / 16), *gaps])
-        wordings = [", ".join(jobs), *([f"{len(jobs)} jobs"] if len(jobs) > 1 else [])]
+        wordings = [", ".join(jobs), *[f"{len(jobs)} jobs", f"({len(jobs)})"] * (len(jobs) > 1)]
         boxes.append((time - room / 2, time + room / 2, y, wordings))
     return boxes
 

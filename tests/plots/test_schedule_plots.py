@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from pymoo_ipps import check
 from pymoo_ipps.plots import plot_gantt, plot_loads, plot_replan
+from pymoo_ipps.plots.colours import ALERT
 from pymoo_ipps.plots.replan import FILLS
 from pymoo_ipps.replan import changes
 from pymoo_ipps.shop import InputError, Job, Operation, Option, Schedule, ScheduledOperation
@@ -29,6 +30,17 @@ def test_gantt_by_machine_shows_every_kind_of_time():
     assert collection(ax, "due").get_offsets()[:, 0].tolist() == [8]
     assert collection(ax, "due later").get_offsets()[:, 0].tolist() == [end]
     assert legend_of(ax)[:2] == ["A", "B"] and "due date missed" in legend_of(ax)
+
+
+def test_due_marks_of_one_date_stay_apart_with_the_missed_one_in_front():
+    jobs = [Job(name, [Operation("cut", [Option("M1", 2)])], due=5) for name in "CBA"]
+    rows = [ScheduledOperation(job.id, "cut", "M1", 2 * k, 2 * k + 2) for k, job in enumerate(jobs)]
+    marks = collection(
+        plot_gantt(Schedule(replace(small_schedule().instance, jobs=jobs), rows)), "due"
+    )
+    times, heights = marks.get_offsets().T.tolist()
+    assert times == [5, 5, 5] and heights[0] < heights[1] < heights[2]
+    assert [to_hex(edge) == ALERT for edge in marks.get_edgecolors()] == [False, False, True]
 
 
 def test_gantt_by_job_shows_lateness_releases_and_downtime():
