@@ -83,7 +83,9 @@ def _name_boxes(
         neighbours = groups[max(index - 1, 0) : index + 2]
         gaps = [abs(time - other) for other, _ in neighbours if other != time]
         room = min([max(2 * min(time - begin, end - time), length / 16), *gaps])
-        wordings = [", ".join(jobs), *[f"{len(jobs)} jobs", f"({len(jobs)})"] * (len(jobs) > 1)]
+        wordings = [", ".join(jobs)]
+        if len(jobs) > 1:
+            wordings += [f"{len(jobs)} jobs", f"({len(jobs)})"]
         boxes.append((time - room / 2, time + room / 2, y, wordings))
     return boxes
 
